@@ -16,10 +16,19 @@ macro_rules! assert_layout {
 }
 
 pub mod address;
+pub mod call;
+pub mod cmd;
+pub mod console;
 pub mod drive;
+pub mod error;
+pub mod memory;
 pub mod personality;
+pub mod process;
+pub mod queue;
+pub mod system;
 pub mod time;
 
 pub use address::{FarPtr, Paragraphs, Segment};
 pub use drive::{Drive, User};
+pub use error::Error;
 pub use personality::Personality;
