@@ -1,1 +1,82 @@
-//! Disk drives.
+//! Disk drives, at the level of the PC's BIOS. An implementation makes one attempt at what it is
+//! asked; retries, geometry and DMA boundaries are the file system's business.
+
+use quartet_abi::FarPtr;
+
+/// Bytes in a sector.
+pub const SECTOR: u16 = 512;
+
+/// A physical drive as the BIOS numbers them: 0 and 1 are the floppy drives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Unit(pub u8);
+
+/// The place of a sector. Sectors count from 1, the rest from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Chs {
+    pub cylinder: u16,
+    pub head: u8,
+    pub sector: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Read,
+    Write,
+}
+
+/// Sectors of one track, and a buffer that does not cross a 64 KiB physical boundary.
+#[derive(Clone, Copy, Debug)]
+pub struct Transfer {
+    pub direction: Direction,
+    pub unit: Unit,
+    pub start: Chs,
+    pub sectors: u8,
+    pub buffer: FarPtr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DiskError {
+    /// No disk, or a motor that is not yet up to speed.
+    NotReady,
+    WriteProtected,
+    /// The door has been opened. Reporting this clears the change line.
+    Changed,
+    Failed,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DriveKind {
+    #[default]
+    Absent,
+    /// A floppy drive that cannot tell when its disk is changed.
+    Floppy,
+    FloppyWithChangeLine,
+}
+
+pub trait Disks {
+    fn kind(&mut self, unit: Unit) -> DriveKind;
+
+    fn transfer(&mut self, transfer: &Transfer) -> Result<(), DiskError>;
+
+    /// Resets the controller after a failure.
+    fn reset(&mut self, unit: Unit);
+
+    /// Whether the door has been opened since the last call or transfer. Asked only of a drive
+    /// with a change line.
+    fn changed(&mut self, unit: Unit) -> bool;
+
+    /// Sets the last sector number in the diskette parameter table, past which no transfer goes.
+    fn set_sectors_per_track(&mut self, sectors: u8);
+
+    /// Sectors of extended memory that the RAM disk may have.
+    fn extended_sectors(&mut self) -> u32;
+
+    /// Copies between that memory and a buffer.
+    fn copy_extended(
+        &mut self,
+        direction: Direction,
+        first_sector: u32,
+        sectors: u8,
+        buffer: FarPtr,
+    ) -> Result<(), DiskError>;
+}

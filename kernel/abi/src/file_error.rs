@@ -1,0 +1,86 @@
+//! Why a file call did not succeed.
+
+/// A *logical* fault is an ordinary answer, given in AL. The others are the manuals' physical and
+/// extended errors, which follow the error mode and are given in AH. The low four bits of a value
+/// are its code; several causes can share one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Fault {
+    DiskIo = 0x01,
+    NoDisk = 0x11,
+    /// Data is waiting for a disk that has been taken out.
+    WrongDisk = 0x21,
+    /// A directory entry or a cluster chain leads off the disk.
+    Damaged = 0x31,
+    /// Data that an earlier call accepted could not be written.
+    DataLost = 0x41,
+    ReadOnlyDisk = 0x02,
+    WriteProtected = 0x12,
+    ReadOnlyFile = 0x03,
+    ReadOnlyMode = 0x13,
+    InvalidDrive = 0x04,
+    UnknownFormat = 0x14,
+    DriveLocked = 0x24,
+    FileOpen = 0x05,
+    CloseChecksum = 0x06,
+    Password = 0x07,
+    FileExists = 0x08,
+    Wildcard = 0x09,
+    IllegalName = 0x19,
+    OpenLimit = 0x0A,
+    LockListFull = 0x0B,
+
+    UnwrittenData = 0x81,
+    DiskFull = 0x82,
+    UnwrittenExtent = 0x84,
+    DirectoryFull = 0x85,
+    OutOfRange = 0x86,
+    RecordLocked = 0x88,
+    /// The FCB is not open, has been altered, or has outlived its file or disk.
+    Checksum = 0x8A,
+    RecordLockLimit = 0x8C,
+    InvalidFileId = 0x8D,
+    NoRoomForLock = 0x8E,
+    /// The directory code FFh: no such file, or no room for one.
+    Unsuccessful = 0xFF,
+}
+
+impl Fault {
+    pub const fn is_logical(self) -> bool {
+        self as u8 >= Fault::UnwrittenData as u8
+    }
+
+    pub const fn code(self) -> u8 {
+        match self {
+            Fault::Unsuccessful => self as u8,
+            _ => self as u8 & 0x0F,
+        }
+    }
+
+    /// The text of the error banner; empty for a logical fault, which has no banner.
+    pub const fn message(self) -> &'static str {
+        match self {
+            Fault::DiskIo => "Disk I/O",
+            Fault::NoDisk => "Disk I/O (no disk in the drive)",
+            Fault::WrongDisk => "Disk I/O (disk changed with unsaved files)",
+            Fault::Damaged => "Disk I/O (damaged directory)",
+            Fault::DataLost => "Disk I/O (earlier writes were lost)",
+            Fault::ReadOnlyDisk => "Read/Only Disk",
+            Fault::WriteProtected => "Read/Only Disk (write-protected)",
+            Fault::ReadOnlyFile => "Read/Only File",
+            Fault::ReadOnlyMode => "File Opened in Read/Only Mode",
+            Fault::InvalidDrive => "Invalid Drive",
+            Fault::UnknownFormat => "Invalid Drive (unformatted or unknown format)",
+            Fault::DriveLocked => "Invalid Drive (locked by another process)",
+            Fault::FileOpen => "File Currently Open",
+            Fault::CloseChecksum => "Close Checksum Error",
+            Fault::Password => "Password Error",
+            Fault::FileExists => "File Already Exists",
+            Fault::Wildcard => "Illegal ? in FCB",
+            Fault::IllegalName => "Illegal Character in File Name",
+            Fault::OpenLimit => "Open File Limit Exceeded",
+            Fault::LockListFull => "No Room in System Lock List",
+            _ => "",
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! What the rest of the kernel passes to the file system, and gets back.
+
+use quartet_abi::fcb::FileName;
+use quartet_abi::file_error::Fault;
+use quartet_abi::time::Stamp;
+use quartet_abi::{Drive, FarPtr, Personality, Segment, User};
+
+use crate::process_id::ProcessId;
+
+/// The file and drive calls, under the manuals' names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileCall {
+    FOpen,
+    FClose,
+    FSfirst,
+    FDelete,
+    FRead,
+    FWrite,
+    FMake,
+    FRename,
+    FAttrib,
+    FReadrand,
+    FWriterand,
+    FSize,
+    FRandrec,
+    FWritezf,
+    FLock,
+    FUnlock,
+    FTruncate,
+    FTimedate,
+    FWritexfcb,
+    FSetdate,
+    DrvSetlabel,
+    // The calls from here on take no FCB.
+    FSnext,
+    DrvAllreset,
+    DrvSet,
+    DrvLoginvec,
+    DrvAllocvec,
+    DrvSetro,
+    DrvRovec,
+    DrvDpb,
+    DrvReset,
+    DrvAccess,
+    DrvFree,
+    DrvSpace,
+    DrvFlush,
+    DrvLock,
+    DrvUnlock,
+    DrvGetlabel,
+}
+
+/// A process, as far as files are concerned.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Caller {
+    pub process: ProcessId,
+    pub drive: Drive,
+    pub user: User,
+    pub personality: Personality,
+    pub dma: FarPtr,
+    /// Records moved or locked by one call; 0 counts as 1.
+    pub multisector: u8,
+    /// The default password.
+    pub password: [u8; 8],
+    /// F1' to F4' of the program's file, as bits 7 to 4.
+    pub compatibility: u8,
+    /// The time for any stamp that the call makes.
+    pub now: Stamp,
+    pub search: Search,
+}
+
+/// Where F_SNEXT carries on.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Search {}
+
+impl Caller {
+    /// The same as `default()`, for statics.
+    pub const NEW: Caller = Caller {
+        process: ProcessId(0),
+        drive: Drive(0),
+        user: User(0),
+        personality: Personality::Concurrent,
+        dma: FarPtr::NULL,
+        multisector: 0,
+        password: [0; 8],
+        compatibility: 0,
+        now: Stamp { day: 0, bcd_hour: 0, bcd_minute: 0 },
+        search: Search {},
+    };
+}
+
+/// The registers after a call that succeeded, or met only a logical error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reply {
+    pub ax: u16,
+    pub es: Option<Segment>,
+}
+
+/// A physical or extended error, to be treated as the caller's error mode says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Failure {
+    pub error: FileError,
+    pub drive: Drive,
+    pub name: Option<FileName>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileError {
+    Fault(Fault),
+    /// A drive cannot be reset or made read-only while this process uses it.
+    Denied(ProcessId),
+}
+
+impl FileError {
+    /// What the caller gets in AH.
+    pub const fn code(self) -> u8 {
+        match self {
+            FileError::Fault(fault) => fault.code(),
+            FileError::Denied(_) => 0,
+        }
+    }
+
+    pub const fn message(self) -> &'static str {
+        match self {
+            FileError::Fault(fault) => fault.message(),
+            FileError::Denied(_) => "Disk Reset Denied",
+        }
+    }
+}
