@@ -16,6 +16,7 @@ macro_rules! assert_layout {
 }
 
 pub mod address;
+pub mod boot;
 pub mod call;
 pub mod cmd;
 pub mod console;

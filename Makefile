@@ -1,0 +1,113 @@
+define HELP
+make run      Build, and boot in QEMU. GUI=1 opens a window; B=disk.img puts a disk into B:.
+make image    Write build/quartet.img, build/quartet-cpm.img and the host tool build/quartet.
+make test     Run the lints, the host tests and the boot tests.
+make lint     Run rustfmt, clippy and shellcheck.
+make compat   Run real CP/M-86 programs: PROGRAMS=folder.
+make bench    Measure speed and memory.
+make clean    Remove what was built. Your own drive A:, $(KEPT_DISK), stays.
+Each installs what it lacks on Debian and Ubuntu, and elsewhere names it.
+endef
+
+KEPT_DISK := .quartet/a.img
+
+CARGO_TARGET_DIR ?= target
+HOST_OUT := $(CARGO_TARGET_DIR)/debug
+PC_OUT := $(CARGO_TARGET_DIR)/i386-code16/real-mode
+
+HOST_CARGO := .ci/with-rust host cargo
+PC_CARGO := .ci/with-rust real-mode linker/cargo-real-mode
+PC_CRATES := -p quartet-boot $(if $(wildcard xios),-p quartet-xios)
+LINK := $(HOST_OUT)/quartet-link
+
+# Elsewhere, plain `as` and `ld` are for another processor.
+ifeq ($(filter x86_64 amd64 i%86,$(shell uname -m)),)
+export QUARTET_AS ?= x86_64-linux-gnu-as
+export QUARTET_LD ?= x86_64-linux-gnu-ld
+endif
+QUARTET_NASM ?= nasm
+
+# A folder among the prerequisites makes the removal of a file count as a change.
+XIOS_ASM := $(sort $(wildcard xios/asm/*.asm))
+DISK_FILES := $(sort $(wildcard tools/disk/*))
+SCRIPTS := $(wildcard .ci/*) linker/cargo-real-mode
+
+# These take what the user typed from the environment, so that the shell never parses it.
+override B := $(value B)
+override PROGRAMS := $(value PROGRAMS)
+export B PROGRAMS
+
+.PHONY: help image run test lint compat bench clean host-crates pc-crates build-tools
+.DELETE_ON_ERROR:
+
+help:
+	@$(info $(HELP)):
+
+image: build/quartet.img build/quartet-cpm.img
+
+run: build/quartet.img
+	@.ci/install run $(if $(filter-out 0,$(GUI)),gui)
+	@mkdir -p $(dir $(KEPT_DISK))
+	@build/quartet boot --system $< --keep $(KEPT_DISK) \
+		$(if $(filter-out 0,$(GUI)),--gui) $(if $(B),--disk "B=$$B")
+
+test: lint $(if $(wildcard xios),image)
+	@.ci/install run test
+	$(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude)
+
+lint: build-tools
+	@.ci/install lint
+	$(HOST_CARGO) fmt --all --check
+	$(HOST_CARGO) clippy --locked --workspace $(PC_CRATES:-p=--exclude) --all-targets -- -D warnings
+	$(PC_CARGO) clippy --locked $(PC_CRATES) -- -D warnings
+	shellcheck $(SCRIPTS)
+
+compat: $(if $(PROGRAMS),image)
+	$(if $(PROGRAMS),,$(error Name the folder that holds the programs: make compat PROGRAMS=folder))
+	@.ci/install run test
+	$(HOST_CARGO) run --locked -p quartet-tests --bin compat -- "$$PROGRAMS"
+
+bench: image
+	@.ci/install run test
+	$(HOST_CARGO) run --locked -p quartet-tests --bin bench
+
+clean:
+	rm -rf build target
+
+build-tools:
+	@.ci/install build
+	@mkdir -p build
+
+# Cargo knows what is out of date. Make then goes by the times of what cargo wrote.
+host-crates: build-tools
+	@$(HOST_CARGO) build --locked -p quartet-link -p quartet
+
+pc-crates: build-tools | host-crates
+	@$(PC_CARGO) build --locked $(PC_CRATES)
+
+$(LINK) $(HOST_OUT)/quartet: host-crates
+	@:
+
+$(PC_OUT)/libquartet_boot.a $(PC_OUT)/libquartet_xios.a: pc-crates
+	@:
+
+# Replaced, not overwritten: it may be running.
+build/quartet: $(HOST_OUT)/quartet
+	@cp $< $@.new && mv $@.new $@
+
+build/boot-%.bin: boot/%.asm $(wildcard boot/*.inc) | build-tools
+	$(QUARTET_NASM) -f bin -I boot/ -o $@ $<
+
+build/QUARTET.SYS: $(LINK) $(PC_OUT)/libquartet_boot.a $(PC_OUT)/libquartet_xios.a \
+		build/boot-stub.bin $(wildcard xios/asm xios/asm/*)
+	@$(LINK) system --kernel $(PC_OUT)/libquartet_xios.a --loader $(PC_OUT)/libquartet_boot.a \
+		--stub build/boot-stub.bin --output build $(XIOS_ASM)
+
+ON_DISK := build/QUARTET.SYS $(DISK_FILES)
+IMAGE_INPUTS := build/quartet build/QUARTET.SYS $(wildcard tools/disk) $(DISK_FILES)
+
+build/quartet.img: build/boot-fat.bin $(IMAGE_INPUTS)
+	build/quartet mkimage --format fat --boot-sector $< --output $@ $(ON_DISK)
+
+build/quartet-cpm.img: build/boot-cpm.bin $(IMAGE_INPUTS)
+	build/quartet mkimage --format cpm --boot-sector $< --output $@ $(ON_DISK)

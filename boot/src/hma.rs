@@ -1,0 +1,68 @@
+//! The high memory area: the 65,520 bytes above 1 MiB that real mode reaches while A20 is on.
+
+use crate::pc;
+use quartet_abi::Segment;
+
+pub const SEGMENT: Segment = Segment(0xffff);
+
+const KEYBOARD_DATA: u16 = 0x60;
+const KEYBOARD_COMMAND: u16 = 0x64;
+const KEYBOARD_BUSY: u8 = 0x02;
+const WRITE_OUTPUT_PORT: u8 = 0xd1;
+const OUTPUT_WITH_A20: u8 = 0xdf;
+/// USB keyboard emulation waits for this command before it applies the others.
+const NO_OPERATION: u8 = 0xff;
+
+const SYSTEM_CONTROL: u16 = 0x92;
+const FAST_RESET: u8 = 0x01;
+const FAST_A20: u8 = 0x02;
+
+/// Turns A20 on by the gentlest means that works. Says whether the HMA can be used.
+pub fn enable() -> bool {
+    pc::extended_kilobytes() >= 64
+        && (works() || by_bios() || by_keyboard_controller() || by_system_control_port())
+}
+
+fn by_bios() -> bool {
+    pc::ask_bios_for_a20();
+    works()
+}
+
+fn by_keyboard_controller() -> bool {
+    keyboard_write(KEYBOARD_COMMAND, WRITE_OUTPUT_PORT)
+        && keyboard_write(KEYBOARD_DATA, OUTPUT_WITH_A20)
+        && keyboard_write(KEYBOARD_COMMAND, NO_OPERATION)
+        && soon(works)
+}
+
+fn by_system_control_port() -> bool {
+    pc::write_port(SYSTEM_CONTROL, (pc::read_port(SYSTEM_CONTROL) | FAST_A20) & !FAST_RESET);
+    soon(works)
+}
+
+fn keyboard_write(port: u16, byte: u8) -> bool {
+    let ready = soon(|| pc::read_port(KEYBOARD_COMMAND) & KEYBOARD_BUSY == 0);
+    if ready {
+        pc::write_port(port, byte);
+    }
+    ready
+}
+
+/// Polls for some tens of milliseconds. A port access takes a microsecond on any processor.
+fn soon(condition: impl Fn() -> bool) -> bool {
+    (0..u16::MAX).any(|_| {
+        pc::read_port(KEYBOARD_COMMAND);
+        condition()
+    })
+}
+
+/// Whether a word above 1 MiB is memory, and not the same as the word 1 MiB below it.
+fn works() -> bool {
+    // The boot sector is finished with, so its first word is free.
+    let (low, high) = (Segment(0).at(0x7c00), SEGMENT.at(0x7c10));
+    [0x5aa5, 0xa55a].into_iter().all(|pattern: u16| {
+        pc::set_word(high, pattern);
+        pc::set_word(low, !pattern);
+        pc::word(high) == pattern
+    })
+}

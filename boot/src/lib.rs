@@ -1,0 +1,71 @@
+//! The loader. `stub.asm` has read and checked all of QUARTET.SYS; this puts each piece of the
+//! kernel in its place, fixes up the far pointers to code, and starts it.
+#![no_std]
+
+mod hma;
+mod pc;
+
+use quartet_abi::boot::{BootInfo, DATA_SEGMENT, Manifest, ORIGIN, Piece};
+use quartet_abi::{Paragraphs, Segment};
+use zerocopy::IntoBytes;
+
+#[unsafe(no_mangle)]
+extern "C" fn loader_main(manifest: &Manifest, boot_unit: u8) -> ! {
+    let hma_used = hma::enable();
+    let memory_top = pc::memory_top();
+    let startup_length = manifest.pieces[Piece::STARTUP].length;
+    let startup_bank = Segment(memory_top.0 - startup_length.0);
+
+    let mut free_start = DATA_SEGMENT.plus(Paragraphs::holding(ORIGIN.into()));
+    let mut segments = [Segment(0); Piece::MAX];
+    for (number, piece) in manifest.pieces.iter().enumerate() {
+        segments[number] = match number {
+            Piece::STARTUP => segment_with_origin_at(startup_bank),
+            Piece::HIGH if hma_used => hma::SEGMENT,
+            _ => {
+                let segment = segment_with_origin_at(free_start);
+                free_start = free_start.plus(piece.length);
+                segment
+            }
+        };
+    }
+    for (piece, &segment) in manifest.pieces.iter().zip(&segments) {
+        place(piece, segment, &segments);
+    }
+
+    let info = BootInfo {
+        boot_unit,
+        hma_used: hma_used.into(),
+        free_start,
+        memory_top,
+        startup_bank,
+        startup_length,
+        code_segment: segments[Piece::HIGH],
+    };
+    let info_at = DATA_SEGMENT.at(manifest.stack_top.wrapping_sub(size_of::<BootInfo>() as u16));
+    for (offset, pair) in (0..).step_by(2).zip(info.as_bytes().as_chunks().0) {
+        pc::set_word(info_at.plus(offset), u16::from_le_bytes(*pair));
+    }
+    let entry = segments[usize::from(manifest.entry.segment.0)].at(manifest.entry.offset);
+    pc::start_kernel(entry, info_at)
+}
+
+fn segment_with_origin_at(start: Segment) -> Segment {
+    Segment(start.0 - Paragraphs::holding(ORIGIN.into()).0)
+}
+
+fn place(piece: &Piece, segment: Segment, segments: &[Segment; Piece::MAX]) {
+    pc::clear(segment.at(ORIGIN), piece.length);
+    pc::copy(piece.source, segment.at(ORIGIN), piece.stored);
+    let fixups = piece.source.plus(piece.stored);
+    for index in 0..piece.fixups {
+        let site = segment.at(pc::word(fixups.at(index * 2)));
+        pc::set_word(site, segments[usize::from(pc::word(site))].0);
+    }
+}
+
+/// Never called, since a panic compiles to an invalid instruction, but the language wants one.
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    loop {}
+}

@@ -1,0 +1,109 @@
+//! The loader's only contact with the machine: far memory, ports and the BIOS.
+//!
+//! Nothing else runs yet, and the linker has checked that no piece of the kernel will land on the
+//! loader, so no far address that the loader writes is a Rust object.
+
+use core::arch::asm;
+use quartet_abi::{FarPtr, Paragraphs, Segment};
+
+/// Calls the BIOS, trusting it with no register. Gives AX, or 0 if it reports an error.
+fn bios<const VECTOR: u8>(mut ax: u16) -> u16 {
+    // SAFETY: the services used here write no memory of ours, and all registers are restored.
+    unsafe {
+        asm!(
+            "pushad", "push ds", "push es",
+            "clc", "int {vector}", "cld",
+            "pop es", "pop ds",
+            "jnc 2f", "xor ax, ax", "2:",
+            "mov fs, ax", "popad", "mov ax, fs",
+            vector = const VECTOR, inout("ax") ax,
+        );
+    }
+    ax
+}
+
+pub fn memory_top() -> Segment {
+    Segment(bios::<0x12>(0).min(640) * (1024 / 16))
+}
+
+pub fn extended_kilobytes() -> u16 {
+    bios::<0x15>(0x8800)
+}
+
+pub fn ask_bios_for_a20() {
+    bios::<0x15>(0x2401);
+}
+
+pub fn read_port(port: u16) -> u8 {
+    let byte;
+    // SAFETY: reading a port touches no memory.
+    unsafe { asm!("in al, dx", in("dx") port, out("al") byte, options(nostack)) };
+    byte
+}
+
+pub fn write_port(port: u16, byte: u8) {
+    // SAFETY: the loader writes only to the A20 gates, and lies below 1 MiB.
+    unsafe { asm!("out dx, al", in("dx") port, in("al") byte, options(nostack)) };
+}
+
+pub fn word(from: FarPtr) -> u16 {
+    let word;
+    // SAFETY: any real-mode address can be read, and compiled code does not use FS.
+    unsafe {
+        asm!(
+            "mov fs, ax", "mov ax, fs:[bx]",
+            inout("ax") from.segment.0 => word, in("bx") from.offset, options(nostack),
+        );
+    }
+    word
+}
+
+pub fn set_word(to: FarPtr, word: u16) {
+    // SAFETY: see the head of this file.
+    unsafe {
+        asm!(
+            "mov fs, dx", "mov fs:[bx], ax",
+            in("dx") to.segment.0, in("bx") to.offset, in("ax") word, options(nostack),
+        );
+    }
+}
+
+pub fn clear(to: FarPtr, length: Paragraphs) {
+    // SAFETY: see the head of this file. ES is restored.
+    unsafe {
+        asm!(
+            "push es", "mov es, dx", "rep stosd", "pop es",
+            in("dx") to.segment.0, inout("di") to.offset => _,
+            inout("ecx") length.bytes() / 4 => _, in("eax") 0,
+        );
+    }
+}
+
+pub fn copy(from: Segment, to: FarPtr, length: Paragraphs) {
+    // SAFETY: see the head of this file. DS, ES and SI are restored.
+    unsafe {
+        asm!(
+            "push ds", "push es", "push si",
+            "mov ds, ax", "mov es, dx", "xor si, si", "rep movsd",
+            "pop si", "pop es", "pop ds",
+            in("ax") from.0, in("dx") to.segment.0, inout("di") to.offset => _,
+            inout("ecx") length.bytes() / 4 => _,
+        );
+    }
+}
+
+/// Calls `entry` with a reference to `info`, on the stack that ends there.
+pub fn start_kernel(entry: FarPtr, info: FarPtr) -> ! {
+    // In Intel syntax, LLVM has no 16-bit far return.
+    // SAFETY: the loader is never returned to.
+    unsafe {
+        asm!(
+            "cli", "movw %dx, %ds", "movw %dx, %es", "movw %dx, %ss", "movl %eax, %esp",
+            "pushl %eax",
+            "pushl %eax", // where a return address would be
+            "pushw %cx", "pushw %bx", "lretw",
+            in("dx") info.segment.0, in("eax") u32::from(info.offset),
+            in("cx") entry.segment.0, in("bx") entry.offset, options(att_syntax, noreturn),
+        );
+    }
+}

@@ -1,0 +1,47 @@
+//! Runs the assemblers and the linker. QUARTET_AS, QUARTET_LD and QUARTET_NASM name others.
+
+use anyhow::{Context, Result, ensure};
+use std::path::{Path, PathBuf};
+use std::{env, fs, process::Command};
+
+fn tool(name: &str) -> Command {
+    let variable = format!("QUARTET_{}", name.to_uppercase());
+    Command::new(env::var_os(variable).unwrap_or_else(|| name.into()))
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    let name = command.get_program().display().to_string();
+    let output = command.output().with_context(|| format!("running {name}"))?;
+    let messages = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "{name} failed:\n{}", messages.trim_end());
+    eprint!("{messages}");
+    Ok(())
+}
+
+/// Assembles `text`, by way of the file `stem`.s, into `stem`.o.
+pub(crate) fn assemble(text: &str, stem: &Path) -> Result<PathBuf> {
+    let (source, object) = (stem.with_extension("s"), stem.with_extension("o"));
+    fs::write(&source, text)?;
+    run(tool("as").args(["--32", "--fatal-warnings", "-o"]).arg(&object).arg(source))?;
+    Ok(object)
+}
+
+/// Assembles a hand-written file into a file of the same stem in `folder`.
+pub fn nasm(source: &Path, folder: &Path) -> Result<PathBuf> {
+    let name = source.file_name().context("an assembly file needs a name")?;
+    let object = folder.join(name).with_extension("asm.o");
+    let mut nasm = tool("nasm");
+    nasm.args(["-f", "elf32", "--before", "bits 16", "-I"]).arg(source.with_file_name(""));
+    run(nasm.arg("-o").arg(&object).arg(source))?;
+    Ok(object)
+}
+
+/// Links `objects`, by way of the file `stem`.ld, into `stem`.elf, keeping the relocations.
+pub(crate) fn link(script: &str, objects: &[PathBuf], stem: &Path) -> Result<PathBuf> {
+    let (script_file, elf) = (stem.with_extension("ld"), stem.with_extension("elf"));
+    fs::write(&script_file, script)?;
+    let mut ld = tool("ld");
+    ld.args(["-m", "elf_i386", "--emit-relocs", "-z", "noexecstack", "-T"]).arg(script_file);
+    run(ld.arg("-o").arg(&elf).args(objects))?;
+    Ok(elf)
+}

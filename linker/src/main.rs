@@ -1,0 +1,57 @@
+//! The command line of the linker.
+
+use anyhow::{Context, Result};
+use clap::Parser;
+use quartet_link::assembly::Assembly;
+use quartet_link::{binutils, system};
+use std::path::PathBuf;
+use std::{fs, process::ExitCode};
+
+/// Links static libraries that linker/cargo-real-mode has built.
+#[derive(Parser)]
+enum Command {
+    /// Writes QUARTET.SYS, and the kernel's ELF file, symbol map and deepest call chains.
+    System {
+        /// The kernel's library.
+        #[arg(long)]
+        kernel: PathBuf,
+        /// The loader's library.
+        #[arg(long)]
+        loader: PathBuf,
+        /// The file's first sector, assembled from boot/stub.asm.
+        #[arg(long)]
+        stub: PathBuf,
+        /// The folder to write into.
+        #[arg(long)]
+        output: PathBuf,
+        /// The kernel's nasm sources.
+        sources: Vec<PathBuf>,
+    },
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
+        Command::System { kernel, loader, stub, output, sources } => {
+            fs::create_dir_all(&output)?;
+            let objects = sources.iter().map(|source| binutils::nasm(source, &output));
+            let objects = objects.collect::<Result<Vec<_>>>()?;
+            let kernel = Assembly::of_library(&kernel)?;
+            let (kernel, report) = system::link_kernel(&kernel, &objects, &output)?;
+            let loader = system::link_loader(&Assembly::of_library(&loader)?, &output)?;
+            let stub = fs::read(&stub).with_context(|| format!("reading {}", stub.display()))?;
+            fs::write(output.join("QUARTET.SYS"), system::system_file(&stub, &loader, &kernel)?)?;
+            print!("{report}");
+        }
+    }
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    match run(Command::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("quartet-link: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
