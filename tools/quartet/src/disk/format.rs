@@ -1,0 +1,162 @@
+//! The kernel's floppy formats as the host needs them: to make a blank disk, and to tell which an
+//! image has.
+
+use std::fmt;
+
+use quartet_kernel::bdos::formats::{
+    BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat, FAT_FORMATS, FatFormat, Geometry,
+};
+use quartet_kernel::machine::disk::SECTOR;
+use zerocopy::little_endian::{U16, U32};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+const SECTOR_BYTES: usize = SECTOR as usize;
+const FORMATTED: u8 = 0xE5;
+/// 144FEAT wants this before the format byte.
+const BEFORE_FORMAT_BYTE: u8 = 0x01;
+const BOOT_SIGNATURE: [u8; 2] = [0x55, 0xAA];
+const FATS: u8 = 2;
+/// INT 18h, which tells the BIOS that the disk does not boot, and a loop.
+const NOT_BOOTABLE: [u8; 4] = [0xCD, 0x18, 0xEB, 0xFE];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Cpm(&'static CpmFormat),
+    Fat(&'static FatFormat),
+}
+
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct FatBootSector {
+    jump: [u8; 3],
+    maker: [u8; 8],
+    layout: Layout,
+    hidden_sectors: U32,
+    large_sectors: U32,
+    unit: U16,
+    extension_mark: u8,
+    serial_number: U32,
+    label: [u8; 11],
+    file_system: [u8; 8],
+}
+
+/// The BIOS parameter block.
+#[derive(PartialEq, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Layout {
+    sector_bytes: U16,
+    sectors_per_cluster: u8,
+    reserved_sectors: U16,
+    fats: u8,
+    directory_entries: U16,
+    sectors: U16,
+    media_byte: u8,
+    sectors_per_fat: U16,
+    sectors_per_track: U16,
+    heads: U16,
+}
+
+impl Format {
+    pub fn all() -> impl Iterator<Item = Format> {
+        CPM_FORMATS.iter().map(Format::Cpm).chain(FAT_FORMATS.iter().map(Format::Fat))
+    }
+
+    /// By a name such as `pc320` or `fat1440`.
+    pub fn named(name: &str) -> Option<Format> {
+        Format::all().find(|format| format.to_string() == name)
+    }
+
+    pub fn geometry(self) -> Geometry {
+        match self {
+            Format::Cpm(cpm) => cpm.geometry,
+            Format::Fat(fat) => fat.geometry,
+        }
+    }
+
+    /// FAT is tried first, since any sector names some CP/M format.
+    pub(super) fn recognise(image: &[u8]) -> Option<Format> {
+        let (boot_sector, rest) = image.split_at_checked(SECTOR_BYTES)?;
+        let fits = |format: &Format| format.geometry().bytes() as usize == image.len();
+        let fats = FAT_FORMATS.iter().filter(|fat| rest.starts_with(&start_of_fat(fat)));
+        fats.map(Format::Fat).chain([Format::Cpm(cpm_format(boot_sector))]).find(fits)
+    }
+
+    pub(super) fn is_described_by(self, boot_sector: &[u8]) -> bool {
+        match self {
+            Format::Cpm(cpm) => cpm_format(boot_sector) == cpm,
+            Format::Fat(fat) => FatBootSector::read_from_prefix(boot_sector)
+                .is_ok_and(|(sector, _)| sector.layout == fat_boot_sector(fat).layout),
+        }
+    }
+
+    pub(super) fn blank(self) -> Vec<u8> {
+        let length = self.geometry().bytes() as usize;
+        match self {
+            Format::Cpm(cpm) => {
+                let mut image = vec![FORMATTED; length];
+                end_first_sector(&mut image, [BEFORE_FORMAT_BYTE, cpm.format_byte]);
+                image
+            }
+            Format::Fat(fat) => {
+                let mut image = [fat_boot_sector(fat).as_bytes(), &NOT_BOOTABLE].concat();
+                image.resize(length, 0);
+                end_first_sector(&mut image, BOOT_SIGNATURE);
+                let fat_bytes = usize::from(fat.sectors_per_fat) * SECTOR_BYTES;
+                for copy in image[SECTOR_BYTES..].chunks_mut(fat_bytes).take(FATS.into()) {
+                    copy[..3].copy_from_slice(&start_of_fat(fat));
+                }
+                image
+            }
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Format::Cpm(cpm) => cpm.name,
+            Format::Fat(fat) => fat.name,
+        })
+    }
+}
+
+fn end_first_sector(image: &mut [u8], ending: [u8; 2]) {
+    image[SECTOR_BYTES - ending.len()..SECTOR_BYTES].copy_from_slice(&ending);
+}
+
+/// An unknown format byte means 160K.
+fn cpm_format(boot_sector: &[u8]) -> &'static CpmFormat {
+    let after_mark = boot_sector[BOOT_MARK_OFFSET.into()..].strip_prefix(&BOOT_MARK);
+    let byte = after_mark.map_or(boot_sector.last(), <[u8]>::first);
+    byte.and_then(|&byte| CpmFormat::with_format_byte(byte)).unwrap_or(&CPM_FORMATS[0])
+}
+
+fn start_of_fat(fat: &FatFormat) -> [u8; 3] {
+    [fat.media_byte, 0xFF, 0xFF]
+}
+
+fn fat_boot_sector(fat: &FatFormat) -> FatBootSector {
+    FatBootSector {
+        jump: [0xEB, size_of::<FatBootSector>() as u8 - 2, 0x90],
+        maker: *b"QUARTET ",
+        layout: Layout {
+            sector_bytes: SECTOR.into(),
+            sectors_per_cluster: fat.sectors_per_cluster,
+            reserved_sectors: 1.into(),
+            fats: FATS,
+            directory_entries: fat.directory_entries.into(),
+            sectors: (fat.geometry.sectors() as u16).into(),
+            media_byte: fat.media_byte,
+            sectors_per_fat: u16::from(fat.sectors_per_fat).into(),
+            sectors_per_track: u16::from(fat.geometry.sectors_per_track).into(),
+            heads: u16::from(fat.geometry.heads).into(),
+        },
+        hidden_sectors: 0.into(),
+        large_sectors: 0.into(),
+        unit: 0.into(),
+        extension_mark: 0x29,
+        serial_number: 0.into(),
+        label: *b"NO NAME    ",
+        file_system: *b"FAT12   ",
+    }
+}

@@ -1,0 +1,137 @@
+//! A PC in QEMU or Bochs, driven from the host.
+//!
+//! A [`Machine`] has no network card, keeps its scratch files in a folder of its own, and ends
+//! when it is dropped or this process dies. Both emulators offer COM1 and the text screen; the
+//! keyboard, disk changes and the other ports need QEMU.
+
+mod bochs;
+mod floppy;
+mod port;
+mod process;
+mod qemu;
+mod screen;
+
+use std::ffi::OsString;
+
+use anyhow::{Result, bail};
+
+use bochs::Bochs;
+pub use floppy::{Floppy, Unit};
+pub use port::{Port, PortInput, Received};
+pub use qemu::Qemu;
+pub use screen::{Cell, Screen};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Emulator {
+    #[default]
+    Qemu,
+    /// Slower, but enforces segment limits as real processors do.
+    Bochs,
+}
+
+/// The PC to build. It boots from A:, and has two drives whether or not they hold disks.
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub emulator: Emulator,
+    pub a: Option<Floppy>,
+    pub b: Option<Floppy>,
+    pub memory_mib: u32,
+    pub com1: bool,
+    pub qemu: QemuOptions,
+}
+
+/// What only QEMU offers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct QemuOptions {
+    /// As for `-machine`.
+    pub machine: Option<String>,
+    /// As for `-cpu`.
+    pub cpu: Option<String>,
+    pub com2: bool,
+    pub lpt1: bool,
+    /// Collects what the guest writes to port E9h.
+    pub debug_port: bool,
+    pub window: bool,
+    pub arguments: Vec<OsString>,
+}
+
+impl Default for Config {
+    fn default() -> Config {
+        Config {
+            emulator: Emulator::default(),
+            a: None,
+            b: None,
+            memory_mib: 16,
+            com1: true,
+            qemu: QemuOptions::default(),
+        }
+    }
+}
+
+impl Config {
+    fn floppies(&self) -> [(Unit, Option<&Floppy>); 2] {
+        [(Unit::A, self.a.as_ref()), (Unit::B, self.b.as_ref())]
+    }
+}
+
+/// The host's ends of the ports that the [`Config`] asked for.
+#[derive(Default)]
+pub struct Ports {
+    pub com1: Option<Port>,
+    pub com2: Option<Port>,
+    pub lpt1: Option<Port>,
+    pub debug: Option<Port>,
+}
+
+/// A running PC.
+pub enum Machine {
+    Qemu(Qemu),
+    Bochs(Bochs),
+}
+
+impl Machine {
+    pub fn start(config: &Config) -> Result<(Machine, Ports)> {
+        Ok(match config.emulator {
+            Emulator::Qemu => {
+                let (qemu, ports) = Qemu::start(config)?;
+                (Machine::Qemu(qemu), ports)
+            }
+            Emulator::Bochs => {
+                let (bochs, ports) = Bochs::start(config)?;
+                (Machine::Bochs(bochs), ports)
+            }
+        })
+    }
+
+    /// The controls that Bochs lacks.
+    pub fn qemu(&mut self) -> Result<&mut Qemu> {
+        match self {
+            Machine::Qemu(qemu) => Ok(qemu),
+            Machine::Bochs(_) => bail!("only QEMU can do this"),
+        }
+    }
+
+    /// Copies physical memory.
+    pub fn read_memory(&mut self, address: u32, length: usize) -> Result<Vec<u8>> {
+        match self {
+            Machine::Qemu(qemu) => qemu.read_memory(address, length),
+            Machine::Bochs(bochs) => bochs.read_memory(address, length),
+        }
+    }
+
+    /// What the colour text display shows.
+    pub fn screen(&mut self) -> Result<Screen> {
+        match self {
+            Machine::Qemu(qemu) => qemu.screen(),
+            Machine::Bochs(bochs) => bochs.screen(),
+        }
+    }
+
+    /// False once the emulator has quit in good order, and an error if it has failed.
+    pub fn is_running(&mut self) -> Result<bool> {
+        match self {
+            Machine::Qemu(qemu) => qemu.process.is_running(),
+            Machine::Bochs(bochs) => bochs.process.is_running(),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! An emulator's process and scratch folder, neither of which outlives us.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use tempfile::TempDir;
+
+/// How long an emulator may take to start or to answer, on a busy host.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+
+const LOG: &str = "stderr.log";
+const LOG_LINES_SHOWN: usize = 8;
+
+/// The pipe on its input closes however we die, even by SIGKILL, where `Drop` cannot run.
+const WATCHDOG: &str = r#"read -r _; kill -9 "$1"; rm -rf "$2""#;
+
+pub struct Process {
+    pub child: Child,
+    watchdog: Option<Child>,
+    program: String,
+    folder: TempDir,
+}
+
+pub fn scratch_folder() -> Result<TempDir> {
+    TempDir::with_prefix("quartet-").context("cannot make a temporary folder")
+}
+
+impl Process {
+    /// Runs `command` in `folder`. `packages` are those that provide it on Debian.
+    pub fn spawn(mut command: Command, folder: TempDir, packages: &str) -> Result<Process> {
+        let program = command.get_program().to_string_lossy().into_owned();
+        let child = command
+            .current_dir(&folder)
+            .stderr(File::create(folder.path().join(LOG))?)
+            .process_group(0)
+            .spawn()
+            .map_err(|error| match error.kind() {
+                ErrorKind::NotFound => {
+                    anyhow!("{program} is not installed (Debian and Ubuntu: {packages})")
+                }
+                _ => anyhow!("cannot start {program}: {error}"),
+            })?;
+        let mut process = Process { child, watchdog: None, program, folder };
+        let watchdog = Command::new("/bin/sh")
+            .args(["-c", WATCHDOG, "quartet-watchdog", &process.child.id().to_string()])
+            .arg(process.folder.path())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .process_group(0)
+            .spawn();
+        process.watchdog = Some(watchdog.context("cannot start /bin/sh")?);
+        Ok(process)
+    }
+
+    /// A file in the scratch folder.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn is_running(&mut self) -> Result<bool> {
+        let Some(status) = self.child.try_wait()? else { return Ok(true) };
+        self.dismiss_watchdog();
+        if status.success() {
+            return Ok(false);
+        }
+        let log = fs::read(self.path(LOG)).unwrap_or_default();
+        let log = String::from_utf8_lossy(&log);
+        let lines: Vec<&str> = log.lines().collect();
+        let last = &lines[lines.len().saturating_sub(LOG_LINES_SHOWN)..];
+        bail!("{} failed ({status}):\n{}", self.program, last.join("\n"))
+    }
+
+    /// Repeats a non-blocking `attempt` until it succeeds or the emulator ends.
+    pub fn wait_for<T>(&mut self, mut attempt: impl FnMut() -> io::Result<T>) -> Result<T> {
+        let deadline = Instant::now() + PATIENCE;
+        loop {
+            match attempt() {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                result => return Ok(result?),
+            }
+            ensure!(self.is_running()?, "{} has quit", self.program);
+            ensure!(Instant::now() < deadline, "{} does not answer", self.program);
+            thread::sleep(Duration::from_millis(2));
+        }
+    }
+
+    /// Why the emulator closed a connection.
+    pub fn cause_of_death(&mut self) -> anyhow::Error {
+        let Err(cause) =
+            self.wait_for::<std::convert::Infallible>(|| Err(ErrorKind::WouldBlock.into()));
+        cause
+    }
+
+    /// Once the emulator is gone, its process number may be given to another.
+    fn dismiss_watchdog(&mut self) {
+        if let Some(mut watchdog) = self.watchdog.take() {
+            let _ = watchdog.kill();
+            let _ = watchdog.wait();
+        }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        self.dismiss_watchdog();
+        let _ = self.child.wait();
+    }
+}

@@ -1,0 +1,254 @@
+//! QEMU, controlled through its machine protocol (QMP). Every connection is a Unix socket in the
+//! scratch folder, on which we listen before QEMU starts, so no early output is lost.
+
+use std::ffi::OsString;
+use std::fs;
+use std::io::{BufRead, BufReader, ErrorKind, Write};
+use std::os::unix::fs::symlink;
+use std::os::unix::net::{UnixListener, UnixStream};
+use std::path::{self, Path};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::{Value, json};
+
+use super::floppy::DriveType;
+use super::process::{PATIENCE, Process, scratch_folder};
+use super::screen::{TEXT_MEMORY, TEXT_MEMORY_BYTES};
+use super::{Config, Floppy, Port, Ports, Screen, Unit};
+
+const CRTC_INDEX: u16 = 0x3D4;
+const CRTC_DATA: u16 = 0x3D5;
+const CRTC_CURSOR_START: u8 = 0x0A;
+const CRTC_START_ADDRESS: u8 = 0x0C;
+const CRTC_CURSOR_ADDRESS: u8 = 0x0E;
+const CURSOR_HIDDEN: u8 = 0x20;
+
+const KEY_HOLD_MILLISECONDS: u32 = 5;
+
+pub struct Qemu {
+    pub(super) process: Process,
+    monitor: BufReader<UnixStream>,
+    drives: [DriveType; 2],
+}
+
+impl Qemu {
+    pub(super) fn start(config: &Config) -> Result<(Qemu, Ports)> {
+        let folder = scratch_folder()?;
+        let options = &config.qemu;
+        let mut command = Command::new("qemu-system-i386");
+        command.stdin(Stdio::null()).stdout(Stdio::null());
+        command.args(["-name", "Quartet", "-nodefaults", "-nic", "none", "-vga", "std"]);
+        command.args(["-boot", "a", "-rtc", "base=localtime"]);
+        command.args(["-m", &config.memory_mib.to_string()]);
+        command.args(options.machine.iter().flat_map(|machine| ["-machine", machine]));
+        command.args(options.cpu.iter().flat_map(|cpu| ["-cpu", cpu]));
+        if !options.window {
+            command.args(["-display", "none"]);
+        }
+        for (unit, floppy) in config.floppies() {
+            command.args(drive_arguments(unit, floppy, folder.path())?);
+        }
+
+        let mut listen = |wanted: bool, name: &str, user: [&str; 2]| -> Result<_> {
+            if !wanted {
+                return Ok(None);
+            }
+            let listener = UnixListener::bind(folder.path().join(name))
+                .with_context(|| format!("cannot make a socket in {}", folder.path().display()))?;
+            listener.set_nonblocking(true)?;
+            command.args(["-chardev", &format!("socket,id={name},path={name}")]);
+            command.args([user[0], &format!("{},chardev={name}", user[1])]);
+            Ok(Some(listener))
+        };
+        let monitor = listen(true, "qmp", ["-mon", "mode=control"])?;
+        let com1 = listen(config.com1, "com1", ["-device", "isa-serial,index=0"])?;
+        let com2 = listen(options.com2, "com2", ["-device", "isa-serial,index=1"])?;
+        let lpt1 = listen(options.lpt1, "lpt1", ["-device", "isa-parallel"])?;
+        let debug = listen(options.debug_port, "debug", ["-device", "isa-debugcon"])?;
+        command.args(&options.arguments);
+
+        let mut process = Process::spawn(command, folder, "qemu-system-x86")?;
+        let mut accept = |listener: Option<UnixListener>| -> Result<_> {
+            let Some(listener) = listener else { return Ok(None) };
+            let (stream, _) = process.wait_for(|| listener.accept())?;
+            stream.set_nonblocking(false)?;
+            Ok(Some(stream))
+        };
+        let monitor = accept(monitor)?.context("QEMU has no monitor")?;
+        monitor.set_read_timeout(Some(PATIENCE))?;
+        let mut port = |listener| -> Result<_> {
+            accept(listener)?.map(|stream| Ok(Port::new(stream.try_clone()?, stream))).transpose()
+        };
+        let ports =
+            Ports { com1: port(com1)?, com2: port(com2)?, lpt1: port(lpt1)?, debug: port(debug)? };
+
+        let drives = config.floppies().map(|(_, floppy)| drive_type(floppy));
+        let mut qemu = Qemu { process, monitor: BufReader::new(monitor), drives };
+        qemu.execute("qmp_capabilities", json!({}))?;
+        Ok((qemu, ports))
+    }
+
+    /// Presses and releases keys, named as by QEMU's `sendkey`: `a`, `ret`, `up`, `ctrl-2`.
+    pub fn press(&mut self, chord: &str) -> Result<()> {
+        let keys: Vec<_> =
+            chord.split('-').map(|key| json!({"type": "qcode", "data": key})).collect();
+        self.execute("send-key", json!({"keys": keys, "hold-time": KEY_HOLD_MILLISECONDS}))?;
+        Ok(())
+    }
+
+    /// Types ASCII text on a US keyboard.
+    pub fn type_text(&mut self, text: &str) -> Result<()> {
+        text.chars().try_for_each(|character| self.press(&chord_for(character)?))
+    }
+
+    pub fn save_png(&mut self, path: &Path) -> Result<()> {
+        let filename = path::absolute(path)?;
+        self.execute("screendump", json!({"filename": filename.to_str(), "format": "png"}))?;
+        Ok(())
+    }
+
+    /// The disk must fit the drive, whose type was set by the disk that it held at the start.
+    pub fn insert(&mut self, unit: Unit, floppy: &Floppy) -> Result<()> {
+        let (path, drive) = (&floppy.path, self.drives[unit as usize]);
+        ensure!(floppy.medium.drive == drive, "{} does not fit drive {unit:?}:", path.display());
+        let mode = if floppy.write_protected { "read-only" } else { "read-write" };
+        let change = json!({
+            "id": unit.name(), "filename": path.to_str(), "format": "raw", "read-only-mode": mode
+        });
+        self.execute("blockdev-change-medium", change).map(drop)
+    }
+
+    pub fn eject(&mut self, unit: Unit) -> Result<()> {
+        self.execute("eject", json!({"id": unit.name(), "force": true})).map(drop)
+    }
+
+    /// Whether the processor is waiting in HLT at this instant.
+    pub fn is_halted(&mut self) -> Result<bool> {
+        Ok(self.monitor_command("info registers")?.contains("HLT=1"))
+    }
+
+    /// Runs a command of QEMU's human monitor.
+    pub fn monitor_command(&mut self, line: &str) -> Result<String> {
+        let answer = self.execute("human-monitor-command", json!({"command-line": line}))?;
+        Ok(answer.as_str().unwrap_or_default().to_owned())
+    }
+
+    pub(super) fn read_memory(&mut self, address: u32, length: usize) -> Result<Vec<u8>> {
+        self.execute("pmemsave", json!({"val": address, "size": length, "filename": "memory"}))?;
+        Ok(fs::read(self.process.path("memory"))?)
+    }
+
+    /// The guest is paused meanwhile, since we borrow its display controller's index register.
+    pub(super) fn screen(&mut self) -> Result<Screen> {
+        self.execute("stop", json!({}))?;
+        let index = self.read_port(CRTC_INDEX)?;
+        let start = self.crtc_word(CRTC_START_ADDRESS)?;
+        let cursor = self.crtc_word(CRTC_CURSOR_ADDRESS)?;
+        let visible = self.crtc_byte(CRTC_CURSOR_START)? & CURSOR_HIDDEN == 0;
+        self.write_port(CRTC_INDEX, index)?;
+        let memory = self.read_memory(TEXT_MEMORY, TEXT_MEMORY_BYTES)?;
+        self.execute("cont", json!({}))?;
+        Ok(Screen::new(&memory, start.into(), visible.then_some(cursor.into())))
+    }
+
+    fn crtc_word(&mut self, register: u8) -> Result<u16> {
+        Ok(u16::from_be_bytes([self.crtc_byte(register)?, self.crtc_byte(register + 1)?]))
+    }
+
+    fn crtc_byte(&mut self, register: u8) -> Result<u8> {
+        self.write_port(CRTC_INDEX, register)?;
+        self.read_port(CRTC_DATA)
+    }
+
+    fn read_port(&mut self, port: u16) -> Result<u8> {
+        let answer = self.monitor_command(&format!("i/b {port}"))?;
+        let value = answer.trim().rsplit("0x").next().unwrap_or_default();
+        u8::from_str_radix(value, 16).with_context(|| format!("QEMU answered {answer:?}"))
+    }
+
+    fn write_port(&mut self, port: u16, value: u8) -> Result<()> {
+        self.monitor_command(&format!("o/b {port} {value}")).map(drop)
+    }
+
+    fn execute(&mut self, command: &str, arguments: Value) -> Result<Value> {
+        let request = format!("{}\n", json!({"execute": command, "arguments": arguments}));
+        if self.monitor.get_mut().write_all(request.as_bytes()).is_err() {
+            return Err(self.process.cause_of_death());
+        }
+        loop {
+            let mut line = String::new();
+            match self.monitor.read_line(&mut line) {
+                Ok(1..) => {}
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    bail!("QEMU does not answer")
+                }
+                _ => return Err(self.process.cause_of_death()),
+            }
+            // The greeting and events have neither key.
+            let mut message: Value = serde_json::from_str(&line)?;
+            if let Some(answer) = message.get_mut("return") {
+                return Ok(answer.take());
+            }
+            if let Some(error) = message.get("error") {
+                bail!("QEMU refused {command}: {}", error["desc"]);
+            }
+        }
+    }
+}
+
+/// In a drive of the wrong size, QEMU gives a disk the wrong geometry without a word.
+fn drive_type(floppy: Option<&Floppy>) -> DriveType {
+    floppy.map_or(DriveType::ThreeInch, |floppy| floppy.medium.drive)
+}
+
+fn drive_arguments(unit: Unit, floppy: Option<&Floppy>, folder: &Path) -> Result<[OsString; 4]> {
+    let name = unit.name();
+    let mut drive = format!("if=none,id={name}-disk");
+    if let Some(floppy) = floppy {
+        // Through a link, no character of the user's path can be taken for an option.
+        let link = format!("drive-{unit:?}.img");
+        symlink(&floppy.path, folder.join(&link))?;
+        let protected = if floppy.write_protected { "on" } else { "off" };
+        drive += &format!(",format=raw,file={link},readonly={protected}");
+    }
+    let kind = match drive_type(floppy) {
+        DriveType::FiveInch => 120,
+        DriveType::ThreeInch => 144,
+    };
+    let device =
+        format!("floppy,id={name},unit={},drive={name}-disk,drive-type={kind}", unit as u8);
+    Ok(["-drive".into(), drive.into(), "-device".into(), device.into()])
+}
+
+fn chord_for(character: char) -> Result<String> {
+    const SHIFTED_DIGITS: &str = ")!@#$%^&*(";
+    const KEYS: [(&str, &str); 14] = [
+        (" ", "spc"),
+        ("\r", "ret"),
+        ("\t", "tab"),
+        ("-_", "minus"),
+        ("=+", "equal"),
+        ("[{", "bracket_left"),
+        ("]}", "bracket_right"),
+        (";:", "semicolon"),
+        ("'\"", "apostrophe"),
+        ("`~", "grave_accent"),
+        ("\\|", "backslash"),
+        (",<", "comma"),
+        (".>", "dot"),
+        ("/?", "slash"),
+    ];
+    if character.is_ascii_alphanumeric() {
+        let shift = if character.is_ascii_uppercase() { "shift-" } else { "" };
+        return Ok(format!("{shift}{}", character.to_ascii_lowercase()));
+    }
+    if let Some(digit) = SHIFTED_DIGITS.find(character) {
+        return Ok(format!("shift-{digit}"));
+    }
+    let chord = KEYS.iter().find_map(|(characters, key)| {
+        let shift = if characters.find(character)? > 0 { "shift-" } else { "" };
+        Some(format!("{shift}{key}"))
+    });
+    chord.with_context(|| format!("no key types {character:?}"))
+}
