@@ -17,7 +17,7 @@ PC_OUT := $(CARGO_TARGET_DIR)/i386-code16/real-mode
 
 HOST_CARGO := .ci/with-rust host cargo
 PC_CARGO := .ci/with-rust real-mode linker/cargo-real-mode
-PC_CRATES := -p quartet-boot $(if $(wildcard xios),-p quartet-xios)
+PC_CRATES := -p quartet-sdk -p quartet-commands -p quartet-sdk-checks -p quartet-boot $(if $(wildcard xios),-p quartet-xios)
 LINK := $(HOST_OUT)/quartet-link
 
 # Elsewhere, plain `as` and `ld` are for another processor.
@@ -43,7 +43,7 @@ export B PROGRAMS
 help:
 	@$(info $(HELP)):
 
-image: build/quartet.img build/quartet-cpm.img
+image: build/quartet.img build/quartet-cpm.img build/sdk_checks/.linked
 
 run: build/quartet.img
 	@.ci/install run $(if $(filter-out 0,$(GUI)),gui)
@@ -88,7 +88,7 @@ pc-crates: build-tools | host-crates
 $(LINK) $(HOST_OUT)/quartet: host-crates
 	@:
 
-$(PC_OUT)/libquartet_boot.a $(PC_OUT)/libquartet_xios.a: pc-crates
+$(foreach name,boot xios commands sdk_checks,$(PC_OUT)/libquartet_$(name).a): pc-crates
 	@:
 
 # Replaced, not overwritten: it may be running.
@@ -103,8 +103,14 @@ build/QUARTET.SYS: $(LINK) $(PC_OUT)/libquartet_boot.a $(PC_OUT)/libquartet_xios
 	@$(LINK) system --kernel $(PC_OUT)/libquartet_xios.a --loader $(PC_OUT)/libquartet_boot.a \
 		--stub build/boot-stub.bin --output build $(XIOS_ASM)
 
-ON_DISK := build/QUARTET.SYS $(DISK_FILES)
-IMAGE_INPUTS := build/quartet build/QUARTET.SYS $(wildcard tools/disk) $(DISK_FILES)
+build/commands/.linked build/sdk_checks/.linked: build/%/.linked: $(PC_OUT)/libquartet_%.a $(LINK)
+	@$(LINK) programs $< --output $(@D)
+	@touch $@
+
+# Make lists the commands, where the shell's order would depend on the locale.
+ON_DISK = build/QUARTET.SYS $(sort $(shell echo build/commands/*.CMD)) $(DISK_FILES)
+IMAGE_INPUTS := build/quartet build/QUARTET.SYS build/commands/.linked \
+	$(wildcard tools/disk) $(DISK_FILES)
 
 build/quartet.img: build/boot-fat.bin $(IMAGE_INPUTS)
 	build/quartet mkimage --format fat --boot-sector $< --output $@ $(ON_DISK)

@@ -103,6 +103,17 @@ impl Assembly {
         self.items.push(Item { name: name.to_owned(), kind, lines });
     }
 
+    /// Makes every panic, which is an invalid instruction, a jump to `handler`.
+    pub fn redirect_traps(&mut self, handler: &str) {
+        let spared = self.reachable(vec![handler], |_| false);
+        let spared: Vec<String> = spared.into_iter().map(|item| item.name.clone()).collect();
+        for item in self.items.iter_mut().filter(|item| !spared.contains(&item.name)) {
+            for line in item.lines.iter_mut().filter(|line| *line == "ud2") {
+                *line = format!("jmp {handler}");
+            }
+        }
+    }
+
     pub fn find(&self, label: &str) -> Option<&Item> {
         self.by_label.get(label).map(|&index| &self.items[index])
     }

@@ -14,6 +14,7 @@ mod far;
 mod instructions;
 pub mod link;
 mod names;
+pub mod program;
 pub mod report;
 mod shrink;
 pub mod stack;

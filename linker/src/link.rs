@@ -214,6 +214,7 @@ impl Layout {
                 ".bank{bank} {address} : SUBALIGN(1) {{ {hand_written} *(.bank{bank}) }}\n"
             );
         }
-        script + "/DISCARD/ : { *(.note* .comment) }\n}\n"
+        script += "/DISCARD/ : { *(.note* .comment) }\n}\n";
+        script + "ZEROED_START = ABSOLUTE(ADDR(.bss));\nZEROED_BYTES = SIZEOF(.bss);\n"
     }
 }

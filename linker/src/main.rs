@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use clap::Parser;
 use quartet_link::assembly::Assembly;
-use quartet_link::{binutils, system};
+use quartet_link::{binutils, program, system};
 use std::path::PathBuf;
 use std::{fs, process::ExitCode};
 
@@ -27,6 +27,13 @@ enum Command {
         /// The kernel's nasm sources.
         sources: Vec<PathBuf>,
     },
+    /// Writes NAME.CMD, and a symbol map, for each program in a library that uses the SDK.
+    Programs {
+        library: PathBuf,
+        /// The folder to write into.
+        #[arg(long)]
+        output: PathBuf,
+    },
 }
 
 fn run(command: Command) -> Result<()> {
@@ -41,6 +48,12 @@ fn run(command: Command) -> Result<()> {
             let stub = fs::read(&stub).with_context(|| format!("reading {}", stub.display()))?;
             fs::write(output.join("QUARTET.SYS"), system::system_file(&stub, &loader, &kernel)?)?;
             print!("{report}");
+        }
+        Command::Programs { library, output } => {
+            fs::create_dir_all(&output)?;
+            for (name, bytes) in program::link_all(Assembly::of_library(&library)?, &output)? {
+                println!("{bytes:7} {name}.CMD");
+            }
         }
     }
     Ok(())

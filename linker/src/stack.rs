@@ -300,8 +300,11 @@ impl State {
     /// Follows an instruction that transfers no control. `None` if its effect cannot be known.
     fn step(&mut self, instruction: &Instruction) -> Option<()> {
         let operand = |number| instruction.op_register(number).full_register32();
-        let immediate = || instruction.try_immediate(1).ok().map(|value| i32::from(value as i16));
-        let displacement = i32::from(instruction.memory_displacement32() as i16);
+        // SP wraps, but a frame of 32 KiB or more is not a negative one.
+        let signed =
+            |value: u16| if value < 0xff00 { i32::from(value) } else { i32::from(value as i16) };
+        let immediate = || instruction.try_immediate(1).ok().map(|value| signed(value as u16));
+        let displacement = instruction.memory_displacement32() as i32;
         let base = instruction.memory_base().full_register32();
         self.depth = match (instruction.mnemonic(), operand(0)) {
             (Mnemonic::Mov, Register::EBP) if operand(1) == Register::ESP => {

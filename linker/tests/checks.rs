@@ -154,6 +154,7 @@ fn a_stack_holds_its_deepest_chain_and_no_more() {
     // Two return addresses, a register and an argument.
     assert_eq!(stack_needed(&with(184)), 200);
     assert_refused(&with(188), "", &["stack too small", "STACK is 200", "204", "main", "deep"]);
+    assert_refused(&with(40000), "", &["stack too small", "40016"]);
 }
 
 #[test]

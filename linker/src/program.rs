@@ -1,0 +1,119 @@
+//! Writes a CMD file in the small model for each program in a library that uses the SDK.
+//!
+//! The data group is the base page, the program's data, then its stack. DS, ES and SS all point
+//! at it.
+
+use crate::assembly::{Assembly, Kind};
+use crate::link::{self, Job, Layout, Linked, ONLY_BANK};
+use crate::stack::{Root, Walker};
+use crate::{binutils, names, report};
+use anyhow::{Context, Result, ensure};
+use quartet_abi::cmd::{BasePage, Fixup, Group, Header, LoadedGroup, ProgramFlags, group};
+use quartet_abi::{Paragraphs, address::PARAGRAPH, fcb::RECORD};
+use std::{fs, path::Path};
+use zerocopy::{FromZeros, IntoBytes};
+
+/// The SDK's `program!` defines a function of this name in the program's module.
+const ENTRY: &str = "::quartet_program";
+const PANIC: &str = "program_panic";
+
+/// For system calls, and for interrupt handlers of the BIOS, which run on the program's stack.
+const STACK_RESERVE: u32 = 512;
+
+/// Links every program into `folder`, in place of those that are there. Gives names and sizes.
+pub fn link_all(mut assembly: Assembly, folder: &Path) -> Result<Vec<(String, usize)>> {
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        // Only what an earlier link wrote has a map beside it.
+        if path.extension().is_some_and(|it| it == "CMD") && path.with_extension("map").exists() {
+            fs::remove_file(path)?;
+        }
+    }
+    assembly.redirect_traps(PANIC);
+    let mut programs: Vec<(String, usize)> = Vec::new();
+    for item in assembly.items.iter().filter(|item| item.kind == Kind::Code) {
+        let path = names::demangle(&item.name);
+        let Some(module) = path.strip_suffix(ENTRY) else { continue };
+        let name = module.rsplit("::").next().unwrap_or(module).to_uppercase();
+        ensure!(name.len() <= 8 && name.is_ascii(), "{module}: a name has at most 8 ASCII letters");
+        ensure!(programs.iter().all(|(other, _)| *other != name), "two programs are named {name}");
+        let stem = folder.join(&name);
+        let file = link_one(&assembly, &item.name, &stem).with_context(|| name.clone())?;
+        fs::write(stem.with_extension("CMD"), &file)?;
+        programs.push((name, file.len()));
+    }
+    ensure!(!programs.is_empty(), "no module of the library has a `program!` line");
+    Ok(programs)
+}
+
+fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
+    let hand_written =
+        &[binutils::assemble(&start_code(entry), &stem.with_added_extension("start.s"))?];
+    let layout = Layout::OneBank { data_origin: size_of::<BasePage>() as u16 };
+    let linked = link::link(&Job { assembly, hand_written, entry, layout, stem })?;
+    fs::write(stem.with_extension("map"), report::map(&linked))?;
+    let chain =
+        Walker::new(&linked, assembly, &[]).deepest(&[Root::Named(entry)], STACK_RESERVE)?;
+    let data = (size_of::<BasePage>() + linked.pieces[0].bytes.len()) as u32;
+    let needed = data + chain.bytes();
+    ensure!(needed <= 0x1_0000, "overfull segment: {data} bytes of data, and this stack:{chain}");
+    Ok(cmd_file(&linked, Paragraphs::holding(needed)))
+}
+
+/// The first code of a program. It starts the stack at the end of the data group, whose last
+/// offset the base page gives, and clears the variables that the file does not hold.
+fn start_code(entry: &str) -> String {
+    let last_offset = size_of::<LoadedGroup>();
+    format!(
+        ".code16
+        start:
+        pushw %ds; popw %ss
+        movzwl {last_offset}, %esp
+        andw $~3, %sp
+        pushw %ds; popw %es
+        movw $ZEROED_START, %di
+        movw $ZEROED_BYTES, %cx
+        xorb %al, %al
+        cld
+        rep stosb
+        pushw %cs; callw {entry}
+        "
+    )
+}
+
+fn cmd_file(linked: &Linked, data_in_memory: Paragraphs) -> Vec<u8> {
+    let mut header = Header::new_zeroed();
+    let mut file = header.as_bytes().to_vec();
+    let mut fixups = Vec::new();
+    for (index, (kind, number)) in
+        [(group::CODE, ONLY_BANK), (group::DATA, 0)].into_iter().enumerate()
+    {
+        let mut piece = linked.pieces[number].clone();
+        for site in piece.fixups.clone() {
+            piece.set_word(site, 0);
+            let (paragraph, offset) = (Paragraphs(site / PARAGRAPH), (site % PARAGRAPH) as u8);
+            fixups.push(Fixup { groups: kind << 4 | group::CODE, paragraph, offset });
+        }
+        if let (group::DATA, Some(zeroed)) = (kind, linked.sections.get(".bss")) {
+            piece.bytes.truncate(zeroed.start as usize - usize::from(piece.origin));
+        }
+        let start = file.len();
+        file.resize(start + usize::from(piece.origin), 0);
+        file.extend(piece.bytes);
+        file.resize(file.len().next_multiple_of(PARAGRAPH.into()), 0);
+        let length = Paragraphs::holding((file.len() - start) as u32);
+        let least = if kind == group::DATA { data_in_memory } else { length };
+        header.groups[index] = Group { kind, length, least, ..Group::default() };
+    }
+    let pad = |file: &mut Vec<u8>| file.resize(file.len().next_multiple_of(RECORD.into()), 0);
+    pad(&mut file);
+    if !fixups.is_empty() {
+        header.flags = ProgramFlags::FIXUPS;
+        header.fixup_record = (file.len() / usize::from(RECORD)) as u16;
+        fixups.push(Fixup::default());
+        file.extend(fixups.as_bytes());
+        pad(&mut file);
+    }
+    file[..size_of::<Header>()].copy_from_slice(header.as_bytes());
+    file
+}

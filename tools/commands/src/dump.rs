@@ -1,0 +1,53 @@
+//! DUMP: shows a file's bytes in hexadecimal and as text.
+
+use quartet_sdk::abi::fcb::FileName;
+use quartet_sdk::file::FileSpec;
+use quartet_sdk::show::{Byte, Hex};
+use quartet_sdk::stream::Reader;
+use quartet_sdk::{Arguments, OrFail, fail, print, println, program};
+
+const ROW: usize = 16;
+
+program!(main);
+
+fn main(mut arguments: Arguments) {
+    let (Some(name), None) = (arguments.next(), arguments.next()) else { usage() };
+    if matches!(name, [b'/' | b'-' | b'[', ..]) {
+        usage();
+    }
+    let spec = FileSpec::parse(name).or_fail(name);
+    if spec.name.is_ambiguous() || spec.name == FileName::BLANK {
+        usage();
+    }
+    let mut buffer = [[0; _]; 32];
+    let mut file = Reader::open(&spec, &mut buffer).or_fail(name);
+    if file.remaining() == 0 {
+        println!(name, " is empty");
+    }
+    let mut row = [0; ROW];
+    for offset in (0..).step_by(ROW) {
+        match file.read(&mut row).or_fail(name) {
+            [] => break,
+            bytes => print_row(offset, bytes),
+        }
+    }
+}
+
+fn print_row(offset: u32, bytes: &[u8]) {
+    print!(Hex(offset, 7), ":");
+    for column in 0..ROW {
+        match bytes.get(column) {
+            Some(&byte) => print!(" ", Hex(byte.into(), 2)),
+            None => print!("   "),
+        }
+    }
+    print!("  ");
+    for &byte in bytes {
+        print!(Byte(if matches!(byte, b' '..=b'~') { byte } else { b'.' }));
+    }
+    println!();
+}
+
+fn usage() -> ! {
+    fail!("Usage: DUMP [d:]name.typ\nShows one file's bytes in hexadecimal and as text.")
+}

@@ -1,0 +1,154 @@
+//! System calls and far memory, with nothing in between.
+//!
+//! Real mode protects no memory. These functions reach whatever address they are given, so one
+//! that names the program's own variables is beyond Rust's guarantees. The rest of the SDK passes
+//! only addresses that it has borrowed.
+
+use crate::show::{Show, Sink};
+use core::arch::asm;
+use quartet_abi::error::FAILURE;
+use quartet_abi::{Error, FarPtr, Segment};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+/// The registers in which a call answers.
+#[derive(Clone, Copy)]
+pub struct Reply {
+    pub ax: u16,
+    pub cx: u16,
+    pub es: Segment,
+}
+
+/// The error code of a process, queue, device or memory call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct CallError(pub u8);
+
+impl Reply {
+    /// For calls that fail with FFFFh in AX and a code in CX.
+    pub fn result(self) -> Result<u16, CallError> {
+        if self.ax == FAILURE { Err(CallError(self.cx as u8)) } else { Ok(self.ax) }
+    }
+
+    /// For calls that answer with an address.
+    pub fn address(self) -> FarPtr {
+        self.es.at(self.ax)
+    }
+}
+
+/// Makes a system call, once the console has been sent what was printed.
+#[inline(never)]
+pub fn call(number: u8, dx: u16) -> Reply {
+    crate::console::flush();
+    interrupt(number, dx)
+}
+
+/// Makes a call whose argument is a structure, which the system may change.
+pub fn call_with<T: FromBytes + IntoBytes + ?Sized>(number: u8, argument: &mut T) -> Reply {
+    call(number, offset_of_mut(argument))
+}
+
+#[inline(always)]
+pub(crate) fn interrupt(number: u8, dx: u16) -> Reply {
+    let (ax, cx, es);
+    // SAFETY: every register that a system may change is saved or declared; for memory, see above.
+    unsafe {
+        asm!(
+            "push esi", "push edi", "push ebx", "push ebp", "push es",
+            "int 224",
+            "mov dx, es", "pop es", "pop ebp", "pop ebx", "pop edi", "pop esi", "cld",
+            out("ax") ax, inout("cx") u16::from(number) => cx, inout("dx") dx => es,
+        );
+    }
+    Reply { ax, cx, es: Segment(es) }
+}
+
+/// Where the system can read a value, in the program's data segment.
+pub fn offset_of<T: ?Sized>(value: &T) -> u16 {
+    core::ptr::from_ref(value).expose_provenance() as u16
+}
+
+/// Where the system can write a value, in the program's data segment.
+pub fn offset_of_mut<T: ?Sized>(value: &mut T) -> u16 {
+    core::ptr::from_mut(value).expose_provenance() as u16
+}
+
+/// The program's DS, ES and SS. The base page is at its start.
+pub fn data_segment() -> Segment {
+    let segment;
+    // SAFETY: this only reads a register.
+    unsafe { asm!("mov ax, ds", out("ax") segment, options(nomem, nostack, pure)) };
+    Segment(segment)
+}
+
+/// Copies upwards. Offsets wrap inside their segments.
+#[inline(never)]
+pub fn copy(from: FarPtr, to: FarPtr, length: u16) {
+    // SAFETY: DS, ES and SI are restored; for memory, see the head of this file.
+    unsafe {
+        asm!(
+            "push ds", "push es", "xchg si, bx",
+            "mov ds, ax", "mov es, dx", "rep movsb",
+            "mov si, bx", "pop es", "pop ds",
+            in("ax") from.segment.0, inout("bx") from.offset => _,
+            in("dx") to.segment.0, inout("di") to.offset => _, inout("cx") length => _,
+        );
+    }
+}
+
+pub fn read(from: FarPtr, into: &mut [u8]) {
+    copy(from, data_segment().at(offset_of_mut(into)), into.len() as u16);
+}
+
+pub fn write(to: FarPtr, bytes: &[u8]) {
+    copy(data_segment().at(offset_of(bytes)), to, bytes.len() as u16);
+}
+
+pub fn get<T: FromBytes + IntoBytes>(from: FarPtr) -> T {
+    let mut value = T::new_zeroed();
+    read(from, value.as_mut_bytes());
+    value
+}
+
+pub fn put<T: IntoBytes + Immutable>(to: FarPtr, value: &T) {
+    write(to, value.as_bytes());
+}
+
+/// The linker turns every panic into a jump to here.
+#[unsafe(no_mangle)]
+extern "C" fn program_panic() -> ! {
+    crate::fail!("\nInternal error: the program panicked")
+}
+
+/// Never called, but the language wants one.
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    program_panic()
+}
+
+impl From<Error> for CallError {
+    fn from(error: Error) -> CallError {
+        CallError(error as u8)
+    }
+}
+
+impl Show for CallError {
+    fn show(&self, sink: &mut impl Sink) {
+        const CAUSES: [(Error, &str); 12] = [
+            (Error::NotImplemented, "not implemented"),
+            (Error::NoMemory, "not enough memory"),
+            (Error::NoSuchQueue, "no such queue"),
+            (Error::QueueInUse, "queue in use"),
+            (Error::QueueEmpty, "queue empty"),
+            (Error::QueueFull, "queue full"),
+            (Error::NoQueueBuffer, "no room for the queue"),
+            (Error::NoProcessDescriptor, "too many processes"),
+            (Error::NoSuchProcess, "no such process"),
+            (Error::IllegalName, "not a valid name"),
+            (Error::BadLoad, "not a valid program"),
+            (Error::BadOpen, "not found"),
+        ];
+        match CAUSES.iter().find(|(error, _)| *error as u8 == self.0) {
+            Some((_, cause)) => cause.show(sink),
+            None => crate::write!(sink, "system error ", self.0),
+        }
+    }
+}

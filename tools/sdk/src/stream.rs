@@ -1,0 +1,197 @@
+//! Reading and writing a file from start to end, a byte at a time.
+//!
+//! The caller lends the buffer: the more records it has, up to 128, the fewer the system calls.
+//! Lengths are exact to the byte wherever the disk records one.
+
+use crate::file::{Error, FileSpec, Result, directory_call};
+use crate::raw::{self, call, call_with};
+use crate::show::Sink;
+use quartet_abi::call::*;
+use quartet_abi::fcb::{Attributes, Fcb, RECORD};
+use quartet_abi::file_error::Fault;
+
+pub type Record = [u8; RECORD as usize];
+
+const RECORD_BYTES: usize = RECORD as usize;
+const MOST_RECORDS: usize = 128;
+const END_OF_TEXT: u8 = 0x1a;
+/// In the CR field, asks F_OPEN for the number of bytes in the last record.
+const ASK_BYTE_COUNT: u8 = 0xff;
+
+const NO_MORE: u8 = Fault::UnwrittenData.code();
+const DISK_FULL: u8 = Fault::DiskFull.code();
+const LOCKED: u8 = Fault::RecordLocked.code();
+const PHYSICAL: u8 = Fault::Unsuccessful.code();
+
+fn usable(buffer: &mut [Record]) -> &mut [u8] {
+    assert!(!buffer.is_empty());
+    let records = buffer.len().min(MOST_RECORDS);
+    buffer[..records].as_flattened_mut()
+}
+
+/// Reads or writes the records that hold `bytes`. Gives how many bytes' worth it moved.
+fn transfer(number: u8, fcb: &mut Fcb, bytes: &mut [u8]) -> Result<usize> {
+    call(F_DMAOFF, raw::offset_of_mut(bytes));
+    call(F_MULTISEC, bytes.len().div_ceil(RECORD_BYTES) as u16);
+    let reply = call_with(number, fcb);
+    call(F_MULTISEC, 1);
+    match reply.ax.to_le_bytes() {
+        [0, _] => Ok(bytes.len()),
+        [NO_MORE, records] if number == F_READ => Ok(usize::from(records) * RECORD_BYTES),
+        [NO_MORE, _] => Err(Error::DirectoryFull),
+        [DISK_FULL, _] => Err(Error::DiskFull),
+        [LOCKED, _] => Err(Error::InUse),
+        [PHYSICAL, code] => Err(Error::from_code(code, Error::DiskIo)),
+        _ => Err(Error::DiskChanged),
+    }
+}
+
+/// A file open for reading. Dropping it closes it.
+pub struct Reader<'a> {
+    fcb: Fcb,
+    buffer: &'a mut [u8],
+    /// The part of the buffer that has not been given out.
+    next: usize,
+    end: usize,
+    /// The bytes of the file that have not reached the buffer.
+    unread: u32,
+}
+
+impl<'a> Reader<'a> {
+    pub fn open(file: &FileSpec, buffer: &'a mut [Record]) -> Result<Self> {
+        let mut fcb = file.fcb();
+        fcb.current_record = ASK_BYTE_COUNT;
+        // Read-only, so that others can read it too.
+        fcb.name.set_attributes(Attributes::F6);
+        file.call(F_OPEN, &mut fcb)?;
+        let padding = core::mem::take(&mut fcb.current_record).wrapping_neg() % RECORD as u8;
+        let mut reader = Reader { fcb, buffer: usable(buffer), next: 0, end: 0, unread: 0 };
+        file.call(F_SIZE, &mut reader.fcb)?;
+        reader.unread =
+            (reader.fcb.random_record() * u32::from(RECORD)).saturating_sub(padding.into());
+        Ok(reader)
+    }
+
+    /// The bytes still to come.
+    pub fn remaining(&self) -> u32 {
+        self.unread + (self.end - self.next) as u32
+    }
+
+    /// `None` at the end of the file, or at a hole in it.
+    pub fn read_byte(&mut self) -> Result<Option<u8>> {
+        if self.next == self.end && self.unread != 0 {
+            let wanted = self.buffer.len().min(self.unread as usize);
+            self.end = transfer(F_READ, &mut self.fcb, &mut self.buffer[..wanted])?.min(wanted);
+            self.next = 0;
+            self.unread = if self.end == wanted { self.unread - wanted as u32 } else { 0 };
+        }
+        let byte = self.buffer.get(self.next).copied().filter(|_| self.next < self.end);
+        self.next += usize::from(byte.is_some());
+        Ok(byte)
+    }
+
+    /// Fills `bytes`, unless the file ends first. Gives the part that it filled.
+    pub fn read<'b>(&mut self, bytes: &'b mut [u8]) -> Result<&'b [u8]> {
+        let mut length = 0;
+        while let Some(place) = bytes.get_mut(length)
+            && let Some(byte) = self.read_byte()?
+        {
+            *place = byte;
+            length += 1;
+        }
+        Ok(&bytes[..length])
+    }
+
+    /// The next line of text, without its LF or CR LF or a byte order mark. Ctrl-Z ends the text.
+    pub fn read_line<'b>(&mut self, line: &'b mut [u8]) -> Result<Option<&'b [u8]>> {
+        let mut length = 0;
+        loop {
+            match self.read_byte()? {
+                None | Some(END_OF_TEXT) => {
+                    (self.next, self.unread) = (self.end, 0);
+                    if length == 0 {
+                        return Ok(None);
+                    }
+                    break;
+                }
+                Some(b'\n') => break,
+                Some(b'\r') => {}
+                Some(byte) => {
+                    *line.get_mut(length).ok_or(Error::LongLine)? = byte;
+                    length += 1;
+                    match line[..length] {
+                        [0xff, 0xfe] | [0xfe, 0xff] => return Err(Error::Utf16),
+                        [0xef, 0xbb, 0xbf] => length = 0,
+                        _ => {}
+                    }
+                }
+            }
+        }
+        Ok(Some(&line[..length]))
+    }
+}
+
+impl Drop for Reader<'_> {
+    fn drop(&mut self) {
+        call_with(F_CLOSE, &mut self.fcb);
+    }
+}
+
+/// A new file. The first error stops all writing, and `close` reports it.
+#[must_use = "only `close` writes the last bytes"]
+pub struct Writer<'a> {
+    fcb: Fcb,
+    buffer: &'a mut [u8],
+    length: usize,
+    status: Result<()>,
+}
+
+impl<'a> Writer<'a> {
+    /// Fails if the file exists. To replace one safely, write another and rename it.
+    pub fn create(file: &FileSpec, buffer: &'a mut [Record]) -> Result<Self> {
+        let mut fcb = file.fcb();
+        file.call(F_MAKE, &mut fcb)?;
+        Ok(Writer { fcb, buffer: usable(buffer), length: 0, status: Ok(()) })
+    }
+
+    /// Gives the first error so far, for a caller that wants to stop early.
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        bytes.iter().for_each(|&byte| self.put(byte));
+        self.status
+    }
+
+    /// Pads the last record with Ctrl-Z, and records the exact length.
+    pub fn close(mut self) -> Result<()> {
+        let byte_count = (self.length % RECORD_BYTES) as u8;
+        while !self.length.is_multiple_of(RECORD_BYTES) {
+            self.put(END_OF_TEXT);
+        }
+        self.flush();
+        let no_password = raw::offset_of(b"        ");
+        self.status.and(directory_call(F_CLOSE, &mut self.fcb, no_password))?;
+        if byte_count != 0 {
+            let mut fcb = Fcb::new(self.fcb.drive, self.fcb.name);
+            fcb.name.set_attributes(Attributes::F6);
+            fcb.current_record = byte_count;
+            directory_call(F_ATTRIB, &mut fcb, no_password)?;
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) {
+        let length = core::mem::take(&mut self.length);
+        if length != 0 && self.status.is_ok() {
+            self.status = transfer(F_WRITE, &mut self.fcb, &mut self.buffer[..length]).map(drop);
+        }
+    }
+}
+
+impl Sink for Writer<'_> {
+    fn put(&mut self, byte: u8) {
+        self.buffer[self.length] = byte;
+        self.length += 1;
+        if self.length == self.buffer.len() {
+            self.flush();
+        }
+    }
+}
