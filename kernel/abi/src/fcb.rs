@@ -63,6 +63,33 @@ impl FileName {
         }
     }
 
+    /// The character that carries one attribute.
+    #[inline(always)]
+    const fn carrier(attribute: Attributes) -> usize {
+        (Attributes::F1.bits().ilog2() - attribute.bits().ilog2()) as usize
+    }
+
+    /// Tests one attribute.
+    #[inline(always)]
+    pub const fn has(&self, attribute: Attributes) -> bool {
+        self.0[FileName::carrier(attribute)] & ATTRIBUTE_BIT != 0
+    }
+
+    /// Sets or clears one attribute.
+    #[inline(always)]
+    pub const fn set(&mut self, attribute: Attributes, value: bool) {
+        let byte = &mut self.0[FileName::carrier(attribute)];
+        *byte = *byte & !ATTRIBUTE_BIT | (value as u8) << 7;
+    }
+
+    /// Tests and clears one attribute.
+    #[inline(always)]
+    pub const fn take(&mut self, attribute: Attributes) -> bool {
+        let was_set = self.has(attribute);
+        self.set(attribute, false);
+        was_set
+    }
+
     /// The name without its attributes.
     pub fn characters(&self) -> impl Iterator<Item = u8> {
         self.0.iter().map(|byte| byte & !ATTRIBUTE_BIT)

@@ -8,7 +8,7 @@
 pub enum Fault {
     DiskIo = 0x01,
     NoDisk = 0x11,
-    /// Data is waiting for a disk that has been taken out.
+    /// The disk that holds an open file has been swapped for another.
     WrongDisk = 0x21,
     /// A directory entry or a cluster chain leads off the disk.
     Damaged = 0x31,
@@ -62,7 +62,7 @@ impl Fault {
         match self {
             Fault::DiskIo => "Disk I/O",
             Fault::NoDisk => "Disk I/O (no disk in the drive)",
-            Fault::WrongDisk => "Disk I/O (disk changed with unsaved files)",
+            Fault::WrongDisk => "Disk I/O (disk changed while in use)",
             Fault::Damaged => "Disk I/O (damaged directory)",
             Fault::DataLost => "Disk I/O (earlier writes were lost)",
             Fault::ReadOnlyDisk => "Read/Only Disk",

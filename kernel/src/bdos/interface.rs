@@ -5,6 +5,7 @@ use quartet_abi::file_error::Fault;
 use quartet_abi::time::Stamp;
 use quartet_abi::{Drive, FarPtr, Personality, Segment, User};
 
+use super::search::Search;
 use crate::process_id::ProcessId;
 
 /// The file and drive calls, under the manuals' names.
@@ -50,6 +51,29 @@ pub enum FileCall {
     DrvGetlabel,
 }
 
+impl FileCall {
+    pub(super) fn takes_fcb(self) -> bool {
+        (self as u8) < FileCall::FSnext as u8
+    }
+
+    pub(super) fn moves_records(self) -> bool {
+        use FileCall::*;
+        matches!(self, FRead | FWrite | FReadrand | FWriterand | FWritezf)
+    }
+
+    /// Those that take a drive number in DL.
+    pub(super) fn names_drive(self) -> bool {
+        use FileCall::*;
+        matches!(self, DrvSet | DrvSpace | DrvGetlabel | DrvLock | DrvUnlock)
+    }
+
+    pub(super) fn uses_one_drive(self) -> bool {
+        use FileCall::*;
+        self.takes_fcb()
+            || matches!(self, FSnext | DrvSet | DrvSpace | DrvGetlabel | DrvDpb | DrvAllocvec)
+    }
+}
+
 /// A process, as far as files are concerned.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Caller {
@@ -69,10 +93,6 @@ pub struct Caller {
     pub search: Search,
 }
 
-/// Where F_SNEXT carries on.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Search {}
-
 impl Caller {
     /// The same as `default()`, for statics.
     pub const NEW: Caller = Caller {
@@ -85,7 +105,7 @@ impl Caller {
         password: [0; 8],
         compatibility: 0,
         now: Stamp { day: 0, bcd_hour: 0, bcd_minute: 0 },
-        search: Search {},
+        search: Search::NONE,
     };
 }
 

@@ -1,54 +1,176 @@
-//! The file system. It knows no drive yet, and says so.
+//! The file system: every file and drive call, on CP/M and FAT disks. `docs/disks.md` describes it.
+//!
+//! This level deals in FCBs, processes and locks; [`store`] below it, in bytes and sectors. An FCB
+//! only names a file and a position. The kernel keeps the file's blocks itself, so nothing that a
+//! program does to an FCB can damage a disk.
+//!
+//! One process at a time may be in here. Nothing in here waits, except for a disk.
 
+mod changes;
+mod drives;
 pub mod formats;
 mod interface;
+mod lock_list;
+mod open;
+mod passwords;
+mod record_locks;
+mod records;
+mod request;
+mod search;
+mod store;
+mod window;
 
 pub use interface::{Caller, Failure, FileCall, FileError, Reply};
+use lock_list::LockList;
 use quartet_abi::fcb::FileName;
 pub use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, Paragraphs, Segment, User};
+use request::Request;
+use store::{DriveSet, Result, Store, Workspace};
+use window::Window;
 
-use crate::machine::{Memory, disk::Disks};
+use crate::machine::Memory;
+use crate::machine::disk::{Direction, Disks};
 use crate::process_id::ProcessId;
 
-pub struct FileSystem<M, D>(M, D);
+pub struct FileSystem<M, D> {
+    reading: Window,
+    writing: Window,
+    locks: LockList,
+    store: Store<M, D>,
+}
 
 impl<M: Memory, D: Disks> FileSystem<M, D> {
-    pub const WORKSPACE: Paragraphs = Paragraphs::holding(22 * 1024);
+    /// The far memory that [`start`](Self::start) must be given.
+    pub const WORKSPACE: Paragraphs = Workspace::SIZE;
 
     pub const fn new(memory: M, disks: D) -> Self {
-        FileSystem(memory, disks)
+        FileSystem {
+            reading: Window::SHUT,
+            writing: Window::SHUT,
+            locks: LockList::new(),
+            store: Store::new(memory, disks),
+        }
     }
 
-    pub fn start(&mut self, _workspace: Segment) {}
-
-    pub fn call(&mut self, caller: &mut Caller, _: FileCall, _: FarPtr) -> Result<Reply, Failure> {
-        Err(Failure {
-            error: FileError::Fault(Fault::InvalidDrive),
-            drive: caller.drive,
-            name: None,
-        })
+    /// Finds the drives, but reads no disk.
+    pub fn start(&mut self, workspace: Segment) {
+        self.store.start(workspace);
     }
 
-    pub fn try_cached(&mut self, _: &Caller, _: FileCall, _: FarPtr) -> Option<u16> {
-        None
+    /// `argument` is the caller's DS:DX. A call that fails for want of the right disk, with
+    /// [`Fault::NoDisk`], [`Fault::WrongDisk`] or [`Fault::WriteProtected`], may be made again.
+    pub fn call(
+        &mut self,
+        caller: &mut Caller,
+        function: FileCall,
+        argument: FarPtr,
+    ) -> core::result::Result<Reply, Failure> {
+        self.store.begin(caller.now);
+        let mut request = Request::new(&self.store.memory, caller, function, argument);
+        if !function.moves_records() {
+            self.shut_windows();
+        }
+        let outcome = self.dispatch(&mut request);
+        let outcome = self.store.flush_metadata().and(outcome);
+        if outcome.is_err() {
+            self.shut_windows();
+        }
+        request.finish(&self.store.memory, outcome)
     }
 
-    pub fn end_process(&mut self, _: &Caller) -> Result<(), Failure> {
-        Ok(())
+    fn dispatch(&mut self, request: &mut Request) -> Result {
+        if self.locks.is_locked_against(request.drive, request.caller.process)
+            && request.function.uses_one_drive()
+        {
+            return Err(Fault::DriveLocked);
+        }
+        match request.function {
+            FileCall::FOpen => self.f_open(request),
+            FileCall::FMake => self.f_make(request),
+            FileCall::FClose => self.f_close(request),
+            FileCall::FRead | FileCall::FReadrand => self.transfer(request, Direction::Read),
+            // Every new block is filled with zeros.
+            FileCall::FWrite | FileCall::FWriterand | FileCall::FWritezf => {
+                self.transfer(request, Direction::Write)
+            }
+            FileCall::FRandrec => records::f_randrec(request),
+            FileCall::FLock | FileCall::FUnlock => self.f_lock_or_unlock(request),
+            FileCall::FSfirst => self.f_sfirst(request),
+            FileCall::FSnext => self.f_snext(request),
+            FileCall::FSize => self.f_size(request),
+            FileCall::FTimedate => self.f_timedate(request),
+            FileCall::FDelete => self.f_delete(request),
+            FileCall::FRename => self.f_rename(request),
+            FileCall::FAttrib => self.f_attrib(request),
+            FileCall::FTruncate => self.f_truncate(request),
+            FileCall::FSetdate => self.f_setdate(request),
+            FileCall::FWritexfcb => self.f_writexfcb(request),
+            FileCall::DrvSetlabel => self.drv_setlabel(request),
+            FileCall::DrvSet
+            | FileCall::DrvGetlabel
+            | FileCall::DrvSpace
+            | FileCall::DrvDpb
+            | FileCall::DrvAllocvec => self.ask_drive(request),
+            FileCall::DrvLoginvec => self.drv_loginvec(request),
+            FileCall::DrvRovec => request.answer(self.store.read_only.0),
+            FileCall::DrvSetro => self.drv_setro(request),
+            FileCall::DrvAllreset => self.drv_allreset(request),
+            FileCall::DrvReset => self.reset(request, request.drive_set()),
+            FileCall::DrvAccess => self.drv_access(request),
+            FileCall::DrvFree => self.drv_free(request),
+            FileCall::DrvFlush => self.drv_flush(request),
+            FileCall::DrvLock => self.drv_lock(request),
+            FileCall::DrvUnlock => self.drv_unlock(request),
+        }
     }
 
-    pub fn holds_anything(&self, _: ProcessId) -> bool {
-        false
+    /// Closes what a process left open, and drops its locks. They go even if data cannot be saved.
+    pub fn end_process(&mut self, caller: &Caller) -> core::result::Result<(), Failure> {
+        self.store.begin(caller.now);
+        self.shut_windows();
+        self.locks.forget_drives(caller.process);
+        let mut outcome = Ok(());
+        while let Some(index) = self.locks.first_of(caller.process) {
+            let file = self.locks.opens[index].file;
+            if let Err(fault) = self.commit_or_abandon(file) {
+                let file = &self.store.files[file.index()];
+                let error = FileError::Fault(fault);
+                outcome = Err(Failure { error, drive: file.drive, name: Some(file.name) });
+            }
+            self.release(index);
+        }
+        outcome
     }
 
-    pub fn flush_all(&mut self) {}
-
-    pub fn open_file(&self, _index: u8) -> Option<(ProcessId, Drive, User, FileName)> {
-        None
+    /// Whether [`end_process`](Self::end_process) has anything to do.
+    pub fn holds_anything(&self, process: ProcessId) -> bool {
+        self.locks.first_of(process).is_some() || self.locks.drives_of(process) != DriveSet::NONE
     }
 
+    /// Saves all that can be saved, before a restart.
+    pub fn flush_all(&mut self) {
+        self.store.begin(self.store.now);
+        self.shut_windows();
+        for index in 0..self.locks.opens.len() {
+            // The file stays unsaved, and its owner hears of it at the next close.
+            let _ = self.commit(self.locks.opens[index].file);
+        }
+    }
+
+    /// The open files, numbered from 0 without gaps.
+    pub fn open_file(&self, index: u8) -> Option<(ProcessId, Drive, User, FileName)> {
+        let open = self.locks.opens.iter().filter(|open| self.is_live(open)).nth(index.into())?;
+        let file = &self.store.files[open.file.index()];
+        Some((open.process, file.drive, file.user, file.name))
+    }
+
+    /// The vector of drives with open files.
     pub fn open_drives(&self) -> u16 {
-        0
+        let mut drives = DriveSet::NONE;
+        for open in self.locks.opens.iter().filter(|open| self.is_live(open)) {
+            drives.insert(self.store.files[open.file.index()].drive);
+        }
+        drives.0
     }
 }

@@ -1,0 +1,211 @@
+//! Passwords and directory labels. A password keeps a file from the calls, and no more: neither it
+//! nor the data is encrypted in any serious sense.
+
+use quartet_abi::fcb::{
+    Attributes, DirectoryEntry, FileName, LabelOptions, NEW_PASSWORD, Protection, Xfcb,
+};
+use quartet_abi::file_error::Fault;
+use quartet_abi::{FarPtr, User};
+use zerocopy::{transmute_mut, transmute_ref};
+
+use super::FileSystem;
+use super::request::Request;
+use super::store::{Cursor, File, Result};
+use crate::machine::Memory;
+use crate::machine::disk::Disks;
+
+type Password = [u8; 8];
+/// At the DMA address, a new password or a mode follows the first password.
+const AFTER_PASSWORD: u16 = size_of::<Password>() as u16;
+
+fn encipher(password: Password, xfcb: &mut Xfcb) {
+    xfcb.key = password.iter().fold(0, |sum, byte| byte.wrapping_add(sum));
+    for (stored, byte) in xfcb.password.iter_mut().rev().zip(password) {
+        *stored = byte ^ xfcb.key;
+    }
+}
+
+fn decipher(xfcb: &Xfcb) -> Password {
+    let mut password = [0; 8];
+    for (byte, stored) in password.iter_mut().rev().zip(xfcb.password) {
+        *byte = stored ^ xfcb.key;
+    }
+    password
+}
+
+fn is_blank(password: &Password) -> bool {
+    password.iter().all(|byte| matches!(byte, 0 | b' '))
+}
+
+/// Only the strongest bit of a mode is kept.
+fn strongest(mode: u8) -> Protection {
+    let asked = Protection::from_bits_truncate(mode).0;
+    Protection(if asked == 0 { Protection::READ.0 } else { 1 << asked.ilog2() })
+}
+
+impl<M: Memory, D: Disks> FileSystem<M, D> {
+    fn find_xfcb(&mut self, cursor: &mut Cursor, user: User, name: &FileName) -> Result<bool> {
+        // Without a label such entries are files of CP/M 2's users 16 to 31.
+        let possible = !self.store.is_fat() && !self.store.volume.label.is_empty();
+        Ok(possible && self.store.find(cursor, DirectoryEntry::XFCB + user.0, name)?)
+    }
+
+    fn knows_password(&self, request: &Request, xfcb: &Xfcb) -> bool {
+        let password = decipher(xfcb);
+        is_blank(&password)
+            || password == request.caller.password
+            || password == self.store.memory.get::<Password>(request.caller.dma)
+    }
+
+    /// Whether a password is in force for the file, and what it forbids this caller.
+    pub(super) fn protection(
+        &mut self,
+        request: &Request,
+        user: User,
+        name: &FileName,
+    ) -> Result<(bool, Protection)> {
+        let mut cursor = Cursor::default();
+        if !self.store.volume.label.contains(LabelOptions::PASSWORDS)
+            || !self.find_xfcb(&mut cursor, user, name)?
+        {
+            return Ok((false, Protection::empty()));
+        }
+        let xfcb: &Xfcb = transmute_ref!(&cursor.entry);
+        Ok((
+            true,
+            if self.knows_password(request, xfcb) {
+                Protection::empty()
+            } else {
+                Protection::from_bits_truncate(xfcb.mode)
+            },
+        ))
+    }
+
+    pub(super) fn password_mode(&mut self, user: User, name: &FileName) -> Result<Protection> {
+        let mut cursor = Cursor::default();
+        let found = self.find_xfcb(&mut cursor, user, name)?;
+        Ok(Protection::from_bits_truncate(if found { cursor.entry.extent } else { 0 }))
+    }
+
+    pub(super) fn drop_xfcbs(&mut self, user: User, pattern: &FileName) -> Result {
+        let mut cursor = Cursor::default();
+        while self.find_xfcb(&mut cursor, user, pattern)? {
+            self.store.erase_entry(&mut cursor)?;
+            self.show_protection(user, &cursor.entry.name, Protection::empty())?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn rename_xfcb(&mut self, user: User, old: &FileName, new: &FileName) -> Result {
+        let mut cursor = Cursor::default();
+        if self.find_xfcb(&mut cursor, user, old)? {
+            cursor.entry.name = *new;
+            cursor.entry.name.set_attributes(Attributes::empty());
+            self.store.write_entry(cursor.index(), &cursor.entry)?;
+        }
+        Ok(())
+    }
+
+    /// A file's SFCB repeats its mode, for directory listings.
+    fn show_protection(&mut self, user: User, name: &FileName, protection: Protection) -> Result {
+        let mut file = File::UNUSED;
+        if self.store.open(user, name, &mut file)? {
+            let mut slot = self.store.sfcb_slot(file.first_entry)?;
+            slot.protection = protection;
+            self.store.set_sfcb_slot(file.first_entry, &slot)?;
+        }
+        Ok(())
+    }
+
+    /// Makes a cursor stand at a new, blank entry.
+    fn new_entry(&mut self, cursor: &mut Cursor, user: u8) -> Result {
+        let index = self
+            .store
+            .free_entry()
+            .map_err(|fault| if fault.is_logical() { Fault::Unsuccessful } else { fault })?;
+        *cursor =
+            Cursor { next: index + 1, entry: DirectoryEntry { user, ..DirectoryEntry::default() } };
+        Ok(())
+    }
+
+    /// A blank password takes the protection away.
+    fn protect(
+        &mut self,
+        user: User,
+        name: &FileName,
+        mode: u8,
+        password: Option<FarPtr>,
+    ) -> Result {
+        let mut cursor = Cursor::default();
+        if !self.find_xfcb(&mut cursor, user, name)? {
+            self.new_entry(&mut cursor, DirectoryEntry::XFCB + user.0)?;
+        }
+        let xfcb: &mut Xfcb = transmute_mut!(&mut cursor.entry);
+        if let Some(place) = password {
+            encipher(self.store.memory.get(place), xfcb);
+        }
+        if is_blank(&decipher(xfcb)) {
+            return self.drop_xfcbs(user, name);
+        }
+        let protection = strongest(mode);
+        (xfcb.name, xfcb.mode) = (*name, protection.0);
+        xfcb.name.set_attributes(Attributes::empty());
+        self.store.write_entry(cursor.index(), &cursor.entry)?;
+        self.show_protection(user, name, protection)
+    }
+
+    pub(super) fn protect_new_file(&mut self, request: &Request, user: User) -> Result {
+        let dma = request.caller.dma;
+        let mode = self.store.memory.byte(dma.plus(AFTER_PASSWORD));
+        self.protect(user, &request.fcb.name, mode, Some(dma))
+    }
+
+    pub(super) fn f_writexfcb(&mut self, request: &mut Request) -> Result {
+        let mut file = File::UNUSED;
+        self.named_file(request, &mut file)?;
+        if !self.store.volume.label.contains(LabelOptions::PASSWORDS) {
+            return Err(Fault::Unsuccessful);
+        }
+        self.check_may_change(request, file.user, &file.name)?;
+        let mode = request.fcb.extent;
+        let password =
+            (mode & NEW_PASSWORD != 0).then_some(request.caller.dma.plus(AFTER_PASSWORD));
+        self.protect(file.user, &file.name, mode, password)
+    }
+
+    pub(super) fn drv_setlabel(&mut self, request: &mut Request) -> Result {
+        self.log_in(request)?;
+        self.store.check_writable()?;
+        let options = LabelOptions::from_bits_truncate(request.fcb.extent) | LabelOptions::PRESENT;
+        let wants_stamps = options.intersects(
+            LabelOptions::STAMP_ACCESS | LabelOptions::STAMP_UPDATE | LabelOptions::STAMP_CREATE,
+        );
+        if self.store.is_fat() || wants_stamps && !self.store.has_sfcbs()? {
+            return Err(Fault::Unsuccessful);
+        }
+        let mut cursor = Cursor::default();
+        let is_new = !self.store.find(&mut cursor, DirectoryEntry::LABEL, &FileName::ANY)?;
+        if is_new {
+            self.new_entry(&mut cursor, DirectoryEntry::LABEL)?;
+        }
+        let label: &mut Xfcb = transmute_mut!(&mut cursor.entry);
+        if !self.knows_password(request, label) {
+            return Err(Fault::Password);
+        }
+        if request.fcb.extent & NEW_PASSWORD != 0 {
+            encipher(self.store.memory.get(request.caller.dma.plus(AFTER_PASSWORD)), label);
+        }
+        if is_new {
+            label.stamps.created = request.caller.now;
+        }
+        (label.name, label.mode, label.stamps.updated) =
+            (request.fcb.name, options.0, request.caller.now);
+        self.store
+            .check_name(&label.name)
+            .or_else(|fault| if label.name == FileName::BLANK { Ok(()) } else { Err(fault) })?;
+        self.store.write_entry(cursor.index(), &cursor.entry)?;
+        self.store.flush_metadata()?;
+        self.store.volume.label = options;
+        Ok(())
+    }
+}

@@ -1,0 +1,161 @@
+//! One call: its arguments copied in, the rules of its caller, and its results copied out.
+
+use bitflags::bitflags;
+use quartet_abi::fcb::{Attributes, EXTENT_RECORDS, Fcb, WILDCARD};
+use quartet_abi::file_error::Fault;
+use quartet_abi::{Drive, FarPtr, Personality, Segment};
+use zerocopy::IntoBytes;
+
+use super::store::{DriveSet, Result};
+use super::{Caller, Failure, FileCall, FileError, Reply};
+use crate::machine::Memory;
+use crate::process_id::ProcessId;
+
+pub const RANDOM_FIELD: u16 = core::mem::offset_of!(Fcb, random) as u16;
+const NAME_END: u16 = core::mem::offset_of!(Fcb, extent) as u16;
+const MAP_END: u16 = core::mem::offset_of!(Fcb, current_record) as u16;
+/// The rest of an FCB's first byte is ignored, but for a search's wildcard.
+const DRIVE_CODE_MASK: u8 = 0x1F;
+
+bitflags! {
+    /// The compatibility attributes, which relax Concurrent's rules for older programs.
+    #[derive(Clone, Copy)]
+    pub struct Laxity: u8 {
+        const SHARES_FILES = 0x80;
+        const CLOSES_PARTIALLY = 0x40;
+        const CLOSES_UNCHECKED = 0x20;
+        const UNCHECKED = 0x10;
+    }
+}
+
+pub struct Request<'a> {
+    pub caller: &'a mut Caller,
+    pub function: FileCall,
+    pub argument: FarPtr,
+    /// The drive that the call is about.
+    pub drive: Drive,
+    /// Without F5' and F6', which are in the next two fields.
+    pub fcb: Fcb,
+    pub f5: bool,
+    pub f6: bool,
+    pub laxity: Laxity,
+    /// AX after success; AH after a logical error.
+    pub ax: u16,
+    pub es: Option<Segment>,
+    /// The process that stands in the way of a reset.
+    pub denied_by: Option<ProcessId>,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(
+        memory: &impl Memory,
+        caller: &'a mut Caller,
+        function: FileCall,
+        argument: FarPtr,
+    ) -> Self {
+        let mut laxity = Laxity::from_bits_retain(caller.compatibility);
+        if laxity.contains(Laxity::UNCHECKED) {
+            laxity |= Laxity::CLOSES_PARTIALLY | Laxity::CLOSES_UNCHECKED;
+        }
+        if caller.personality != Personality::Concurrent {
+            laxity = Laxity::all() - Laxity::CLOSES_PARTIALLY;
+        }
+        let mut request = Request {
+            drive: caller.drive,
+            caller,
+            function,
+            argument,
+            fcb: Fcb::default(),
+            f5: false,
+            f6: false,
+            laxity,
+            ax: 0,
+            es: None,
+            denied_by: None,
+        };
+        if function.takes_fcb() {
+            memory.read(argument, request.fcb.as_mut_bytes());
+            request.take_options();
+            let code = request.fcb.drive & DRIVE_CODE_MASK;
+            if code != 0 && request.fcb.drive != WILDCARD {
+                request.drive = Drive(code - 1);
+            }
+        } else if function.names_drive() {
+            request.drive = Drive(argument.offset as u8);
+        } else if function == FileCall::FSnext {
+            request.drive = request.caller.search.drive();
+        }
+        request
+    }
+
+    fn take_options(&mut self) {
+        use FileCall::{FAttrib, FClose, FDelete, FMake};
+        let concurrent = self.is_concurrent();
+        let name = &mut self.fcb.name;
+        self.f5 =
+            name.take(Attributes::F5) && (concurrent || matches!(self.function, FClose | FDelete));
+        self.f6 =
+            name.take(Attributes::F6) && (concurrent || matches!(self.function, FMake | FAttrib));
+    }
+
+    pub fn is_concurrent(&self) -> bool {
+        self.caller.personality == Personality::Concurrent
+    }
+
+    pub fn drive_set(&self) -> DriveSet {
+        DriveSet(self.argument.offset)
+    }
+
+    /// The records that the call is to move or lock.
+    pub fn count(&self) -> u8 {
+        self.caller.multisector.clamp(1, EXTENT_RECORDS)
+    }
+
+    pub fn answer(&mut self, ax: u16) -> Result {
+        self.ax = ax;
+        Ok(())
+    }
+
+    pub fn refuse_wildcards(&self) -> Result {
+        if self.fcb.name.is_ambiguous() { Err(Fault::Wildcard) } else { Ok(()) }
+    }
+
+    /// Stores the first `bytes` of the random record field, which a short FCB lacks.
+    pub fn return_random(&self, memory: &impl Memory, bytes: usize) {
+        memory.write(self.argument.plus(RANDOM_FIELD), &self.fcb.random[..bytes]);
+    }
+
+    pub fn finish(
+        self,
+        memory: &impl Memory,
+        outcome: Result,
+    ) -> core::result::Result<Reply, Failure> {
+        use FileCall::*;
+        let takes_fcb = self.function.takes_fcb();
+        let changed = match self.function {
+            FOpen | FMake | FClose | FRead | FWrite | FReadrand | FWriterand | FWritezf => {
+                RANDOM_FIELD
+            }
+            FTimedate => MAP_END,
+            FSize | FRandrec if outcome.is_ok() || outcome == Err(Fault::Unsuccessful) => {
+                self.return_random(memory, self.fcb.random.len());
+                0
+            }
+            FSfirst => 0,
+            _ if takes_fcb => NAME_END,
+            _ => 0,
+        };
+        // After a physical error the FCB is left as it was, so that the call can be made again.
+        let error = match (outcome, self.denied_by) {
+            (_, Some(process)) => FileError::Denied(process),
+            (Err(fault), _) if !fault.is_logical() => FileError::Fault(fault),
+            _ => {
+                memory.write(self.argument, &self.fcb.as_bytes()[..changed.into()]);
+                let ax = outcome
+                    .map_or_else(|fault| self.ax & 0xFF00 | u16::from(fault.code()), |()| self.ax);
+                return Ok(Reply { ax, es: self.es });
+            }
+        };
+        Err(Failure { error, drive: self.drive, name: takes_fcb.then_some(self.fcb.name) })
+    }
+}

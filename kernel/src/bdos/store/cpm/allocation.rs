@@ -1,0 +1,155 @@
+//! Which blocks are free. The allocation vector is only a summary of the directory and the open
+//! files, and is built afresh whenever blocks have been given up.
+
+use quartet_abi::FarPtr;
+use quartet_abi::fcb::DirectoryEntry;
+use quartet_abi::file_error::Fault;
+
+use crate::bdos::store::slots::DATA;
+use crate::bdos::store::workspace::SHARED_VECTOR;
+use crate::bdos::store::{File, MAX_FILES, Result, Store};
+use crate::machine::Memory;
+use crate::machine::disk::{Disks, SECTOR};
+
+fn bit(block: u16) -> u8 {
+    0x80 >> (block % 8)
+}
+
+impl<M: Memory, D: Disks> Store<M, D> {
+    fn has_own_vector(&self) -> bool {
+        self.volume.is_removable() && !self.is_fat()
+    }
+
+    fn vector_words(&self) -> u16 {
+        self.volume.layout.blocks().count.div_ceil(16)
+    }
+
+    fn vector_place(&self) -> FarPtr {
+        if self.has_own_vector() {
+            self.workspace.floppy_vector(self.volume.drive)
+        } else {
+            self.workspace.shared_vector(self.vector_words() * 2)
+        }
+    }
+
+    pub(in crate::bdos::store) fn blank_vector(&mut self) -> Result<FarPtr> {
+        let words = self.vector_words();
+        if !self.has_own_vector() {
+            let borrowed = (words * 2).saturating_sub(SHARED_VECTOR).div_ceil(SECTOR).into();
+            let slots = DATA.end - borrowed..DATA.end;
+            self.clean(slots.clone())?;
+            self.slots.vacate(slots);
+            self.spans_expired = true;
+            self.slots.lent = borrowed;
+            self.shared_vector = Some(self.volume.drive);
+        }
+        self.volume.vector_valid = false;
+        let vector = self.vector_place();
+        self.memory.fill_words(vector, 0, words);
+        Ok(vector)
+    }
+
+    /// `working` is the file in hand, whose place in the table is out of date.
+    pub(in crate::bdos::store) fn vector(&mut self, working: Option<&File>) -> Result<FarPtr> {
+        let in_place = self.has_own_vector() || self.shared_vector == Some(self.volume.drive);
+        if in_place && self.volume.vector_valid {
+            return Ok(self.vector_place());
+        }
+        let vector = self.blank_vector()?;
+        for block in 0..self.first_data_block() {
+            self.mark_block(vector, block);
+        }
+        // Without a label there are no XFCBs, and such entries are files of CP/M 2's high users.
+        let users =
+            if self.volume.label.is_empty() { DirectoryEntry::LABEL } else { DirectoryEntry::XFCB };
+        let mut entry = DirectoryEntry::default();
+        for index in 0..self.volume.used_entries {
+            self.read_entry(index, &mut entry)?;
+            if entry.user < users {
+                self.mark_map(vector, &entry.map);
+            }
+        }
+        for index in 0..=MAX_FILES {
+            let file = self.files.get(index).or(working);
+            if let Some(file) = file.filter(|file| file.is_unsaved_on(&self.volume)) {
+                self.mark_map(vector, &file.extent.map);
+            }
+        }
+        self.volume.vector_valid = true;
+        Ok(vector)
+    }
+
+    pub(super) fn first_data_block(&self) -> u16 {
+        self.volume.layout.blocks().holding_entries(self.volume.layout.entries)
+    }
+
+    fn mark_map(&self, vector: FarPtr, map: &[u8; 16]) {
+        let blocks = self.volume.layout.blocks();
+        for slot in 0..blocks.per_entry() {
+            let block = blocks.get(map, slot);
+            if block != 0 && block < blocks.count {
+                self.mark_block(vector, block);
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(in crate::bdos::store) fn mark_block(&self, vector: FarPtr, block: u16) {
+        let place = vector.plus(block / 8);
+        self.memory.set_byte(place, self.memory.byte(place) | bit(block));
+    }
+
+    fn is_block_free(&self, vector: FarPtr, block: u16) -> bool {
+        self.memory.byte(vector.plus(block / 8)) & bit(block) == 0
+    }
+
+    pub(in crate::bdos::store) fn free_blocks(&mut self) -> Result<u16> {
+        let vector = self.vector(None)?;
+        Ok((0..self.volume.layout.units).filter(|&block| self.is_block_free(vector, block)).count()
+            as u16)
+    }
+
+    /// Finds a free block, if possible the one after `previous`, and fills it with zeros. A file's
+    /// first block, with no `previous`, starts an empty track where tracks hold whole blocks.
+    pub(super) fn allocate_block(&mut self, file: &File, previous: Option<u16>) -> Result<u16> {
+        let vector = self.vector(Some(file))?;
+        let layout = &self.volume.layout;
+        let per_track = u16::from(layout.geometry.sectors_per_track);
+        let whole_blocks = per_track % layout.unit_sectors() == 0;
+        let mut found = None;
+        if previous.is_none() && whole_blocks {
+            found = self.find_free(vector, 0, per_track >> layout.unit_shift);
+        }
+        let block = found
+            .or_else(|| self.find_free(vector, previous.unwrap_or(0), 1))
+            .or_else(|| self.find_free(vector, 0, 1))
+            .ok_or(Fault::DiskFull)?;
+        self.clear_unit(self.sector_of_block(block))?;
+        self.mark_block(vector, block);
+        self.volume.rover = block;
+        Ok(block)
+    }
+
+    /// The first of `length` free blocks that start at a multiple of `length`.
+    #[inline(never)]
+    fn find_free(&self, vector: FarPtr, from: u16, length: u16) -> Option<u16> {
+        let mut start = from;
+        let mut block = from;
+        while block < self.volume.layout.units {
+            if self.is_block_free(vector, block) {
+                block += 1;
+                if block - start == length {
+                    return Some(start);
+                }
+            } else {
+                start += length;
+                block = start;
+            }
+        }
+        None
+    }
+
+    pub(super) fn sector_of_block(&self, block: u16) -> u32 {
+        self.volume.layout.data + (u32::from(block) << self.volume.layout.unit_shift)
+    }
+}

@@ -1,0 +1,290 @@
+//! CP/M files. An open file keeps one of its directory entries in memory; if that has grown, it is
+//! committed before another takes its place.
+
+use quartet_abi::User;
+use quartet_abi::fcb::{Attributes, DirectoryEntry, FileName, LabelOptions, RECORD, SfcbSlot};
+use quartet_abi::file_error::Fault;
+
+use crate::bdos::store::{Cursor, File, Result, Span, Store};
+use crate::machine::Memory;
+use crate::machine::disk::{Direction, Disks, SECTOR};
+
+const RECORD_BYTES: u32 = RECORD as u32;
+
+/// The directory entry in use.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    loaded: bool,
+    /// It differs from what is on the disk, where it may not be at all yet.
+    pub grown: bool,
+    /// Which of the file's entries it is.
+    number: u16,
+    /// Its place in the directory.
+    index: u16,
+    /// The position in the file at which its data ends.
+    pub end: u32,
+    pub map: [u8; 16],
+}
+
+impl Extent {
+    pub const NONE: Extent =
+        Extent { loaded: false, grown: false, number: 0, index: 0, end: 0, map: [0; 16] };
+
+    pub fn is_at(&self, index: u16) -> bool {
+        self.loaded && self.index == index
+    }
+
+    pub fn reach(&mut self, end: u32) {
+        if end > self.end {
+            self.end = end;
+            self.grown = true;
+        }
+    }
+}
+
+/// The position at which an entry's data ends, if it is the file's last.
+fn end_with_byte_count(entry: &DirectoryEntry) -> u32 {
+    let unused = u32::from(entry.byte_count).wrapping_neg() % RECORD_BYTES;
+    (entry.end_record() * RECORD_BYTES).saturating_sub(unused)
+}
+
+fn set_end(entry: &mut DirectoryEntry, end: u32) {
+    entry.set_end_record(end.div_ceil(RECORD_BYTES));
+    entry.byte_count = (end % RECORD_BYTES) as u8;
+}
+
+impl<M: Memory, D: Disks> Store<M, D> {
+    fn entry_number(&self, entry: &DirectoryEntry) -> u16 {
+        self.volume.layout.blocks().entry_number(entry.extent_number())
+    }
+
+    /// Which of a file's entries holds a position.
+    fn entry_holding(&self, position: u32) -> u16 {
+        ((position / RECORD_BYTES) >> self.volume.layout.blocks().entry_shift()) as u16
+    }
+
+    /// Moves to the next of a file's entries, in directory order.
+    fn next_of(&mut self, cursor: &mut Cursor, file: &File) -> Result<bool> {
+        self.find(cursor, file.user.0, &file.name)
+    }
+
+    pub(in crate::bdos::store) fn open_cpm(&mut self, file: &mut File) -> Result {
+        let mut cursor = Cursor { next: file.first_entry, ..Cursor::default() };
+        let mut lowest = u16::MAX;
+        while self.next_of(&mut cursor, file)? {
+            file.size = file.size.max(end_with_byte_count(&cursor.entry));
+            if cursor.entry.extent_number() < lowest {
+                lowest = cursor.entry.extent_number();
+                file.first_entry = cursor.index();
+                file.name = cursor.entry.name;
+            }
+        }
+        Ok(())
+    }
+
+    pub(in crate::bdos::store) fn create_cpm(
+        &mut self,
+        index: u16,
+        user: User,
+        name: &FileName,
+    ) -> Result {
+        self.set_sfcb_slot(index, &SfcbSlot::default())?;
+        self.stamp_now(index, LabelOptions::all())?;
+        self.write_entry(index, &DirectoryEntry { user: user.0, name: *name, ..Default::default() })
+    }
+
+    /// Loads the entry that holds `position`, if the file has one.
+    pub(in crate::bdos::store) fn seek_extent(
+        &mut self,
+        file: &mut File,
+        position: u32,
+    ) -> Result<bool> {
+        let number = self.entry_holding(position);
+        if file.extent.loaded && file.extent.number == number {
+            return Ok(true);
+        }
+        if number > self.entry_holding(file.size) {
+            return Ok(false);
+        }
+        self.leave_extent(file)?;
+        // The entry wanted usually follows the last one, so look there first.
+        let resume = if number > file.extent.number { file.extent.index } else { 0 };
+        for next in [resume, 0] {
+            let mut cursor = Cursor { next, ..Cursor::default() };
+            while self.next_of(&mut cursor, file)? {
+                if self.entry_number(&cursor.entry) == number {
+                    let end = (cursor.entry.end_record() * RECORD_BYTES).min(file.size);
+                    let (index, map) = (cursor.index(), cursor.entry.map);
+                    file.extent = Extent { loaded: true, grown: false, number, index, end, map };
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn leave_extent(&mut self, file: &mut File) -> Result {
+        self.spans_expired = true;
+        if file.extent.grown { self.commit(file) } else { Ok(()) }
+    }
+
+    pub(in crate::bdos::store) fn cpm_span(
+        &mut self,
+        file: &mut File,
+        position: u32,
+        direction: Direction,
+    ) -> Result<Span> {
+        let writing = direction == Direction::Write;
+        let blocks = self.volume.layout.blocks();
+        let slot = (position >> self.volume.layout.byte_shift()) as usize % blocks.per_entry();
+        if !self.seek_extent(file, position)? {
+            if !writing {
+                return Err(Fault::UnwrittenExtent);
+            }
+            self.add_extent(file, position, slot)?;
+        }
+        let mut block = blocks.get(&file.extent.map, slot);
+        let readable = file.extent.end.next_multiple_of(RECORD_BYTES).saturating_sub(position);
+        if !writing && (block == 0 || readable == 0) {
+            return Err(Fault::UnwrittenData);
+        }
+        if block == 0 {
+            block = self.add_block(file, position, slot)?;
+        } else if block < self.first_data_block() || block >= blocks.count {
+            return Err(Fault::Damaged);
+        }
+
+        let mut run = 1;
+        while block + run < blocks.count
+            && blocks.get(&file.extent.map, slot + usize::from(run)) == block + run
+        {
+            run += 1;
+        }
+        let layout = &self.volume.layout;
+        let skipped = (position / u32::from(SECTOR)) as u16 & (layout.unit_sectors() - 1);
+        let sectors = (run << layout.unit_shift) - skipped;
+        let sector = self.sector_of_block(block) + u32::from(skipped);
+        let mut span = self.data(sector, sectors.into(), position as u16 % SECTOR, direction)?;
+        if writing {
+            file.touch(&self.volume);
+        } else {
+            span.bytes = readable.min(span.bytes.into()) as u16;
+        }
+        Ok(span)
+    }
+
+    /// The new entry's place is only reserved. It is written when it is committed, after its data.
+    fn add_extent(&mut self, file: &mut File, position: u32, slot: usize) -> Result {
+        self.leave_extent(file)?;
+        let (index, number) = (self.free_entry()?, self.entry_holding(position));
+        file.extent = Extent { index, number, ..Extent::NONE };
+        self.add_block(file, position, slot)?;
+        file.extent.loaded = true;
+        Ok(())
+    }
+
+    fn add_block(&mut self, file: &mut File, position: u32, slot: usize) -> Result<u16> {
+        let blocks = self.volume.layout.blocks();
+        let previous = match blocks.get(&file.extent.map, slot.wrapping_sub(1)) {
+            0 if file.size == 0 => None,
+            0 => Some(self.volume.rover),
+            block => Some(block),
+        };
+        let block = self.allocate_block(file, previous)?;
+        blocks.set(&mut file.extent.map, slot, block);
+        // The entry must reach into its new block even if the write then fails.
+        file.note_written(position + 1);
+        file.extent.grown = true;
+        file.touch(&self.volume);
+        Ok(block)
+    }
+
+    pub(in crate::bdos::store) fn commit_cpm(&mut self, file: &mut File) -> Result {
+        file.name.set(Attributes::ARCHIVED, false);
+        let mut entry = DirectoryEntry::default();
+        if file.extent.grown {
+            let index = file.extent.index;
+            self.read_entry(index, &mut entry)?;
+            if entry.user == DirectoryEntry::FREE {
+                self.set_sfcb_slot(index, &SfcbSlot::default())?;
+            }
+            (entry.user, entry.name, entry.map) = (file.user.0, file.name, file.extent.map);
+            set_end(&mut entry, file.extent.end);
+            self.write_entry(index, &entry)?;
+        }
+        self.read_entry(file.first_entry, &mut entry)?;
+        entry.name = file.name;
+        self.write_entry(file.first_entry, &entry)?;
+        if file.keeps_stamp {
+            Ok(())
+        } else {
+            self.stamp_now(file.first_entry, LabelOptions::STAMP_UPDATE)
+        }
+    }
+
+    /// Entries go from the file's end backwards, so that a power cut leaves it merely shorter.
+    pub(in crate::bdos::store) fn shorten_cpm(
+        &mut self,
+        file: &mut File,
+        size: Option<u32>,
+    ) -> Result {
+        self.volume.vector_valid = false;
+        let kept = size.map_or(0, |size| self.entry_holding(size.saturating_sub(1)) + 1);
+        let mut cursor = Cursor::default();
+        loop {
+            let (mut remaining, mut after_last) = (0, 0);
+            cursor.next = 0;
+            while self.next_of(&mut cursor, file)? {
+                remaining = remaining.max(self.entry_number(&cursor.entry) + 1);
+                after_last = cursor.next;
+            }
+            if remaining <= kept {
+                break;
+            }
+            // If the entries are in order, as they nearly always are, one sweep takes them all.
+            while after_last > 0 && remaining > kept {
+                cursor.next = after_last;
+                after_last -= 1;
+                self.read_entry(after_last, &mut cursor.entry)?;
+                let entry = &cursor.entry;
+                if entry.user == file.user.0
+                    && file.name.matches(&entry.name)
+                    && self.entry_number(entry) + 1 == remaining
+                {
+                    self.erase_entry(&mut cursor)?;
+                    remaining -= 1;
+                }
+            }
+        }
+        let Some(size) = size else { return Ok(()) };
+        file.extent.loaded = false;
+        if self.seek_extent(file, size.saturating_sub(1))? {
+            let blocks = self.volume.layout.blocks();
+            let start = (u32::from(file.extent.number) << blocks.entry_shift()) * RECORD_BYTES;
+            let kept = (size - start).div_ceil(RECORD_BYTES << blocks.shift) as usize;
+            for slot in kept..blocks.per_entry() {
+                blocks.set(&mut file.extent.map, slot, 0);
+            }
+            file.extent.end = size;
+            file.extent.grown = true;
+        }
+        file.size = size;
+        file.touch(&self.volume);
+        self.commit(file)
+    }
+
+    pub(in crate::bdos::store) fn relabel_cpm(
+        &mut self,
+        file: &mut File,
+        name: &FileName,
+        byte_count: Option<u8>,
+    ) -> Result {
+        let mut cursor = Cursor::default();
+        while self.next_of(&mut cursor, file)? {
+            cursor.entry.name = *name;
+            cursor.entry.byte_count = byte_count.unwrap_or(cursor.entry.byte_count);
+            self.write_entry(cursor.index(), &cursor.entry)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,141 @@
+//! The CP/M format. A file is a set of directory entries, each listing the blocks of one stretch
+//! of it. Nothing else records which blocks are in use, so writing an entry is atomic.
+
+mod allocation;
+mod extents;
+mod stamps;
+
+pub use extents::Extent;
+use quartet_abi::fcb::{DirectoryEntry, EXTENT_RECORDS, FileName, LabelOptions, Sfcb, Xfcb};
+use quartet_abi::file_error::Fault;
+use zerocopy::transmute;
+
+use super::volume::{ENTRIES_PER_SECTOR, ENTRY, Format, Layout, RECORD_SHIFT};
+use super::{Result, Store};
+use crate::bdos::formats::{CpmFormat, Geometry, TrackOrder};
+use crate::machine::Memory;
+use crate::machine::disk::{Direction, Disks};
+
+/// 512 MiB.
+const LARGEST_DRIVE: u32 = 1 << 20;
+
+/// The size and number of a drive's blocks, from which the shape of its entries follows.
+#[derive(Clone, Copy)]
+pub struct Blocks {
+    /// A block holds `1 << shift` records.
+    pub shift: u8,
+    pub count: u16,
+}
+
+impl Blocks {
+    /// Blocks of 2 KiB to 16 KiB, and if possible no more than 4096 of them.
+    pub fn covering(sectors: u32) -> Blocks {
+        let mut shift = 4;
+        while shift < 7 && sectors >> (shift - RECORD_SHIFT) > 4096 {
+            shift += 1;
+        }
+        Blocks { shift, count: (sectors >> (shift - RECORD_SHIFT)).clamp(1, 1 << 15) as u16 }
+    }
+
+    /// Whether a block number takes two bytes.
+    pub fn are_wide(self) -> bool {
+        self.count > 256
+    }
+
+    /// An entry maps `1 << entry_shift()` records.
+    pub fn entry_shift(self) -> u8 {
+        self.shift + if self.are_wide() { 3 } else { 4 }
+    }
+
+    pub fn per_entry(self) -> usize {
+        if self.are_wide() { 8 } else { 16 }
+    }
+
+    pub fn extent_mask(self) -> u8 {
+        ((1u16 << self.entry_shift()) / u16::from(EXTENT_RECORDS) - 1) as u8
+    }
+
+    /// Which of its file's entries holds a logical extent.
+    pub fn entry_number(self, extent: u16) -> u16 {
+        ((u32::from(extent) * u32::from(EXTENT_RECORDS)) >> self.entry_shift()) as u16
+    }
+
+    pub fn holding_entries(self, entries: u16) -> u16 {
+        entries.div_ceil(ENTRIES_PER_SECTOR << (self.shift - RECORD_SHIFT))
+    }
+
+    /// Block number `slot` of a map; 0 past its end.
+    pub fn get(self, map: &[u8; 16], slot: usize) -> u16 {
+        if self.are_wide() {
+            map.as_chunks().0.get(slot).map_or(0, |&bytes| u16::from_le_bytes(bytes))
+        } else {
+            map.get(slot).map_or(0, |&byte| byte.into())
+        }
+    }
+
+    pub fn set(self, map: &mut [u8; 16], slot: usize, block: u16) {
+        if self.are_wide() {
+            map.as_chunks_mut().0[slot % 8] = block.to_le_bytes();
+        } else {
+            map[slot % 16] = block as u8;
+        }
+    }
+}
+
+/// Whether an entry could have been written by some CP/M.
+pub fn makes_sense(entry: &DirectoryEntry) -> bool {
+    entry.user <= DirectoryEntry::LABEL
+        && entry.name.characters().all(|character| character >= b' ')
+}
+
+impl<M: Memory, D: Disks> Store<M, D> {
+    pub(super) fn adopt_cpm(&mut self, format: Option<&CpmFormat>) -> Result {
+        let format = format.ok_or(Fault::UnknownFormat)?;
+        let start =
+            u32::from(format.reserved_tracks) * u32::from(format.geometry.sectors_per_track);
+        self.volume.layout = Layout {
+            format: Format::Cpm,
+            geometry: format.geometry,
+            directory: start,
+            entries: format.directory_entries,
+            data: start,
+            unit_shift: format.block_shift - RECORD_SHIFT,
+            units: format.blocks,
+            ..Layout::UNKNOWN
+        };
+        Ok(())
+    }
+
+    /// Lays an empty directory, with stamps and passwords enabled, over extended memory.
+    pub(super) fn format_ram_disk(&mut self) -> Result {
+        let blocks = Blocks::covering(self.disks.extended_sectors().min(LARGEST_DRIVE));
+        let entries = (blocks.count / 2).clamp(64, 4096).next_power_of_two();
+        self.adopt_cpm(Some(&CpmFormat {
+            name: "",
+            format_byte: 0,
+            geometry: Geometry::new(0, 1, 8, TrackOrder::Alternating),
+            reserved_tracks: 0,
+            block_shift: blocks.shift,
+            blocks: blocks.count,
+            directory_entries: entries,
+        }))?;
+        let slot = self.slots.scratch();
+        let buffer = self.workspace.buffer(slot);
+        for index in 0..ENTRIES_PER_SECTOR {
+            let user = if index % 4 == 3 { DirectoryEntry::SFCB } else { DirectoryEntry::FREE };
+            self.memory.put(buffer.plus(index * ENTRY), &Sfcb { user, ..Sfcb::default() });
+        }
+        for sector in (0..entries / ENTRIES_PER_SECTOR).rev() {
+            if sector == 0 {
+                let options = LabelOptions::all() - LabelOptions::STAMP_ACCESS;
+                let mut label =
+                    Xfcb { user: DirectoryEntry::LABEL, mode: options.0, ..Xfcb::default() };
+                label.name = FileName(*b"RAMDISK    ");
+                (label.stamps.created, label.stamps.updated) = (self.now, self.now);
+                self.memory.put::<DirectoryEntry>(buffer, &transmute!(label));
+            }
+            self.transfer(Direction::Write, sector.into(), slot, 1)?;
+        }
+        Ok(())
+    }
+}

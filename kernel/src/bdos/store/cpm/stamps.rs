@@ -1,0 +1,62 @@
+//! Date stamps. They live in SFCBs, and the directory label says which are kept.
+
+use quartet_abi::fcb::{DirectoryEntry, LabelOptions, Sfcb, SfcbSlot, Stamps};
+use zerocopy::{transmute, transmute_mut};
+
+use crate::bdos::store::{Result, Store};
+use crate::machine::Memory;
+use crate::machine::disk::Disks;
+
+/// The place of the SFCB among each four entries.
+const SFCB_PLACE: u16 = 3;
+
+impl<M: Memory, D: Disks> Store<M, D> {
+    /// Reads the SFCB that serves an entry, and gives the entry's slot in it.
+    fn read_sfcb<'a>(
+        &mut self,
+        index: u16,
+        sfcb: &'a mut Sfcb,
+    ) -> Result<Option<&'a mut SfcbSlot>> {
+        self.read_entry(index | SFCB_PLACE, transmute_mut!(&mut *sfcb))?;
+        let present = sfcb.user == DirectoryEntry::SFCB;
+        Ok(sfcb.slots.get_mut(usize::from(index & SFCB_PLACE)).filter(|_| present))
+    }
+
+    pub fn has_sfcbs(&mut self) -> Result<bool> {
+        Ok(self.read_sfcb(0, &mut Sfcb::default())?.is_some())
+    }
+
+    /// All zeros in a directory without SFCBs.
+    pub fn sfcb_slot(&mut self, index: u16) -> Result<SfcbSlot> {
+        Ok(self.read_sfcb(index, &mut Sfcb::default())?.copied().unwrap_or_default())
+    }
+
+    pub fn set_sfcb_slot(&mut self, index: u16, new: &SfcbSlot) -> Result {
+        let mut sfcb = Sfcb::default();
+        let Some(slot) = self.read_sfcb(index, &mut sfcb)? else { return Ok(()) };
+        *slot = *new;
+        self.write_entry(index | SFCB_PLACE, &transmute!(sfcb))
+    }
+
+    /// Sets those stamps of the `kinds` given that the label asks for.
+    pub(in crate::bdos::store) fn stamp(
+        &mut self,
+        index: u16,
+        kinds: LabelOptions,
+        stamps: &Stamps,
+    ) -> Result {
+        let kinds = kinds & self.volume.label;
+        let mut slot = self.sfcb_slot(index)?;
+        if kinds.intersects(LabelOptions::STAMP_CREATE | LabelOptions::STAMP_ACCESS) {
+            slot.stamps.created = stamps.created;
+        }
+        if kinds.contains(LabelOptions::STAMP_UPDATE) {
+            slot.stamps.updated = stamps.updated;
+        }
+        self.set_sfcb_slot(index, &slot)
+    }
+
+    pub fn stamp_now(&mut self, index: u16, kinds: LabelOptions) -> Result {
+        self.stamp(index, kinds, &Stamps { created: self.now, updated: self.now })
+    }
+}

@@ -1,0 +1,153 @@
+//! An entry of a FAT directory, and how its name, attributes and stamp translate to CP/M's.
+
+use bitflags::bitflags;
+use quartet_abi::fcb::{Attributes, DirectoryEntry, FileName};
+use quartet_abi::time::{Date, Stamp, from_bcd, to_bcd};
+use zerocopy::{FromBytes, Immutable, IntoBytes, transmute};
+
+/// The first byte of an entry that has never been used, nor any after it.
+pub const END_OF_DIRECTORY: u8 = 0;
+pub const NOT_IN_NAMES: [u8; 16] = *b"\"*+,./:;<=>?[\\]|";
+/// What [`show_as_cpm`] gives as the user of anything but a file.
+const NOT_A_FILE: u8 = 0xFF;
+/// FAT has no room for F1' to F4', so they go into the creation time's hundredths, under a mark
+/// that no time can have.
+const COMPATIBILITY_MARK: u8 = 0xF0;
+const COMPATIBILITY_SHIFT: u32 = Attributes::F4.bits().trailing_zeros();
+const FIRST_YEAR: u16 = 1980;
+const LAST_YEAR: u16 = 2107;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, FromBytes, IntoBytes, Immutable)]
+#[repr(transparent)]
+pub struct DosAttributes(u8);
+
+bitflags! {
+    impl DosAttributes: u8 {
+        const READ_ONLY = 0x01;
+        const HIDDEN = 0x02;
+        const SYSTEM = 0x04;
+        const LABEL = 0x08;
+        const DIRECTORY = 0x10;
+        /// Changed since the last backup: the opposite of CP/M's attribute.
+        const ARCHIVE = 0x20;
+        /// Part of the long name of the next entry that is not.
+        const LONG_NAME = 0x0F;
+    }
+}
+
+#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
+#[repr(C, packed)]
+pub struct FatEntry {
+    pub name: [u8; 11],
+    pub attributes: DosAttributes,
+    /// Tells Windows to show the name in lower case.
+    pub case: u8,
+    hundredths: u8,
+    other_stamps: [u8; 8],
+    time: u16,
+    date: u16,
+    pub first_cluster: u16,
+    pub size: u32,
+}
+
+impl FatEntry {
+    fn is_in_use(&self) -> bool {
+        !matches!(self.name[0], END_OF_DIRECTORY | DirectoryEntry::FREE)
+    }
+
+    pub fn is_long_name(&self) -> bool {
+        self.is_in_use() && self.attributes == DosAttributes::LONG_NAME
+    }
+
+    pub fn is_label(&self) -> bool {
+        self.is_in_use() && self.attributes.contains(DosAttributes::LABEL) && !self.is_long_name()
+    }
+
+    pub fn is_directory(&self) -> bool {
+        self.is_in_use() && self.attributes.contains(DosAttributes::DIRECTORY)
+    }
+
+    pub fn is_file(&self) -> bool {
+        self.is_in_use()
+            && !self.attributes.intersects(DosAttributes::LABEL | DosAttributes::DIRECTORY)
+    }
+
+    /// A character that CP/M cannot have in a name shows as an underscore.
+    pub fn cpm_name(&self) -> FileName {
+        let mut name = FileName(self.name);
+        for byte in &mut name.0 {
+            *byte = match *byte {
+                b'?' | ..b' ' | 0x7F.. => b'_',
+                other => other.to_ascii_uppercase(),
+            };
+        }
+        let mut attributes = Attributes::empty();
+        if self.hundredths >= COMPATIBILITY_MARK {
+            let bits = u16::from(self.hundredths - COMPATIBILITY_MARK) << COMPATIBILITY_SHIFT;
+            attributes = Attributes::from_bits_retain(bits);
+        }
+        let dos = self.attributes;
+        attributes.set(Attributes::READ_ONLY, dos.contains(DosAttributes::READ_ONLY));
+        attributes
+            .set(Attributes::SYSTEM, dos.intersects(DosAttributes::HIDDEN | DosAttributes::SYSTEM));
+        attributes.set(Attributes::ARCHIVED, !dos.contains(DosAttributes::ARCHIVE));
+        name.set_attributes(attributes);
+        name
+    }
+
+    pub fn set_name(&mut self, name: &FileName) {
+        self.name.iter_mut().zip(name.characters()).for_each(|(byte, character)| *byte = character);
+        self.case = 0;
+    }
+
+    pub fn set_attributes(&mut self, attributes: Attributes) {
+        let dos = &mut self.attributes;
+        dos.set(DosAttributes::READ_ONLY, attributes.contains(Attributes::READ_ONLY));
+        dos.set(DosAttributes::ARCHIVE, !attributes.contains(Attributes::ARCHIVED));
+        if !attributes.contains(Attributes::SYSTEM) {
+            dos.remove(DosAttributes::HIDDEN | DosAttributes::SYSTEM);
+        } else if !dos.contains(DosAttributes::HIDDEN) {
+            dos.insert(DosAttributes::SYSTEM);
+        }
+        let compatibility = (attributes.bits() >> COMPATIBILITY_SHIFT) as u8;
+        if compatibility != 0 {
+            self.hundredths = COMPATIBILITY_MARK | compatibility;
+        } else if self.hundredths >= COMPATIBILITY_MARK {
+            self.hundredths = 0;
+        }
+    }
+
+    /// The time, then the date, as DOS packs them.
+    pub fn packed_stamp(&self) -> [u8; 4] {
+        transmute!([self.time, self.date])
+    }
+
+    pub fn stamp(&self) -> Stamp {
+        let date = Date {
+            year: FIRST_YEAR + (self.date >> 9),
+            month: (self.date >> 5) as u8 % 16,
+            day: self.date as u8 % 32,
+        };
+        let Some(day) = date.day_number() else { return Stamp::default() };
+        let (hour, minute) = ((self.time >> 11) as u8, (self.time >> 5) as u8 % 64);
+        Stamp { day, bcd_hour: to_bcd(hour), bcd_minute: to_bcd(minute) }
+    }
+
+    pub fn set_stamp(&mut self, stamp: Stamp) {
+        let date = Date::from_day_number(stamp.day);
+        let year = date.year.clamp(FIRST_YEAR, LAST_YEAR) - FIRST_YEAR;
+        self.date = year << 9 | u16::from(date.month) << 5 | u16::from(date.day);
+        self.time = u16::from(from_bcd(stamp.bcd_hour).min(23)) << 11
+            | u16::from(from_bcd(stamp.bcd_minute).min(59)) << 5;
+    }
+}
+
+/// Turns an entry as read from a FAT directory into one with CP/M's user and name.
+pub fn show_as_cpm(entry: &mut DirectoryEntry) {
+    let fat: FatEntry = transmute!(*entry);
+    if fat.is_file() {
+        (entry.user, entry.name) = (0, fat.cpm_name());
+    } else {
+        entry.user = NOT_A_FILE;
+    }
+}

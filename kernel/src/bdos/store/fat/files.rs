@@ -1,0 +1,204 @@
+//! FAT files. They have no holes, so a write beyond the end fills the gap.
+
+use quartet_abi::fcb::{Attributes, DirectoryEntry, FileName, RECORD, SfcbSlot};
+use quartet_abi::file_error::Fault;
+use quartet_abi::time::Stamp;
+use zerocopy::{transmute_mut, transmute_ref};
+
+use super::entry::{DosAttributes, END_OF_DIRECTORY, FatEntry};
+use super::table::{Chain, END_OF_CHAIN};
+use crate::bdos::store::{File, Result, Span, Store};
+use crate::machine::Memory;
+use crate::machine::disk::{Direction, Disks, SECTOR};
+
+impl<M: Memory, D: Disks> Store<M, D> {
+    pub(super) fn fat_entry(&mut self, index: u16) -> Result<FatEntry> {
+        let mut entry = FatEntry::default();
+        self.read_entry(index, transmute_mut!(&mut entry))?;
+        Ok(entry)
+    }
+
+    fn write_fat_entry(&mut self, index: u16, entry: &FatEntry) -> Result {
+        self.write_entry(index, transmute_ref!(entry))
+    }
+
+    pub(in crate::bdos::store) fn open_fat(&mut self, file: &mut File) -> Result {
+        let entry = self.fat_entry(file.first_entry)?;
+        file.size = entry.size;
+        file.chain.first = entry.first_cluster;
+        file.chain.stamp = entry.packed_stamp();
+        file.chain.hidden = entry.attributes.contains(DosAttributes::HIDDEN);
+        Ok(())
+    }
+
+    /// A subdirectory's name is taken too, though searches do not show it.
+    fn check_name_unused(&mut self, name: &FileName) -> Result {
+        for index in 0..self.volume.used_entries {
+            let entry = self.fat_entry(index)?;
+            if entry.is_directory() && name.matches(&entry.cpm_name()) {
+                return Err(Fault::FileExists);
+            }
+        }
+        Ok(())
+    }
+
+    pub(in crate::bdos::store) fn create_fat(&mut self, index: u16, name: &FileName) -> Result {
+        self.check_name_unused(name)?;
+        let mut entry = FatEntry::default();
+        // Whatever follows the end of the directory must not come to life.
+        if self.fat_entry(index)?.name[0] == END_OF_DIRECTORY
+            && index + 1 < self.volume.layout.entries
+        {
+            self.write_fat_entry(index + 1, &entry)?;
+        }
+        // An older system may have left a long name behind its file.
+        self.drop_long_name(index)?;
+        entry.set_name(name);
+        entry.attributes = DosAttributes::ARCHIVE;
+        entry.set_stamp(self.now);
+        self.write_fat_entry(index, &entry)
+    }
+
+    fn drop_long_name(&mut self, owner: u16) -> Result {
+        for index in (0..owner).rev() {
+            let mut entry = self.fat_entry(index)?;
+            if !entry.is_long_name() {
+                break;
+            }
+            entry.name[0] = DirectoryEntry::FREE;
+            self.write_fat_entry(index, &entry)?;
+        }
+        Ok(())
+    }
+
+    pub(in crate::bdos::store) fn fat_span(
+        &mut self,
+        file: &mut File,
+        position: u32,
+        direction: Direction,
+    ) -> Result<Span> {
+        if direction == Direction::Read && position >= file.size {
+            return Err(Fault::UnwrittenData);
+        }
+        if position > file.size {
+            let needed = self.clusters_for(position + 1) - self.clusters_for(file.size);
+            if self.free_clusters(needed)? < needed {
+                return Err(Fault::DiskFull);
+            }
+        }
+        loop {
+            let reached = position.min(file.size);
+            let mut span = self.cluster_span(file, reached, direction)?;
+            if direction == Direction::Read {
+                span.bytes = (file.size - position).min(span.bytes.into()) as u16;
+            }
+            if reached == position {
+                return Ok(span);
+            }
+            let gap = (position - reached).min(span.bytes.into()) as u16;
+            self.memory.set_byte(span.start, 0);
+            self.memory.fill_words(span.start.plus(gap % 2), 0, gap / 2);
+            file.size = reached + u32::from(gap);
+        }
+    }
+
+    /// `position` lies in the file, or at its end.
+    fn cluster_span(
+        &mut self,
+        file: &mut File,
+        position: u32,
+        direction: Direction,
+    ) -> Result<Span> {
+        let wanted = (position >> self.volume.layout.byte_shift()).min(u16::MAX.into()) as u16;
+        if wanted == self.clusters_for(file.size) {
+            self.add_cluster(file)?;
+            // The file must reach into its new cluster even if the write then fails.
+            file.size += 1;
+        }
+        let cluster = self.seek_cluster(file, wanted)?;
+        let layout = &self.volume.layout;
+        let skipped = (position / u32::from(SECTOR)) as u16 & (layout.unit_sectors() - 1);
+        let run = file.chain.start + file.chain.length - wanted;
+        let sectors = (usize::from(run) << layout.unit_shift) - usize::from(skipped);
+        let sector = self.sector_of_cluster(cluster) + u32::from(skipped);
+        let span = self.data(sector, sectors, position as u16 % SECTOR, direction)?;
+        if direction == Direction::Write {
+            file.touch(&self.volume);
+        }
+        Ok(span)
+    }
+
+    pub(in crate::bdos::store) fn commit_fat(&mut self, file: &mut File) -> Result {
+        if file.chain.unlinked {
+            self.link(&file.chain)?;
+        }
+        let mut entry = self.fat_entry(file.first_entry)?;
+        (entry.first_cluster, entry.size) = (file.chain.first, file.size);
+        entry.attributes.insert(DosAttributes::ARCHIVE);
+        file.name.set(Attributes::ARCHIVED, false);
+        if !file.keeps_stamp {
+            entry.set_stamp(self.now);
+        }
+        self.write_fat_entry(file.first_entry, &entry)
+    }
+
+    pub(in crate::bdos::store) fn shorten_fat(
+        &mut self,
+        file: &mut File,
+        size: Option<u32>,
+    ) -> Result {
+        let kept = self.clusters_for(size.unwrap_or(0));
+        let surplus = self.clusters_for(file.size) - kept;
+        let last = if kept == 0 { None } else { Some(self.seek_cluster(file, kept - 1)?) };
+        let first_freed = match last {
+            Some(last) => self.next_cluster(last)?,
+            None => core::mem::take(&mut file.chain.first),
+        };
+        file.chain = Chain { start: 0, length: 0, ..file.chain };
+        if let Some(size) = size {
+            file.size = size;
+            self.commit_fat(file)?;
+        } else {
+            self.drop_long_name(file.first_entry)?;
+            let mut entry = self.fat_entry(file.first_entry)?;
+            entry.name[0] = DirectoryEntry::FREE;
+            self.write_fat_entry(file.first_entry, &entry)?;
+        }
+        if let Some(last) = last {
+            self.set_next_cluster(last, END_OF_CHAIN)?;
+        }
+        self.free_chain(first_freed, surplus)
+    }
+
+    pub(in crate::bdos::store) fn relabel_fat(
+        &mut self,
+        file: &mut File,
+        name: &FileName,
+        byte_count: Option<u8>,
+    ) -> Result {
+        let mut entry = self.fat_entry(file.first_entry)?;
+        if !name.matches(&file.name) {
+            self.check_name_unused(name)?;
+            self.drop_long_name(file.first_entry)?;
+            entry.set_name(name);
+        }
+        entry.set_attributes(name.attributes());
+        if let Some(count) = byte_count.filter(|_| file.size != 0) {
+            let unused = u32::from(count).wrapping_neg() % u32::from(RECORD);
+            entry.size = file.records().wrapping_mul(RECORD.into()).wrapping_sub(unused);
+        }
+        self.write_fat_entry(file.first_entry, &entry)
+    }
+
+    pub fn fat_stamps(&mut self, index: u16) -> Result<SfcbSlot> {
+        let mut slot = SfcbSlot::default();
+        slot.stamps.updated = self.fat_entry(index)?.stamp();
+        Ok(slot)
+    }
+
+    pub(in crate::bdos::store) fn set_fat_stamp(&mut self, index: u16, stamp: Stamp) -> Result {
+        let mut entry = self.fat_entry(index)?;
+        entry.set_stamp(stamp);
+        self.write_fat_entry(index, &entry)
+    }
+}

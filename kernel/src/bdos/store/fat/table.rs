@@ -1,0 +1,217 @@
+//! The file allocation table. An open file remembers one run of consecutive clusters; a new run
+//! stays out of the table until it is committed.
+
+use quartet_abi::FarPtr;
+use quartet_abi::file_error::Fault;
+
+use crate::bdos::store::{File, Result, Store};
+use crate::machine::Memory;
+use crate::machine::disk::{Disks, SECTOR};
+
+const FREE: u16 = 0;
+const FIRST_CLUSTER: u16 = 2;
+pub const END_OF_CHAIN: u16 = 0xFFF;
+const ENTRY_MASK: u16 = 0xFFF;
+/// Bounds the work of looking ahead along a chain.
+const LONGEST_RUN: u16 = 256;
+/// Sectors of the table read at once.
+const READ_AHEAD: u16 = 3;
+
+/// A file's clusters.
+#[derive(Clone, Copy)]
+pub struct Chain {
+    /// 0 if it has none.
+    pub first: u16,
+    /// The run begins at the file's cluster number `start`, which is the disk's `cluster`.
+    pub start: u16,
+    pub cluster: u16,
+    pub length: u16,
+    /// The run is not in the table yet, and is to follow `tail`, or begin the file if that is 0.
+    pub unlinked: bool,
+    pub tail: u16,
+    /// The file's stamp when it was opened, for its FCB.
+    pub stamp: [u8; 4],
+    pub hidden: bool,
+}
+
+impl Chain {
+    pub const EMPTY: Chain = Chain {
+        first: 0,
+        start: 0,
+        cluster: 0,
+        length: 0,
+        unlinked: false,
+        tail: 0,
+        stamp: [0; 4],
+        hidden: false,
+    };
+
+    fn claims(&self, cluster: u16) -> bool {
+        self.unlinked && cluster.wrapping_sub(self.cluster) < self.length
+    }
+}
+
+impl<M: Memory, D: Disks> Store<M, D> {
+    pub(super) fn is_cluster(&self, cluster: u16) -> bool {
+        cluster.wrapping_sub(FIRST_CLUSTER) < self.volume.layout.units
+    }
+
+    pub(super) fn sector_of_cluster(&self, cluster: u16) -> u32 {
+        self.volume.layout.data
+            + (u32::from(cluster - FIRST_CLUSTER) << self.volume.layout.unit_shift)
+    }
+
+    fn table_sector(&self, offset: u16) -> u32 {
+        u32::from(self.volume.layout.fat) + u32::from(offset / SECTOR)
+    }
+
+    fn table_byte(&mut self, offset: u16) -> Result<FarPtr> {
+        let ahead = (self.volume.layout.sectors_per_fat - offset / SECTOR).min(READ_AHEAD);
+        let slot = self.metadata(self.table_sector(offset), ahead.into())?;
+        Ok(self.workspace.buffer(slot).plus(offset % SECTOR))
+    }
+
+    /// The two bytes that hold a cluster's 12 bits. They may lie in different sectors.
+    fn table_word(&mut self, offset: u16) -> Result<u16> {
+        let place = self.table_byte(offset)?;
+        let mut bytes = self.memory.word(place).to_le_bytes();
+        if offset % SECTOR == SECTOR - 1 {
+            let place = self.table_byte(offset + 1)?;
+            bytes[1] = self.memory.byte(place);
+        }
+        Ok(u16::from_le_bytes(bytes))
+    }
+
+    pub(super) fn next_cluster(&mut self, cluster: u16) -> Result<u16> {
+        Ok(self.table_word(cluster + cluster / 2)? >> (cluster % 2 * 4) & ENTRY_MASK)
+    }
+
+    pub(super) fn set_next_cluster(&mut self, cluster: u16, next: u16) -> Result {
+        let (offset, shift) = (cluster + cluster / 2, cluster % 2 * 4);
+        let word = self.table_word(offset)? & !(ENTRY_MASK << shift) | next << shift;
+        for (offset, byte) in (offset..).zip(word.to_le_bytes()) {
+            let sector = self.edit_metadata(self.table_sector(offset))?;
+            self.memory.set_byte(sector.plus(offset % SECTOR), byte);
+        }
+        Ok(())
+    }
+
+    /// How many clusters `size` bytes take.
+    pub(super) fn clusters_for(&self, size: u32) -> u16 {
+        size.div_ceil(1 << self.volume.layout.byte_shift()).min(u16::MAX.into()) as u16
+    }
+
+    /// Moves to the run that holds the file's cluster number `wanted`, and gives that cluster.
+    pub(super) fn seek_cluster(&mut self, file: &mut File, wanted: u16) -> Result<u16> {
+        if wanted < file.chain.start {
+            self.commit(file)?;
+            (file.chain.start, file.chain.length) = (0, 0);
+        }
+        let clusters = self.clusters_for(file.size);
+        let chain = &mut file.chain;
+        while wanted - chain.start >= chain.length {
+            let cluster = match chain.length {
+                0 => chain.first,
+                length => self.next_cluster(chain.cluster + length - 1)?,
+            };
+            // A chain longer than the disk runs in a circle.
+            if !self.is_cluster(cluster) || wanted >= self.volume.layout.units {
+                return Err(Fault::Damaged);
+            }
+            let start = chain.start + chain.length;
+            let mut length = 1;
+            while length < LONGEST_RUN.min(clusters.saturating_sub(start))
+                && self.is_cluster(cluster + length)
+                && self.next_cluster(cluster + length - 1)? == cluster + length
+            {
+                length += 1;
+            }
+            (chain.start, chain.cluster, chain.length) = (start, cluster, length);
+        }
+        Ok(chain.cluster + (wanted - chain.start))
+    }
+
+    fn is_cluster_free(&mut self, cluster: u16) -> Result<bool> {
+        Ok(self.next_cluster(cluster)? == FREE
+            && !self
+                .files
+                .iter()
+                .any(|file| file.is_unsaved_on(&self.volume) && file.chain.claims(cluster)))
+    }
+
+    /// Counts no further than `enough`.
+    pub(in crate::bdos::store) fn free_clusters(&mut self, enough: u16) -> Result<u16> {
+        let mut claimed = 0;
+        for file in &self.files {
+            if file.is_unsaved_on(&self.volume) && file.chain.unlinked {
+                claimed += file.chain.length;
+            }
+        }
+        let mut free: u16 = 0;
+        let mut cluster = FIRST_CLUSTER + self.volume.layout.units;
+        while cluster > FIRST_CLUSTER && free.saturating_sub(claimed) < enough {
+            cluster -= 1;
+            free += u16::from(self.next_cluster(cluster)? == FREE);
+        }
+        Ok(free.saturating_sub(claimed))
+    }
+
+    /// Adds a cluster of zeros to a file whose size is a whole number of them.
+    pub(super) fn add_cluster(&mut self, file: &mut File) -> Result {
+        let count = self.clusters_for(file.size);
+        let tail = if count == 0 { 0 } else { self.seek_cluster(file, count - 1)? };
+        let mut cluster = if count == 0 { self.volume.rover } else { tail + 1 };
+        let mut untried = self.volume.layout.units;
+        loop {
+            if !self.is_cluster(cluster) {
+                cluster = FIRST_CLUSTER;
+            }
+            if !file.chain.claims(cluster) && self.is_cluster_free(cluster)? {
+                break;
+            }
+            untried -= 1;
+            if untried == 0 {
+                return Err(Fault::DiskFull);
+            }
+            cluster += 1;
+        }
+        let continues = file.chain.unlinked && cluster == tail + 1;
+        if file.chain.unlinked && !continues {
+            self.commit(file)?;
+        }
+        self.clear_unit(self.sector_of_cluster(cluster))?;
+        let chain = &mut file.chain;
+        if !continues {
+            *chain = Chain { start: count, cluster, length: 0, unlinked: true, tail, ..*chain };
+        }
+        chain.length += 1;
+        if count == 0 {
+            chain.first = cluster;
+        }
+        self.volume.rover = cluster;
+        file.touch(&self.volume);
+        Ok(())
+    }
+
+    /// Writes a new run into the table, and only then joins it to its file.
+    pub(super) fn link(&mut self, chain: &Chain) -> Result {
+        let last = chain.cluster + chain.length - 1;
+        for cluster in chain.cluster..last {
+            self.set_next_cluster(cluster, cluster + 1)?;
+        }
+        self.set_next_cluster(last, END_OF_CHAIN)?;
+        if chain.tail == 0 { Ok(()) } else { self.set_next_cluster(chain.tail, chain.cluster) }
+    }
+
+    /// Frees up to `count` clusters of a chain.
+    pub(super) fn free_chain(&mut self, mut cluster: u16, mut count: u16) -> Result {
+        while count > 0 && self.is_cluster(cluster) {
+            let next = self.next_cluster(cluster)?;
+            self.set_next_cluster(cluster, FREE)?;
+            self.volume.rover = self.volume.rover.min(cluster);
+            cluster = next;
+            count -= 1;
+        }
+        Ok(())
+    }
+}

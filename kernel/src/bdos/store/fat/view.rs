@@ -1,0 +1,70 @@
+//! The CP/M directory that programs see on a FAT disk. A large file has as many entries as it
+//! would on a CP/M disk with the same DPB, so that programs which add them up get its size.
+
+use quartet_abi::fcb::{DirectoryEntry, FileName, MAX_RECORDS, RECORD, Xfcb};
+use zerocopy::transmute;
+
+use crate::bdos::store::{File, Result, Store};
+use crate::machine::Memory;
+use crate::machine::disk::Disks;
+
+/// In the first two bytes of a map, marks DOS media. In an entry it fills every block in use.
+const DOS_MAP: u8 = 0x80;
+const HIDDEN_IN_MAP: u8 = 0x20;
+
+/// The map of an open FCB holds the file's flags and stamp.
+pub fn map_in_fcb(file: &File) -> [u8; 16] {
+    let flags = DOS_MAP | if file.chain.hidden { HIDDEN_IN_MAP } else { 0 };
+    let [time_low, time_high, date_low, date_high] = file.chain.stamp;
+    [flags, flags, 0, 0, 0, 0, time_low, time_high, date_low, date_high, 0, 0, 0, 0, 0, 0]
+}
+
+impl<M: Memory, D: Disks> Store<M, D> {
+    /// Makes `entry` the file's entry `number`, in user 0. It is free if there is no such thing.
+    pub fn view_fat_entry(
+        &mut self,
+        index: u16,
+        number: u16,
+        entry: &mut DirectoryEntry,
+    ) -> Result {
+        *entry = DirectoryEntry { user: DirectoryEntry::FREE, ..DirectoryEntry::default() };
+        if index >= self.volume.used_entries {
+            return Ok(());
+        }
+        let fat = self.fat_entry(index)?;
+        let blocks = self.volume.layout.blocks();
+        let records = fat.size.div_ceil(RECORD.into()).min(MAX_RECORDS);
+        let start = u32::from(number) << blocks.entry_shift();
+        if fat.is_file() && (number == 0 || start < records) {
+            let held = (records - start).min(1 << blocks.entry_shift());
+            (entry.user, entry.name) = (0, fat.cpm_name());
+            entry.set_end_record(start + held);
+            entry.byte_count = (fat.size % u32::from(RECORD)) as u8;
+            for slot in 0..held.div_ceil(1 << blocks.shift) as usize {
+                blocks.set(&mut entry.map, slot, u16::from_le_bytes([DOS_MAP; 2]));
+            }
+        }
+        Ok(())
+    }
+
+    /// Every FAT disk appears to have a label, named after its volume label if it has one.
+    pub fn view_fat_label(&mut self, entry: &mut DirectoryEntry) -> Result {
+        let mut label = Xfcb {
+            user: DirectoryEntry::LABEL,
+            name: FileName::BLANK,
+            mode: self.volume.label.0,
+            medium: Xfcb::DOS_MEDIUM,
+            ..Xfcb::default()
+        };
+        for index in 0..self.volume.used_entries {
+            let fat = self.fat_entry(index)?;
+            if fat.is_label() {
+                label.name = fat.cpm_name();
+                label.name.set_attributes(Default::default());
+                label.stamps.updated = fat.stamp();
+            }
+        }
+        *entry = transmute!(label);
+        Ok(())
+    }
+}

@@ -1,0 +1,216 @@
+//! Recognises a disk, and notices when it has been swapped.
+//!
+//! Only the disk is trusted, never the type of its drive. A disk is accepted if its first sector
+//! names a format, its tracks have that format's length, and its directory makes sense.
+
+use quartet_abi::fcb::{DirectoryEntry, LabelOptions};
+use quartet_abi::file_error::Fault;
+use quartet_abi::{Drive, FarPtr};
+
+use super::directory::hash;
+use super::slots::METADATA;
+use super::volume::{Device, ENTRY, Format, Layout, Signature, Volume};
+use super::{Result, Store};
+use crate::bdos::formats::{BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat};
+use crate::machine::Memory;
+use crate::machine::disk::{Disks, SECTOR};
+
+/// DOS lays out nine sectors even on a track of which it will use eight.
+const SHORTEST_DOS_TRACK: u8 = 9;
+
+/// What one reading of a directory found.
+struct Survey {
+    signature: Signature,
+    used_entries: u16,
+    label: LabelOptions,
+    nonsense: u16,
+}
+
+impl<M: Memory, D: Disks> Store<M, D> {
+    /// Selects a drive and makes sure that what is known of its disk is true. A new disk ends the
+    /// old one's open files, so it is refused while they have unsaved data.
+    pub fn log_in(&mut self, drive: Drive) -> Result {
+        self.select(drive)?;
+        if self.volume.suspect || self.volume.device == Device::Floppy {
+            self.forget_data();
+        }
+        if self.volume.layout.format == Format::Unknown || !self.is_same_disk()? {
+            if self.files.iter().any(|file| file.is_unsaved_on(&self.volume)) {
+                return Err(Fault::WrongDisk);
+            }
+            let mounted = self.mount();
+            if mounted.is_err() {
+                self.volume.layout.format = Format::Unknown;
+                self.volume.logged_in = false;
+                return mounted;
+            }
+        }
+        self.volume.logged_in = true;
+        Ok(())
+    }
+
+    /// Makes the selected drive look at its disk again when next used.
+    pub fn log_out(&mut self) {
+        self.volume.suspect = self.volume.is_removable();
+        self.volume.logged_in = false;
+        self.read_only.remove(self.volume.drive);
+    }
+
+    pub(super) fn confirm_disk(&mut self) -> Result {
+        if self.is_same_disk()? { Ok(()) } else { Err(Fault::WrongDisk) }
+    }
+
+    /// Asks the change line, or the disk itself, once in a call.
+    fn is_same_disk(&mut self) -> Result<bool> {
+        let drive = self.volume.drive;
+        if self.confirmed.contains(drive) || !self.volume.is_removable() {
+            return Ok(true);
+        }
+        if self.volume.device == Device::FloppyWithChangeLine
+            && self.disks.changed(self.volume.unit())
+        {
+            self.volume.suspect = true;
+            self.forget_data();
+        }
+        if self.volume.suspect || self.volume.device == Device::Floppy {
+            self.slots.forget_clean(METADATA, drive);
+            let same = self.looks_the_same();
+            self.volume.suspect = same != Ok(true);
+            if self.volume.suspect {
+                self.slots.forget_clean(METADATA, drive);
+                self.forget_data();
+                // A disk of another format may well lack the sectors asked for.
+                return if same == Err(Fault::NoDisk) { same } else { Ok(false) };
+            }
+        }
+        self.confirmed.insert(drive);
+        Ok(true)
+    }
+
+    fn looks_the_same(&mut self) -> Result<bool> {
+        let Volume { layout, signature, used_entries, .. } = &self.volume;
+        // Another system would put a new file in the first free entry.
+        let entries = layout.entries.min(used_entries + 2);
+        // Only 160K and 320K disks keep a directory on the second track, and their block numbers
+        // differ. So there a directory with blocks in it proves the format as well.
+        let proves_format = layout.format == Format::Cpm
+            && layout.directory == u32::from(layout.geometry.sectors_per_track)
+            && signature.owners != 0;
+        if !proves_format && self.hash_first_sector()? != self.volume.first_sector_hash {
+            return Ok(false);
+        }
+        Ok(self.survey(entries)?.signature == self.volume.signature)
+    }
+
+    fn read_sector(&mut self, sector: u32) -> Result<FarPtr> {
+        let slot = self.unconfirmed_metadata(sector, 1)?;
+        Ok(self.workspace.buffer(slot))
+    }
+
+    /// Covers a FAT disk's parameters and serial number, and a CP/M disk's format byte.
+    fn hash_first_sector(&mut self) -> Result<u32> {
+        let sector = self.read_sector(0)?;
+        let mut sum = 0;
+        for offset in [0, ENTRY, SECTOR - ENTRY] {
+            sum = hash(sum, &self.memory.get(sector.plus(offset)));
+        }
+        Ok(sum)
+    }
+
+    fn mount(&mut self) -> Result {
+        let drive = self.volume.drive;
+        self.abandon_data();
+        self.slots.forget_clean(METADATA, drive);
+        self.read_only.remove(drive);
+        self.volume.generation = self.volume.generation.wrapping_add(1);
+        self.volume.rover = 0;
+        if self.volume.device == Device::Ram {
+            self.format_ram_disk()?;
+        } else {
+            self.volume.layout = Layout::UNKNOWN;
+            self.volume.layout.geometry.sectors_per_track = SHORTEST_DOS_TRACK;
+            self.recognise()?;
+        }
+        let entries = self.volume.layout.entries;
+        let survey = self.survey(entries)?;
+        if survey.nonsense > entries / 4 {
+            return Err(Fault::UnknownFormat);
+        }
+        self.volume.signature = survey.signature;
+        self.volume.used_entries = survey.used_entries;
+        self.volume.label = survey.label;
+        self.volume.suspect = false;
+        self.confirmed.insert(drive);
+        Ok(())
+    }
+
+    fn recognise(&mut self) -> Result {
+        self.volume.first_sector_hash = self.hash_first_sector().map_err(|fault| match fault {
+            Fault::DiskIo => Fault::UnknownFormat,
+            other => other,
+        })?;
+        let first = self.read_sector(0)?;
+        let [mark @ .., marked_byte, _, last_byte]: [u8; 10] =
+            self.memory.get(first.plus(BOOT_MARK_OFFSET));
+        let mut longest_track = SHORTEST_DOS_TRACK;
+        if mark == BOOT_MARK {
+            self.adopt_cpm(CpmFormat::with_format_byte(marked_byte))?;
+        } else if !self.adopt_fat(first)? {
+            if last_byte == DirectoryEntry::FREE && !self.has_sector(1, 1, false) {
+                // The first systems knew one format, and did not name it.
+                self.adopt_cpm(CPM_FORMATS.first())?;
+                longest_track = 0;
+            } else {
+                self.adopt_cpm(CpmFormat::with_format_byte(last_byte))?;
+            }
+        }
+        let geometry = self.volume.layout.geometry;
+        let fits = self.has_sector(geometry.heads - 1, geometry.sectors_per_track, true)
+            && !self.has_sector(0, geometry.sectors_per_track.max(longest_track) + 1, false);
+        if fits { Ok(()) } else { Err(Fault::UnknownFormat) }
+    }
+
+    fn adopt_fat(&mut self, first_sector: FarPtr) -> Result<bool> {
+        let mut layout = super::fat::layout_from_boot_sector(&self.memory.get(first_sector))?;
+        if layout.is_none() {
+            let fat = self.read_sector(1)?;
+            layout = super::fat::layout_from_media_byte(self.memory.get(fat));
+        }
+        if let Some(layout) = layout {
+            self.volume.layout = layout;
+        }
+        Ok(layout.is_some())
+    }
+
+    fn survey(&mut self, entries: u16) -> Result<Survey> {
+        let mut survey = Survey {
+            signature: Signature::BLANK,
+            used_entries: 0,
+            label: LabelOptions::empty(),
+            nonsense: 0,
+        };
+        let format = self.volume.layout.format;
+        for index in 0..entries {
+            let (sector, offset, ahead) = self.place_of_entry(index, entries);
+            let slot = self.unconfirmed_metadata(sector, ahead)?;
+            let entry: DirectoryEntry = self.memory.get(self.workspace.buffer(slot).plus(offset));
+            if format.ends_directory(&entry) {
+                break;
+            }
+            if format.is_in_use(&entry) {
+                survey.signature.count(index, &entry, 1);
+                survey.used_entries = index + 1;
+                if format == Format::Cpm {
+                    survey.nonsense += u16::from(!super::cpm::makes_sense(&entry));
+                    if entry.user == DirectoryEntry::LABEL {
+                        survey.label = LabelOptions(entry.extent) | LabelOptions::PRESENT;
+                    }
+                }
+            }
+        }
+        if format == Format::Fat {
+            survey.label = LabelOptions::PRESENT | LabelOptions::STAMP_UPDATE;
+        }
+        Ok(survey)
+    }
+}

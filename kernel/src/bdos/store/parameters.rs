@@ -1,0 +1,60 @@
+//! A drive's DPB, allocation vector and free space.
+
+use quartet_abi::FarPtr;
+use quartet_abi::dpb::Dpb;
+
+use super::volume::RECORD_SHIFT;
+use super::{Result, Store};
+use crate::machine::Memory;
+use crate::machine::disk::Disks;
+
+const ENTRIES_PER_RECORD: u16 = 4;
+
+impl<M: Memory, D: Disks> Store<M, D> {
+    pub fn dpb(&mut self) -> FarPtr {
+        let layout = &self.volume.layout;
+        let blocks = layout.blocks();
+        let directory_blocks =
+            if self.is_fat() { 0 } else { blocks.holding_entries(layout.entries) };
+        let sectors_per_track = u16::from(layout.geometry.sectors_per_track);
+        let dpb = Dpb {
+            sectors_per_track,
+            block_shift: blocks.shift,
+            block_mask: ((1u16 << blocks.shift) - 1) as u8,
+            extent_mask: blocks.extent_mask(),
+            last_block: blocks.count - 1,
+            last_entry: layout.entries - 1,
+            directory_blocks: ((0xFFFF_0000u32 >> directory_blocks) as u16).to_be_bytes(),
+            checked_records: if self.volume.is_removable() {
+                layout.entries / ENTRIES_PER_RECORD
+            } else {
+                Dpb::PERMANENT
+            },
+            reserved_tracks: layout.directory as u16 / sectors_per_track.max(1),
+            sector_shift: RECORD_SHIFT,
+            sector_mask: (1 << RECORD_SHIFT) - 1,
+        };
+        let place = self.workspace.dpb(self.volume.drive);
+        self.memory.put(place, &dpb);
+        place
+    }
+
+    /// On FAT, where the blocks are imaginary, only the number of bits set has meaning.
+    pub fn allocation_vector(&mut self) -> Result<FarPtr> {
+        if !self.is_fat() {
+            return self.vector(None);
+        }
+        let blocks = self.volume.layout.blocks();
+        let free = (self.free_records()? >> blocks.shift) as u16;
+        let vector = self.blank_vector()?;
+        for block in free..blocks.count {
+            self.mark_block(vector, block - free);
+        }
+        Ok(vector)
+    }
+
+    pub fn free_records(&mut self) -> Result<u32> {
+        let units = if self.is_fat() { self.free_clusters(u16::MAX)? } else { self.free_blocks()? };
+        Ok(u32::from(units) << (self.volume.layout.unit_shift + RECORD_SHIFT))
+    }
+}

@@ -1,0 +1,129 @@
+//! The fast path for sequential I/O. After a record has been read or written in full form, the
+//! records that follow it in the cache are remembered as a *window*. A call through the same FCB
+//! that falls inside needs no more than a comparison and a copy.
+
+use core::mem::offset_of;
+
+use quartet_abi::fcb::{EXTENT_RECORDS, Fcb, RECORD};
+use quartet_abi::{Drive, FarPtr, User};
+use zerocopy::transmute;
+
+use super::records::RECORD_BYTES;
+use super::request::Request;
+use super::store::{FileId, Span};
+use super::{Caller, FileCall, FileSystem};
+use crate::machine::Memory;
+use crate::machine::disk::{Direction, Disks};
+use crate::process_id::ProcessId;
+
+const CURRENT_RECORD: u16 = offset_of!(Fcb, current_record) as u16;
+const RECORD_COUNT: u16 = offset_of!(Fcb, record_count) as u16;
+
+/// An FCB up to its map: drive, name, extent, checksum and, last of all, record count.
+type Head = [u32; 4];
+
+pub struct Window {
+    process: ProcessId,
+    default_drive: Drive,
+    user: User,
+    file: FileId,
+    head: Head,
+    /// The value of CR that comes next, and the first that lies outside.
+    next: u8,
+    limit: u8,
+    /// Where that record is in the cache, and in the file.
+    place: FarPtr,
+    position: u32,
+}
+
+impl Window {
+    pub const SHUT: Window = Window {
+        process: ProcessId(0),
+        default_drive: Drive(0),
+        user: User(0),
+        file: FileId(0),
+        head: [0; 4],
+        next: 0,
+        limit: 0,
+        place: FarPtr::NULL,
+        position: 0,
+    };
+
+    /// If the call is for the window's next record, steps past it and says where it is.
+    #[inline(always)]
+    fn step(&mut self, memory: &impl Memory, caller: &Caller, fcb: FarPtr) -> Option<FarPtr> {
+        if self.next >= self.limit
+            || caller.multisector > 1
+            || (caller.process, caller.drive, caller.user)
+                != (self.process, self.default_drive, self.user)
+            || memory.byte(fcb.plus(CURRENT_RECORD)) != self.next
+        {
+            return None;
+        }
+        let [a, b, c, d]: Head = memory.get(fcb);
+        if (a ^ self.head[0]) | (b ^ self.head[1]) | (c ^ self.head[2]) | (d ^ self.head[3]) != 0 {
+            return None;
+        }
+        self.next += 1;
+        memory.set_byte(fcb.plus(CURRENT_RECORD), self.next);
+        let place = self.place;
+        self.place = place.plus(RECORD);
+        Some(place)
+    }
+}
+
+impl<M: Memory, D: Disks> FileSystem<M, D> {
+    /// Serves F_READ or F_WRITE from the cache and gives AX, or does nothing. It uses little stack
+    /// and no disk.
+    #[inline]
+    pub fn try_cached(&mut self, caller: &Caller, function: FileCall, fcb: FarPtr) -> Option<u16> {
+        let memory = &self.store.memory;
+        match function {
+            FileCall::FRead => {
+                memory.copy(self.reading.step(memory, caller, fcb)?, caller.dma, RECORD)
+            }
+            FileCall::FWrite => {
+                let window = &mut self.writing;
+                memory.copy(caller.dma, window.step(memory, caller, fcb)?, RECORD);
+                window.position += RECORD_BYTES;
+                self.store.files[window.file.index()].note_written(window.position);
+                let [rest @ .., record_count] = window.head[3].to_le_bytes();
+                if window.next > record_count {
+                    window.head[3] = u32::from_le_bytes([rest[0], rest[1], rest[2], window.next]);
+                    memory.set_byte(fcb.plus(RECORD_COUNT), window.next);
+                }
+            }
+            _ => return None,
+        }
+        Some(0)
+    }
+
+    pub(super) fn open_window(
+        &mut self,
+        request: &Request,
+        direction: Direction,
+        file: FileId,
+        span: Span,
+    ) {
+        let [head @ .., _, _, _, _, _]: [u32; 9] = transmute!(request.fcb);
+        let next = request.fcb.current_record;
+        let window =
+            if direction == Direction::Read { &mut self.reading } else { &mut self.writing };
+        *window = Window {
+            process: request.caller.process,
+            default_drive: request.caller.drive,
+            user: request.caller.user,
+            file,
+            head,
+            next,
+            limit: (u16::from(next) + span.bytes / RECORD).min(EXTENT_RECORDS.into()) as u8,
+            place: span.start,
+            position: request.fcb.sequential_record() * RECORD_BYTES,
+        };
+    }
+
+    pub(super) fn shut_windows(&mut self) {
+        self.reading.limit = 0;
+        self.writing.limit = 0;
+    }
+}
