@@ -63,7 +63,8 @@ impl Bochs {
             stream.set_nodelay(true)?;
             ports.com1 = Some(Port::new(stream.try_clone()?, stream));
         }
-        drain_display(&bochs.read_to_prompt()?)?;
+        bochs.read_to_prompt()?;
+        drain_display(&bochs.process.log())?;
         bochs.debugger.input().send(b"c\n");
         Ok((bochs, ports))
     }
@@ -97,15 +98,14 @@ impl Bochs {
             }
             unread.contains("Next at").then_some(()).ok_or(ErrorKind::WouldBlock.into())
         })?;
-        self.read_to_prompt().map(drop)
+        self.read_to_prompt()
     }
 
-    fn read_to_prompt(&mut self) -> Result<String> {
+    fn read_to_prompt(&mut self) -> Result<()> {
         loop {
-            if let Some((before, after)) = self.unread.split_once("<bochs:") {
-                let before = before.to_owned();
+            if let Some((_, after)) = self.unread.split_once("<bochs:") {
                 self.unread = after.to_owned();
-                return Ok(before);
+                return Ok(());
             }
             match self.debugger.receive(PATIENCE) {
                 Received::Bytes(bytes) => self.unread += &String::from_utf8_lossy(&bytes),
@@ -136,10 +136,10 @@ fn settings(config: &Config, com1: Option<&TcpListener>, folder: &Path) -> Resul
     Ok(settings)
 }
 
-/// Bochs would stop once the pseudo-terminal that its `greeting` names was full.
-fn drain_display(greeting: &str) -> Result<()> {
+/// Bochs would stop once the pseudo-terminal that its `log` names was full.
+fn drain_display(log: &str) -> Result<()> {
     let path =
-        greeting.split_once("connected to screen \"").and_then(|(_, rest)| rest.split_once('"'));
+        log.split_once("connected to screen \"").and_then(|(_, rest)| rest.split_once('"'));
     let (path, _) = path.context("Bochs has no text display (Debian and Ubuntu: bochs-term)")?;
     let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
     let mut display = File::from(rustix::fs::open(path, flags, Mode::empty())?);

@@ -64,14 +64,18 @@ impl Process {
         self.folder.path().join(name)
     }
 
+    /// What the emulator has written to standard error.
+    pub fn log(&self) -> String {
+        String::from_utf8_lossy(&fs::read(self.path(LOG)).unwrap_or_default()).into_owned()
+    }
+
     pub fn is_running(&mut self) -> Result<bool> {
         let Some(status) = self.child.try_wait()? else { return Ok(true) };
         self.dismiss_watchdog();
         if status.success() {
             return Ok(false);
         }
-        let log = fs::read(self.path(LOG)).unwrap_or_default();
-        let log = String::from_utf8_lossy(&log);
+        let log = self.log();
         let lines: Vec<&str> = log.lines().collect();
         let last = &lines[lines.len().saturating_sub(LOG_LINES_SHOWN)..];
         bail!("{} failed ({status}):\n{}", self.program, last.join("\n"))

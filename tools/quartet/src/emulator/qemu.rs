@@ -17,6 +17,8 @@ use super::process::{PATIENCE, Process, scratch_folder};
 use super::screen::{TEXT_MEMORY, TEXT_MEMORY_BYTES};
 use super::{Config, Floppy, Port, Ports, Screen, Unit};
 
+const PROGRAM: &str = "qemu-system-i386";
+
 const CRTC_INDEX: u16 = 0x3D4;
 const CRTC_DATA: u16 = 0x3D5;
 const CRTC_CURSOR_START: u8 = 0x0A;
@@ -36,16 +38,14 @@ impl Qemu {
     pub(super) fn start(config: &Config) -> Result<(Qemu, Ports)> {
         let folder = scratch_folder()?;
         let options = &config.qemu;
-        let mut command = Command::new("qemu-system-i386");
+        let mut command = Command::new(PROGRAM);
         command.stdin(Stdio::null()).stdout(Stdio::null());
         command.args(["-name", "Quartet", "-nodefaults", "-nic", "none", "-vga", "std"]);
         command.args(["-boot", "a", "-rtc", "base=localtime"]);
         command.args(["-m", &config.memory_mib.to_string()]);
         command.args(options.machine.iter().flat_map(|machine| ["-machine", machine]));
         command.args(options.cpu.iter().flat_map(|cpu| ["-cpu", cpu]));
-        if !options.window {
-            command.args(["-display", "none"]);
-        }
+        command.args(["-display", if options.window { window_system()? } else { "none" }]);
         for (unit, floppy) in config.floppies() {
             command.args(drive_arguments(unit, floppy, folder.path())?);
         }
@@ -195,6 +195,14 @@ impl Qemu {
             }
         }
     }
+}
+
+/// Left to choose, a QEMU that cannot open a window would open a VNC port instead.
+fn window_system() -> Result<&'static str> {
+    let help = Command::new(PROGRAM).args(["-display", "help"]).output();
+    let help = help.with_context(|| format!("cannot run {PROGRAM}"))?.stdout;
+    let offered = |name: &&str| String::from_utf8_lossy(&help).lines().any(|line| line == *name);
+    ["gtk", "cocoa", "sdl"].into_iter().find(offered).context("this QEMU has no window system")
 }
 
 /// In a drive of the wrong size, QEMU gives a disk the wrong geometry without a word.
