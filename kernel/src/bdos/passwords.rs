@@ -194,6 +194,9 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         }
         if request.fcb.extent & NEW_PASSWORD != 0 {
             encipher(self.store.memory.get(request.caller.dma.plus(AFTER_PASSWORD)), label);
+        } else if is_blank(&decipher(label)) {
+            label.password = [b' '; 8];
+            label.key = 0;
         }
         if is_new {
             label.stamps.created = request.caller.now;

@@ -76,9 +76,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let slot = self.slots.scratch();
         let buffer = self.workspace.buffer(slot);
         self.disks.set_sectors_per_track(sector);
-        let attempts = if expected { ATTEMPTS } else { 1 };
-        self.persist(Direction::Read, Chs { cylinder: 0, head, sector }, 1, buffer, attempts)
-            .is_ok()
+        // The second cylinder is for a disk that is bad in just that place.
+        let (attempts, cylinders) = if expected { (ATTEMPTS, 2) } else { (1, 1) };
+        (0..cylinders).any(|cylinder| {
+            self.persist(Direction::Read, Chs { cylinder, head, sector }, 1, buffer, attempts)
+                .is_ok()
+        })
     }
 
     fn persist(

@@ -200,7 +200,9 @@ impl<M: Memory, D: Disks> Store<M, D> {
             if format.is_in_use(&entry) {
                 survey.signature.count(index, &entry, 1);
                 survey.used_entries = index + 1;
-                if format == Format::Cpm {
+                if format == Format::Fat {
+                    survey.nonsense += u16::from(!super::fat::makes_sense(&entry));
+                } else {
                     survey.nonsense += u16::from(!super::cpm::makes_sense(&entry));
                     if entry.user == DirectoryEntry::LABEL {
                         survey.label = LabelOptions(entry.extent) | LabelOptions::PRESENT;

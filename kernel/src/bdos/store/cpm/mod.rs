@@ -130,7 +130,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
                 let options = LabelOptions::all() - LabelOptions::STAMP_ACCESS;
                 let mut label =
                     Xfcb { user: DirectoryEntry::LABEL, mode: options.0, ..Xfcb::default() };
-                label.name = FileName(*b"RAMDISK    ");
+                (label.name, label.password) = (FileName(*b"RAMDISK    "), [b' '; 8]);
                 (label.stamps.created, label.stamps.updated) = (self.now, self.now);
                 self.memory.put::<DirectoryEntry>(buffer, &transmute!(label));
             }

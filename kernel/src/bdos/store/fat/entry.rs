@@ -151,3 +151,9 @@ pub fn show_as_cpm(entry: &mut DirectoryEntry) {
         entry.user = NOT_A_FILE;
     }
 }
+
+/// Whether an entry could have been written by some DOS.
+pub fn makes_sense(entry: &DirectoryEntry) -> bool {
+    let fat: &FatEntry = zerocopy::transmute_ref!(entry);
+    DosAttributes::all().contains(fat.attributes)
+}

@@ -1,0 +1,191 @@
+//! Memory, and a BIOS with the faults of real ones: it refuses to cross a DMA boundary, obeys the
+//! diskette table, and fails the first transfer after a disk goes in.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use quartet_abi::FarPtr;
+use quartet_kernel::bdos::formats::Geometry;
+use quartet_kernel::machine::Memory;
+use quartet_kernel::machine::disk::{Direction, DiskError, Disks, DriveKind, Transfer, Unit};
+
+pub const SECTOR: usize = 512;
+
+#[derive(Clone)]
+pub struct Ram(Rc<RefCell<Vec<u8>>>);
+
+impl Ram {
+    pub fn new() -> Ram {
+        Ram(Rc::new(RefCell::new(vec![0xCC; 0x11_0000])))
+    }
+
+    pub fn bytes(&self, from: FarPtr, length: usize) -> Vec<u8> {
+        let mut bytes = vec![0; length];
+        self.read(from, &mut bytes);
+        bytes
+    }
+}
+
+fn before_wrap(place: FarPtr, length: usize) -> usize {
+    length.min(0x1_0000 - usize::from(place.offset))
+}
+
+impl Memory for Ram {
+    fn read(&self, from: FarPtr, into: &mut [u8]) {
+        let (low, wrapped) = into.split_at_mut(before_wrap(from, into.len()));
+        for (place, part) in [(from, low), (from.segment.at(0), wrapped)] {
+            part.copy_from_slice(&self.0.borrow()[place.linear() as usize..][..part.len()]);
+        }
+    }
+
+    fn write(&self, to: FarPtr, bytes: &[u8]) {
+        let (low, wrapped) = bytes.split_at(before_wrap(to, bytes.len()));
+        for (place, part) in [(to, low), (to.segment.at(0), wrapped)] {
+            self.0.borrow_mut()[place.linear() as usize..][..part.len()].copy_from_slice(part);
+        }
+    }
+
+    fn copy(&self, from: FarPtr, to: FarPtr, length: u16) {
+        self.write(to, &self.bytes(from, length.into()));
+    }
+
+    fn fill_words(&self, to: FarPtr, word: u16, count: u16) {
+        self.write(to, &word.to_le_bytes().repeat(count.into()));
+    }
+}
+
+#[derive(Clone)]
+pub struct Floppy {
+    /// The name of its format.
+    pub format: &'static str,
+    pub geometry: Geometry,
+    pub image: Vec<u8>,
+    pub write_protected: bool,
+    /// As offsets in the image.
+    pub bad_sectors: Vec<usize>,
+}
+
+#[derive(Default)]
+pub struct FloppyDrive {
+    pub kind: DriveKind,
+    pub disk: Option<Floppy>,
+    pub door_opened: bool,
+    pub spinning: bool,
+}
+
+#[derive(Default)]
+pub struct Hardware {
+    pub drives: [FloppyDrive; 2],
+    pub extended_sectors: u32,
+    pub transfers: usize,
+    /// The transfer with this number fails, and every attempt to repeat it.
+    pub doomed_transfer: Option<usize>,
+    /// Every sector written to a floppy: its offset in the image, and its contents.
+    pub writes: Vec<(usize, Vec<u8>)>,
+    doomed_offset: Option<usize>,
+    table_sectors: u8,
+    needs_reset: bool,
+    extended: HashMap<u32, Vec<u8>>,
+}
+
+#[derive(Clone)]
+pub struct Bios {
+    pub ram: Ram,
+    pub hardware: Rc<RefCell<Hardware>>,
+}
+
+impl Hardware {
+    fn attempt(&mut self, ram: &Ram, transfer: &Transfer) -> Result<(), DiskError> {
+        let Transfer { direction, unit, start, sectors, buffer } = *transfer;
+        let length = usize::from(sectors) * SECTOR;
+        let last = start.sector + sectors - 1;
+        assert!(buffer.linear() as usize % 0x1_0000 + length <= 0x1_0000, "crossed a DMA boundary");
+        assert!(last <= self.table_sectors, "went past the diskette table's last sector");
+        assert!(!self.needs_reset, "tried again without a reset");
+        let drive = &mut self.drives[usize::from(unit.0)];
+        let disk = drive.disk.as_mut().ok_or(DiskError::NotReady)?;
+        if std::mem::take(&mut drive.door_opened) && drive.kind == DriveKind::FloppyWithChangeLine {
+            return Err(DiskError::Changed);
+        }
+        if !std::mem::replace(&mut drive.spinning, true) {
+            return Err(DiskError::NotReady);
+        }
+        let Geometry { cylinders, heads, sectors_per_track, .. } = disk.geometry;
+        if start.cylinder >= cylinders || start.head >= heads || last > sectors_per_track {
+            return Err(DiskError::Failed);
+        }
+        let offset = disk.geometry.image_offset(start) as usize;
+        if self.doomed_transfer == Some(self.transfers) {
+            self.doomed_offset = Some(offset);
+        }
+        self.doomed_offset = self.doomed_offset.filter(|&doomed| doomed == offset);
+        let bytes = offset..offset + length;
+        if self.doomed_offset.is_some() || disk.bad_sectors.iter().any(|bad| bytes.contains(bad)) {
+            return Err(DiskError::Failed);
+        }
+        match direction {
+            Direction::Read => ram.write(buffer, &disk.image[bytes]),
+            Direction::Write if disk.write_protected => return Err(DiskError::WriteProtected),
+            Direction::Write => {
+                ram.read(buffer, &mut disk.image[bytes.clone()]);
+                let sectors = disk.image[bytes.clone()].chunks(SECTOR).map(Vec::from);
+                self.writes.extend(bytes.step_by(SECTOR).zip(sectors));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Disks for Bios {
+    fn kind(&mut self, unit: Unit) -> DriveKind {
+        self.hardware.borrow().drives[usize::from(unit.0)].kind
+    }
+
+    fn transfer(&mut self, transfer: &Transfer) -> Result<(), DiskError> {
+        let hardware = &mut *self.hardware.borrow_mut();
+        let outcome = hardware.attempt(&self.ram, transfer);
+        hardware.transfers += 1;
+        hardware.needs_reset = matches!(outcome, Err(DiskError::NotReady | DiskError::Failed));
+        outcome
+    }
+
+    fn reset(&mut self, _: Unit) {
+        self.hardware.borrow_mut().needs_reset = false;
+    }
+
+    fn changed(&mut self, unit: Unit) -> bool {
+        let drive = &mut self.hardware.borrow_mut().drives[usize::from(unit.0)];
+        assert_eq!(drive.kind, DriveKind::FloppyWithChangeLine);
+        drive.disk.is_none() || std::mem::take(&mut drive.door_opened)
+    }
+
+    fn set_sectors_per_track(&mut self, sectors: u8) {
+        self.hardware.borrow_mut().table_sectors = sectors;
+    }
+
+    fn extended_sectors(&mut self) -> u32 {
+        self.hardware.borrow().extended_sectors
+    }
+
+    fn copy_extended(
+        &mut self,
+        direction: Direction,
+        first: u32,
+        sectors: u8,
+        buffer: FarPtr,
+    ) -> Result<(), DiskError> {
+        let hardware = &mut *self.hardware.borrow_mut();
+        assert!(first + u32::from(sectors) <= hardware.extended_sectors);
+        for index in 0..u16::from(sectors) {
+            let place = buffer.plus(index * SECTOR as u16);
+            let sector =
+                hardware.extended.entry(first + u32::from(index)).or_insert(vec![0xAA; SECTOR]);
+            match direction {
+                Direction::Read => self.ram.write(place, sector),
+                Direction::Write => self.ram.read(place, sector),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,13 @@
+//! The file system on the host, over a BIOS that forgives nothing, judged by cpmtools, mtools and
+//! fsck.fat.
+
+mod bios;
+mod calls;
+mod interchange;
+mod judges;
+mod model;
+mod passwords;
+mod power_cuts;
+mod sharing;
+mod system;
+mod trouble;
