@@ -138,8 +138,7 @@ fn settings(config: &Config, com1: Option<&TcpListener>, folder: &Path) -> Resul
 
 /// Bochs would stop once the pseudo-terminal that its `log` names was full.
 fn drain_display(log: &str) -> Result<()> {
-    let path =
-        log.split_once("connected to screen \"").and_then(|(_, rest)| rest.split_once('"'));
+    let path = log.split_once("connected to screen \"").and_then(|(_, rest)| rest.split_once('"'));
     let (path, _) = path.context("Bochs has no text display (Debian and Ubuntu: bochs-term)")?;
     let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
     let mut display = File::from(rustix::fs::open(path, flags, Mode::empty())?);

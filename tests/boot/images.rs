@@ -1,0 +1,113 @@
+//! The host tool's disks, judged by cpmtools, mtools and fsck.
+
+use std::fs;
+use std::process::Command;
+
+use quartet::disk::{Disk, Format};
+use quartet::kept_disk::KeptDisk;
+use quartet_tests::{
+    CPM_FORMATS, FAT_1440, FAT_FORMATS, HostDisk, HostFormat, assert_contains, built, noise,
+    run_tool,
+};
+use tempfile::TempDir;
+
+const CPM_1440: HostFormat = CPM_FORMATS[CPM_FORMATS.len() - 1];
+
+#[test]
+fn files_of_any_length_pass_both_ways_in_every_format() {
+    let lengths = [0, 1, 128, 16385, 70_001];
+    for format in CPM_FORMATS.into_iter().chain(FAT_FORMATS) {
+        let put =
+            |disk: HostDisk, length: &usize| disk.with(&format!("{length}.in"), noise(1, *length));
+        let theirs = lengths.iter().fold(HostDisk::blank(format), put);
+        let read = Disk::open(&theirs.path()).unwrap();
+        let mut ours = Disk::blank(read.format());
+        for entry in read.list().unwrap() {
+            ours.put(entry.name, &read.get(entry.name).unwrap()).unwrap();
+        }
+        ours.save(&theirs.path()).unwrap();
+        theirs.check();
+        for length in lengths {
+            assert!(
+                theirs.get(&format!("{length}.in")) == noise(1, length),
+                "{length} on {format:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_file_that_does_not_fit_leaves_the_old_one() {
+    let (mut disk, name) = (Disk::blank(Format::named("pc160").unwrap()), "big".parse().unwrap());
+    disk.put(name, b"old").unwrap();
+    let error = disk.put(name, &noise(1, 160 * 1024)).unwrap_err();
+    assert_eq!(format!("{error:#}"), "cannot write BIG: the disk is full");
+    assert_eq!(disk.get(name).unwrap(), b"old");
+}
+
+#[test]
+fn the_system_images_are_sound() {
+    for (image, format) in [("quartet.img", FAT_1440), ("quartet-cpm.img", CPM_1440)] {
+        let disk = HostDisk::copy_of(&built(image), format);
+        disk.check();
+        assert!(disk.get("quartet.sys") == fs::read(built("QUARTET.SYS")).unwrap());
+    }
+}
+
+/// A system image of these files, made by `quartet mkimage`.
+fn system_image(files: &[(&str, &str)]) -> HostDisk {
+    let (disk, folder) = (HostDisk::blank(FAT_1440), TempDir::new().unwrap());
+    let mut mkimage = Command::new(built("quartet"));
+    mkimage.args(["mkimage", "--format", "fat", "--boot-sector"]).arg(built("boot-fat.bin"));
+    mkimage.arg("--output").arg(disk.path()).current_dir(&folder);
+    for (name, text) in files {
+        fs::write(folder.path().join(name), text).unwrap();
+        mkimage.arg(name);
+    }
+    run_tool(&mut mkimage);
+    disk
+}
+
+#[test]
+fn an_image_has_fixed_stamps_and_a_marked_system_file() {
+    let disk = system_image(&[("QUARTET.SYS", "system"), ("notes.txt", "notes")]);
+    assert_eq!(disk.tool("mdir", &["-a", "::"]).matches("2000-01-01").count(), 2);
+    assert_contains(&disk.tool("mattrib", &["::QUARTET.SYS"]), " S ");
+}
+
+#[test]
+fn a_kept_disk_follows_the_system_and_keeps_the_users_work() {
+    let names = ["QUARTET.SYS", "CCONFIG.SYS", "TOOL.CMD", "ERASED.CMD"];
+    let old =
+        system_image(&[&names.map(|name| (name, "old"))[..], &[("GONE.CMD", "old")]].concat());
+    let new =
+        system_image(&[&names.map(|name| (name, "new"))[..], &[("ADDED.CMD", "new")]].concat());
+    let kept = HostDisk::blank(FAT_1440);
+    fs::remove_file(kept.path()).unwrap();
+    drop(KeptDisk::open(&kept.path(), &old.path()).unwrap());
+
+    kept.tool("mdel", &["::ERASED.CMD", "::CCONFIG.SYS"]);
+    kept.tool("mmd", &["::FOLDER"]);
+    let kept =
+        kept.with("cconfig.sys", "mine").with("work.txt", "mine").with("folder/deep.txt", "mine");
+    drop(KeptDisk::open(&kept.path(), &new.path()).unwrap());
+    kept.check();
+    let wanted = ["ADDED.CMD", "CCONFIG.SYS", "FOLDER/", "QUARTET.SYS", "TOOL.CMD", "WORK.TXT"];
+    assert_eq!(kept.names(), wanted);
+    for name in ["quartet.sys", "tool.cmd", "added.cmd"] {
+        assert_eq!(kept.text(name), "new");
+    }
+    for name in ["cconfig.sys", "work.txt", "folder/deep.txt"] {
+        assert_eq!(kept.text(name), "mine");
+    }
+}
+
+#[test]
+fn a_kept_disk_too_full_to_update_is_left_as_it_was() {
+    let kept = system_image(&[("QUARTET.SYS", "old")]).with("work.dat", noise(1, 1400 * 1024));
+    let before = fs::read(kept.path()).unwrap();
+    let new = system_image(&[("QUARTET.SYS", &"new".repeat(20_000))]);
+    let error = KeptDisk::open(&kept.path(), &new.path()).err().unwrap();
+    assert_contains(&format!("{error:#}"), "the disk is full");
+    assert!(fs::read(kept.path()).unwrap() == before);
+}

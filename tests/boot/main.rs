@@ -1,0 +1,3 @@
+//! Tests that boot the images in `build/`. `docs/testing.md` shows how to add one.
+
+mod images;

@@ -1,0 +1,44 @@
+; Wraps INT 13h so that reads of cylinder 5 of B: fail: always, or with an argument, once. The
+; wrapper outlives the program, in vectors that nothing uses.
+%include "check.inc"
+
+DISK_VECTOR equ 13h * 4
+REFUGE      equ 0c0h * 4
+BIOS_READ   equ 2
+CRC_ERROR   equ 10h
+
+        PROGRAM
+        cmp byte [BASE_TAIL], 0
+        je install
+        mov word [failures], 1
+install:
+        push 0
+        pop es
+        mov eax, [es:DISK_VECTOR]
+        mov [bios], eax
+        mov si, wrapper
+        mov di, REFUGE
+        mov cx, wrapper_end - wrapper
+        rep movsb
+        mov dword [es:DISK_VECTOR], REFUGE
+        OS P_TERMCPM, 0
+
+wrapper:
+        cmp ah, BIOS_READ
+        jne .pass
+        cmp dl, 1
+        jne .pass
+        cmp ch, 5
+        jne .pass
+        cmp word [cs:REFUGE + failures - wrapper], 0
+        je .pass
+        dec word [cs:REFUGE + failures - wrapper]
+        mov ax, CRC_ERROR << 8
+        sti
+        stc
+        retf 2
+.pass:  jmp far [cs:REFUGE + bios - wrapper]
+bios     dd 0
+failures dw 0ffffh
+wrapper_end:
+        END_PROGRAM

@@ -1,0 +1,129 @@
+//! `make bench`: runs `tests/bench/bench.asm` on the default image, and prints its figures beside
+//! the best of Digital Research's systems. Costs are guest instructions, so load does not matter.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::mem::take;
+use std::process::Command;
+use std::thread;
+
+use quartet_tests::{CPM_320, HostDisk, HostFormat, Setup, assemble_file, project_path, run_tool};
+use tempfile::TempDir;
+
+/// Each figure, what it measures, and the best of CP/M-86 1.1, Personal CP/M-86 2.0/4 and
+/// Concurrent CP/M-86 3.1, measured in the same way on QEMU 7.2.
+const FIGURES: [(&str, &str, u32); 12] = [
+    ("version", "S_BDOSVER", 68),
+    ("char", "C_WRITE", 323),
+    ("scroll", "line feed on the last row", 2195),
+    ("string64", "C_WRITESTR of 64 characters", 15085),
+    ("dispatch", "P_DISPATCH, alone", 137),
+    ("round", "two processes yield once each", 613),
+    ("queue", "Q_WRITE and Q_READ", 455),
+    ("write64k", "make, 512 writes, close", 349335),
+    ("read64k", "reset, open, 512 reads", 270204),
+    ("write_transfers", "floppy commands in write64k", 63),
+    ("read_transfers", "floppy commands in read64k", 24),
+    ("free_kib", "memory for a program (original: Concurrent)", 543),
+];
+
+/// How QEMU logs a write to the floppy controller, and one to its command register.
+const TRACE: &str = "fdc_ioport_write";
+const COMMAND_BYTE: &str = " write reg 0x05 val 0x";
+const OPCODE: u8 = 0x1F;
+
+fn main() {
+    let (cpm, fat) = (measure(CPM_320), measure(HostFormat::Fat { kib: 320 }));
+    println!("{:<16}{:>10}{:>10}{:>10}", "figure", "CP/M 320K", "FAT 320K", "original");
+    for (name, meaning, original) in FIGURES {
+        println!(
+            "{name:<16}{:>10}{:>10}{original:>10}  {meaning}",
+            find(&cpm, name),
+            find(&fat, name)
+        );
+    }
+    assert!(![cpm, fat].concat().contains("failed"), "a measurement failed");
+}
+
+fn find<'a>(report: &'a str, name: &str) -> &'a str {
+    report.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')).unwrap_or("-")
+}
+
+/// Gives a `name value` line for each figure.
+fn measure(format: HostFormat) -> String {
+    let program = assemble_file(&project_path("tests/bench/bench.asm"), &[]);
+    let b = HostDisk::blank(format).with("bench.cmd", program);
+    // The program's report and QEMU's trace share a pipe, which keeps them in order.
+    let folder = TempDir::new().unwrap();
+    let pipe = folder.path().join("log").display().to_string();
+    run_tool(Command::new("mkfifo").arg(&pipe));
+    let setup = Setup::new()
+        .b(&b)
+        .machine(|config| config.com1 = false)
+        .qemu_arguments(&["-trace", TRACE, "-D", &pipe, "-debugcon", &format!("file:{pipe}")])
+        .counting_instructions();
+    let reader = thread::spawn(move || read_report(BufReader::new(File::open(pipe).unwrap())));
+
+    let mut pc = setup.start();
+    pc.expect_screen("the prompt", |screen| screen.contains("A>"));
+    pc.type_on_keyboard("b:\r");
+    pc.expect_screen("the prompt", |screen| screen.contains("B>"));
+    pc.type_on_keyboard("bench");
+    pc.press("ret");
+    pc.wait_for("the benchmark to end", |_| reader.is_finished().then_some(()));
+    reader.join().unwrap()
+}
+
+/// Adds to the program's lines the transfers that led up to each of the disk figures.
+fn read_report(log: impl BufRead) -> String {
+    let (mut report, mut partial, mut controller) =
+        (String::new(), String::new(), Controller::default());
+    for line in log.lines().map(Result::unwrap) {
+        if let Some((printed, trace)) = line.split_once(TRACE) {
+            partial += printed;
+            if let Some(byte) = trace.strip_prefix(COMMAND_BYTE) {
+                controller.accept(u8::from_str_radix(byte, 16).unwrap());
+            }
+            continue;
+        }
+        let (line, transfers) = (take(&mut partial) + &line, take(&mut controller.transfers));
+        if line == "END" {
+            break;
+        }
+        if let Some((direction, _)) = line.split_once("64k ") {
+            report += &format!("{direction}_transfers {transfers}\n");
+        }
+        report += &format!("{line}\n");
+    }
+    report
+}
+
+/// Follows the commands sent to an 8272, and counts those that move sectors.
+#[derive(Default)]
+struct Controller {
+    parameters_due: u8,
+    transfers: u32,
+}
+
+impl Controller {
+    fn accept(&mut self, byte: u8) {
+        const SPECIFY: u8 = 0x03;
+        const SENSE_DRIVE: u8 = 0x04;
+        const WRITE: u8 = 0x05;
+        const READ: u8 = 0x06;
+        const RECALIBRATE: u8 = 0x07;
+        const READ_ID: u8 = 0x0A;
+        const SEEK: u8 = 0x0F;
+
+        self.parameters_due = match (self.parameters_due, byte & OPCODE) {
+            (due @ 1.., _) => due - 1,
+            (_, READ | WRITE) => {
+                self.transfers += 1;
+                8
+            }
+            (_, SPECIFY | SEEK) => 2,
+            (_, SENSE_DRIVE | RECALIBRATE | READ_ID) => 1,
+            _ => 0,
+        };
+    }
+}

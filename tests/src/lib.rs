@@ -1,0 +1,77 @@
+//! The harness for tests that boot the system; `docs/testing.md` shows how to add one.
+//!
+//! A [`Setup`] describes the disks and the PC, and boots into a [`Pc`] that stands at the prompt.
+//! Every failure is a panic, which shows the screen and the transcript.
+
+mod host_disk;
+mod pc;
+mod setup;
+mod transcript;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub use host_disk::{CPM_320, CPM_FORMATS, FAT_1440, FAT_FORMATS, HostDisk, HostFormat};
+pub use pc::Pc;
+pub use setup::Setup;
+
+/// A file of the checkout.
+pub fn project_path(relative: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(relative)
+}
+
+/// A product of `make image`.
+pub fn built(name: &str) -> PathBuf {
+    let path = project_path("build").join(name);
+    assert!(path.exists(), "build/{name} is missing: run `make image`");
+    path
+}
+
+/// Assembles `tests/programs/NAME.asm`. Each of `defines` is `SYMBOL` or `SYMBOL=VALUE`.
+pub fn assemble(name: &str, defines: &[&str]) -> Vec<u8> {
+    assemble_file(&project_path(&format!("tests/programs/{name}.asm")), defines)
+}
+
+pub fn assemble_file(source: &Path, defines: &[&str]) -> Vec<u8> {
+    let output = tempfile::NamedTempFile::new().unwrap();
+    let mut nasm = Command::new("nasm");
+    nasm.args(["-f", "bin", "-Werror", "-I"]).arg(project_path("tests/programs/include/"));
+    nasm.args(defines.iter().map(|define| format!("-D{define}")));
+    run_tool(nasm.arg(source).arg("-o").arg(output.path()));
+    std::fs::read(output.path()).unwrap()
+}
+
+/// Runs a host tool that must succeed, and gives its output.
+pub fn run_tool(command: &mut Command) -> String {
+    let path = std::env::var("PATH").unwrap_or_default() + ":/usr/sbin:/sbin";
+    let output = command.env("PATH", path).output();
+    let output = output.unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    let text = String::from_utf8_lossy(&output.stdout).into_owned();
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{command:?} failed:\n{text}{errors}");
+    text
+}
+
+/// Bytes in which no stretch repeats, so that a misplaced sector shows.
+pub fn noise(seed: u32, length: usize) -> Vec<u8> {
+    let mut state = seed.wrapping_mul(0x9E37_79B9) | 1;
+    let xorshift = || {
+        state ^= state << 13;
+        state ^= state >> 17;
+        state ^= state << 5;
+        (state >> 16) as u8
+    };
+    std::iter::repeat_with(xorshift).take(length).collect()
+}
+
+/// Fails unless `text` contains `wanted`.
+#[track_caller]
+pub fn assert_contains(text: &str, wanted: &str) {
+    assert!(text.contains(wanted), "expected {wanted:?} in:\n{text}");
+}
+
+/// Fails if `text` contains `unwanted`.
+#[track_caller]
+pub fn assert_lacks(text: &str, unwanted: &str) {
+    assert!(!text.contains(unwanted), "did not expect {unwanted:?} in:\n{text}");
+}
