@@ -1,3 +1,4 @@
 //! Tests that boot the images in `build/`. `docs/testing.md` shows how to add one.
 
+mod booting;
 mod images;
