@@ -45,6 +45,9 @@ assert_layout!(Date, 4, month @ 2);
 const FIRST_YEAR: u16 = 1978;
 /// The last whole year that a 16-bit day number reaches.
 const LAST_YEAR: u16 = 2156;
+/// Until this year, every four from the first have the same length.
+const LAST_WHOLE_CYCLE: u16 = 2098;
+const LEAP_CYCLE_DAYS: u16 = 4 * 365 + 1;
 
 pub const fn to_bcd(value: u8) -> u8 {
     ((value / 10) << 4) | (value % 10)
@@ -75,6 +78,10 @@ impl Date {
     pub fn from_day_number(day_number: u16) -> Date {
         let mut date = Date::FIRST;
         let mut rest = day_number.max(1);
+        while rest > LEAP_CYCLE_DAYS && date.year < LAST_WHOLE_CYCLE {
+            rest -= LEAP_CYCLE_DAYS;
+            date.year += 4;
+        }
         while rest > date.month_length() {
             rest -= date.month_length();
             date.next_month();
@@ -90,8 +97,9 @@ impl Date {
         if !valid {
             return None;
         }
-        let mut walked = Date::FIRST;
-        let mut days = u16::from(self.day);
+        let cycles = (self.year.min(LAST_WHOLE_CYCLE) - FIRST_YEAR) / 4;
+        let mut walked = Date { year: FIRST_YEAR + cycles * 4, ..Date::FIRST };
+        let mut days = cycles * LEAP_CYCLE_DAYS + u16::from(self.day);
         while (walked.year, walked.month) != (self.year, self.month) {
             days += walked.month_length();
             walked.next_month();

@@ -6,6 +6,7 @@
 use quartet_abi::fcb::{Attributes, FileName, LabelOptions, Protection, RECORD};
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Personality, User};
+use zerocopy::transmute;
 
 use super::FileSystem;
 use super::lock_list::{Mode, Open};
@@ -39,11 +40,10 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         for character in request.fcb.name.characters() {
             sum = sum.rotate_left(1).wrapping_add(character);
         }
-        for byte in request.fcb.map {
-            sum = sum.wrapping_add(byte);
-        }
+        let map: [u32; 4] = transmute!(request.fcb.map);
+        let map = map.iter().fold(0u32, |sum, word| sum.rotate_left(1).wrapping_add(*word));
         // Never 0, which an FCB that was never opened is likely to hold; bit 7 is the seal.
-        sum % 127 + 1
+        ((map % 127 + u32::from(sum)) % 127) as u8 + 1
     }
 
     pub(super) fn seal(&self, request: &mut Request, seal: Seal) {
@@ -91,6 +91,9 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// The item and seal of an FCB that is to be read or written through.
     pub(super) fn resolve(&mut self, request: &mut Request) -> Result<(Open, Seal)> {
         self.store.select(request.drive)?;
+        if !self.store.volume.logged_in {
+            self.store.log_in(request.drive)?;
+        }
         let seal = self.seal_of(request, Laxity::UNCHECKED);
         if seal == Seal::Broken {
             return Err(Fault::Checksum);
@@ -166,16 +169,14 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         request.fcb.name = name;
         let writable = !(forced || mode == Mode::ReadOnly || name.has(Attributes::F7));
 
-        let mut count = 0;
         if let Some(index) = self.own_item(request, user) {
             let old = self.locks.opens[index];
             if self.is_live(&old) && Some(old.file) == shared {
                 if old.count != 0 && old.mode != mode {
                     return Err(Fault::FileOpen);
                 }
-                count = old.count;
-                self.locks.opens[index] =
-                    Open { mode, writable: writable || old.writable && count != 0, ..old };
+                let open = &mut self.locks.opens[index];
+                (open.mode, open.writable) = (mode, writable || old.writable && old.count != 0);
                 return Ok(index);
             }
             // If it is of a file that lost data, this is the last chance to say so.
@@ -192,8 +193,15 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             }
             self.store.files[unused.index()] = file;
         }
-        let open =
-            Open { process, user, file: id.unwrap_or(unused), mode, count, writable, has_password };
+        let open = Open {
+            process,
+            user,
+            file: id.unwrap_or(unused),
+            mode,
+            count: 0,
+            writable,
+            has_password,
+        };
         self.locks.opens.push(open).map_err(|_| Fault::LockListFull)?;
         Ok(self.locks.opens.len() - 1)
     }
@@ -342,7 +350,8 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         }
         // Nothing is open, so nothing is lost, and old programs do close what they never opened.
         let user = self.log_in(request)?;
-        self.look_up(user, &request.fcb.name, &mut File::UNUSED.clone())
+        let mut file = File::UNUSED;
+        self.look_up(user, &request.fcb.name, &mut file)
     }
 }
 

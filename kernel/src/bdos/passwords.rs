@@ -20,17 +20,20 @@ const AFTER_PASSWORD: u16 = size_of::<Password>() as u16;
 
 fn encipher(password: Password, xfcb: &mut Xfcb) {
     xfcb.key = password.iter().fold(0, |sum, byte| byte.wrapping_add(sum));
-    for (stored, byte) in xfcb.password.iter_mut().rev().zip(password) {
-        *stored = byte ^ xfcb.key;
-    }
+    xfcb.password = scramble(&password, xfcb.key);
 }
 
 fn decipher(xfcb: &Xfcb) -> Password {
-    let mut password = [0; 8];
-    for (byte, stored) in password.iter_mut().rev().zip(xfcb.password) {
-        *byte = stored ^ xfcb.key;
+    scramble(&xfcb.password, xfcb.key)
+}
+
+/// The cipher is its own inverse.
+fn scramble(text: &Password, key: u8) -> Password {
+    let mut scrambled = *text;
+    for (index, byte) in text.iter().enumerate() {
+        scrambled[text.len() - 1 - index] = byte ^ key;
     }
-    password
+    scrambled
 }
 
 fn is_blank(password: &Password) -> bool {

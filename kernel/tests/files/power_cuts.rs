@@ -96,3 +96,26 @@ fn a_cut_leaves_other_files_intact_and_the_one_in_hand_at_worst_shorter() {
         }
     }
 }
+
+/// The entries of clusters 341 and 682 each lie in two sectors of the FAT.
+#[test]
+fn a_cut_inside_a_fat_entry_does_not_lead_one_file_into_another() {
+    for cluster in [341, 682] {
+        let mut replica = Floppy::blank("fat1440");
+        replica.put("OTHER", &vec![0; (cluster - 2) * SECTOR]);
+        replica.put("FILE", &[0; SECTOR]);
+        let system = System::with(replica.clone());
+        let mut program = system.program(1);
+        let mut file = program.open("FILE");
+        assert_eq!(program.at(FWriterand, &mut file, 4), Ok(0));
+        program.close(&mut file);
+        assert_eq!(program.at(FTruncate, &mut file, 0), Ok(0));
+        for (offset, sector) in std::mem::take(&mut system.hardware().writes) {
+            replica.image[offset..offset + SECTOR].copy_from_slice(&sector);
+            let pair = &replica.image[SECTOR + cluster * 3 / 2..];
+            let next =
+                usize::from(u16::from_le_bytes([pair[0], pair[1]])) >> (cluster % 2 * 4) & 0xFFF;
+            assert!(next == cluster + 1 || next > 2848, "{next:#x}");
+        }
+    }
+}

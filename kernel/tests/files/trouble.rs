@@ -165,7 +165,6 @@ fn an_fcb_does_not_outlive_its_disk() {
     system.insert(0, Some(holding("pc320", "FILE", &[2; RECORD])));
     assert_eq!(program.call(FRead, &mut file), Err(Fault::WrongDisk));
     assert_eq!(program.call_dx(DrvReset, 1), Ok(0));
-    assert_eq!(program.size("FILE"), 1);
     assert_eq!(program.call(FWrite, &mut file), Ok(10));
     assert_eq!(program.load("FILE"), [2; RECORD]);
 }

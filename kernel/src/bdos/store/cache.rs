@@ -29,7 +29,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     /// A sector of the directory or FAT. Up to `ahead` sectors are read if it is not at hand.
     pub(super) fn metadata(&mut self, sector: u32, ahead: usize) -> Result<Slot> {
+        if self.slots.key(self.slots.recent) == self.key(sector) {
+            return Ok(self.slots.recent);
+        }
         if let Ok(slot) = self.slots.find(METADATA, self.key(sector), 1) {
+            self.slots.recent = slot;
             return Ok(slot);
         }
         self.confirm_disk()?;
@@ -50,16 +54,19 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     /// A sector of the directory or FAT, to be changed. The one changed before is written first.
     pub(super) fn edit_metadata(&mut self, sector: u32) -> Result<FarPtr> {
-        self.check_writable()?;
-        self.confirm_disk()?;
-        let slot = self.metadata(sector, 1)?;
-        if !self.slots.edited || self.slots.edited_slot != slot {
+        if !self.slots.edited || self.slots.key(self.slots.edited_slot) != self.key(sector) {
             self.flush_metadata()?;
-            self.slots.edited = true;
-            self.slots.edited_slot = slot;
+            self.check_writable()?;
+            self.confirm_disk()?;
+            self.slots.edited_slot = self.metadata(sector, 1)?;
             self.slots.edited_signature = self.volume.signature;
+            // The read may have found the door opened.
+            if self.volume.suspect {
+                return Err(Fault::WrongDisk);
+            }
+            self.slots.edited = true;
         }
-        Ok(self.workspace.buffer(slot))
+        Ok(self.workspace.buffer(self.slots.edited_slot))
     }
 
     pub fn flush_metadata(&mut self) -> Result {
@@ -103,7 +110,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
             }
         };
         if writing {
-            self.slots.mark_dirty(slot);
+            self.slots.mark_dirty(&(slot..slot + 1));
         }
         let held = self.slots.run(slot, sectors, writing) as u16;
         Ok(Span { start: self.workspace.buffer(slot).plus(offset), bytes: held * SECTOR - offset })
@@ -123,7 +130,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
             let count = slots.len() as u16;
             self.memory.fill_words(self.workspace.buffer(slots.start), 0, count * (SECTOR / 2));
             self.slots.assign(slots.clone(), key);
-            slots.for_each(|slot| self.slots.mark_dirty(slot));
+            self.slots.mark_dirty(&slots);
             sector += u32::from(count);
         }
         Ok(())

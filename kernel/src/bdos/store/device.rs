@@ -90,16 +90,19 @@ impl<M: Memory, D: Disks> Store<M, D> {
         start: Chs,
         sectors: u8,
         buffer: FarPtr,
-        attempts: u8,
+        mut attempts: u8,
     ) -> Result {
         let unit = self.volume.unit();
         let transfer = Transfer { direction, unit, start, sectors, buffer };
-        let mut fault = Fault::DiskIo;
-        for _ in 0..attempts {
-            fault = match self.disks.transfer(&transfer) {
+        loop {
+            let fault = match self.disks.transfer(&transfer) {
                 Ok(()) => return Ok(()),
                 Err(DiskError::WriteProtected) => return Err(Fault::WriteProtected),
-                Err(DiskError::NotReady) => Fault::NoDisk,
+                Err(DiskError::NotReady) => {
+                    // A time-out takes seconds, so it counts twice.
+                    attempts = attempts.saturating_sub(1);
+                    Fault::NoDisk
+                }
                 Err(DiskError::Failed) => Fault::DiskIo,
                 Err(DiskError::Changed) => {
                     self.volume.suspect = true;
@@ -112,7 +115,10 @@ impl<M: Memory, D: Disks> Store<M, D> {
                 }
             };
             self.disks.reset(unit);
+            attempts = attempts.saturating_sub(1);
+            if attempts == 0 {
+                return Err(fault);
+            }
         }
-        Err(fault)
     }
 }

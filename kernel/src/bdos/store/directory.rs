@@ -2,7 +2,7 @@
 
 use quartet_abi::fcb::{DirectoryEntry, FileName};
 use quartet_abi::file_error::Fault;
-use zerocopy::transmute;
+use zerocopy::{IntoBytes, transmute};
 
 use super::volume::{ENTRIES_PER_SECTOR, ENTRY, Format, Signature};
 use super::{Result, Store, Volume, fat};
@@ -72,7 +72,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let wanted = if index < *used_entries { *used_entries } else { layout.entries };
         let (sector, offset, ahead) = self.place_of_entry(index, wanted);
         let slot = self.metadata(sector, ahead)?;
-        *entry = self.memory.get(self.workspace.buffer(slot).plus(offset));
+        self.memory.read(self.workspace.buffer(slot).plus(offset), entry.as_mut_bytes());
         Ok(())
     }
 

@@ -133,7 +133,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let illegal = |character: u8| {
             character < b' '
                 || character == 0x7F
-                || self.is_fat() && super::fat::NOT_IN_NAMES.contains(&character)
+                || self.is_fat() && super::fat::is_forbidden(character)
         };
         if name.characters().next() == Some(b' ') || name.characters().any(illegal) {
             return Err(Fault::IllegalName);

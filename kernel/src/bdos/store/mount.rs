@@ -6,6 +6,7 @@
 use quartet_abi::fcb::{DirectoryEntry, LabelOptions};
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr};
+use zerocopy::IntoBytes;
 
 use super::directory::hash;
 use super::slots::METADATA;
@@ -110,9 +111,10 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// Covers a FAT disk's parameters and serial number, and a CP/M disk's format byte.
     fn hash_first_sector(&mut self) -> Result<u32> {
         let sector = self.read_sector(0)?;
-        let mut sum = 0;
-        for offset in [0, ENTRY, SECTOR - ENTRY] {
-            sum = hash(sum, &self.memory.get(sector.plus(offset)));
+        let (mut sum, mut part) = (0, DirectoryEntry::default());
+        for &offset in &[0, ENTRY, SECTOR - ENTRY] {
+            self.memory.read(sector.plus(offset), part.as_mut_bytes());
+            sum = hash(sum, &part);
         }
         Ok(sum)
     }
@@ -190,10 +192,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
             nonsense: 0,
         };
         let format = self.volume.layout.format;
+        let mut entry = DirectoryEntry::default();
         for index in 0..entries {
             let (sector, offset, ahead) = self.place_of_entry(index, entries);
             let slot = self.unconfirmed_metadata(sector, ahead)?;
-            let entry: DirectoryEntry = self.memory.get(self.workspace.buffer(slot).plus(offset));
+            self.memory.read(self.workspace.buffer(slot).plus(offset), entry.as_mut_bytes());
             if format.ends_directory(&entry) {
                 break;
             }

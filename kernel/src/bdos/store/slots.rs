@@ -48,6 +48,8 @@ pub struct Slots {
     pub edited: bool,
     pub edited_slot: Slot,
     pub edited_signature: Signature,
+    /// The metadata slot used last, which is the likeliest to be wanted next.
+    pub recent: Slot,
     next_metadata: Slot,
     next_data: Slot,
     /// Slots at the top of the data ring that a large allocation vector has taken.
@@ -61,6 +63,7 @@ impl Slots {
         edited: false,
         edited_slot: 0,
         edited_signature: Signature::BLANK,
+        recent: 0,
         next_metadata: 0,
         next_data: 0,
         lent: 0,
@@ -75,8 +78,8 @@ impl Slots {
     #[inline(never)]
     pub fn find(&self, ring: Range<Slot>, key: Key, limit: usize) -> Result<Slot, usize> {
         let mut missing = limit as u32;
-        for (slot, held) in self.keys.iter().enumerate().take(ring.end).skip(ring.start) {
-            let distance = held.0.wrapping_sub(key.0);
+        for slot in ring.start..ring.end.min(SLOTS) {
+            let distance = self.keys[slot].0.wrapping_sub(key.0);
             if distance < missing {
                 if distance == 0 {
                     return Ok(slot);
@@ -101,16 +104,14 @@ impl Slots {
     }
 
     pub fn assign(&mut self, slots: Range<Slot>, first: Key) {
-        for (index, key) in self.keys.iter_mut().take(slots.end).skip(slots.start).enumerate() {
+        for (index, key) in self.keys[slots].iter_mut().enumerate() {
             *key = first.plus(index);
         }
     }
 
     #[inline(never)]
     pub fn vacate(&mut self, slots: Range<Slot>) {
-        for key in self.keys.iter_mut().take(slots.end).skip(slots.start) {
-            *key = Key::NONE;
-        }
+        self.keys[slots].fill(Key::NONE);
     }
 
     /// Forgets what a ring holds of a drive, but for unwritten data.
@@ -161,15 +162,15 @@ impl Slots {
     }
 
     pub fn is_dirty(&self, slot: Slot) -> bool {
-        DATA.contains(&slot) && self.any_dirty(&(slot..slot + 1))
+        DATA.contains(&slot) && self.dirty >> (slot - DATA.start) & 1 != 0
     }
 
     pub fn any_dirty(&self, slots: &Range<Slot>) -> bool {
         self.dirty & Slots::bits(slots) != 0
     }
 
-    pub fn mark_dirty(&mut self, slot: Slot) {
-        self.dirty |= Slots::bits(&(slot..slot + 1));
+    pub fn mark_dirty(&mut self, slots: &Range<Slot>) {
+        self.dirty |= Slots::bits(slots);
     }
 
     pub fn mark_clean(&mut self, slots: &Range<Slot>) {

@@ -109,7 +109,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         self.leave_extent(file)?;
         // The entry wanted usually follows the last one, so look there first.
         let resume = if number > file.extent.number { file.extent.index } else { 0 };
-        for next in [resume, 0] {
+        for &next in &[resume, 0] {
             let mut cursor = Cursor { next, ..Cursor::default() };
             while self.next_of(&mut cursor, file)? {
                 if self.entry_number(&cursor.entry) == number {

@@ -3,11 +3,10 @@
 use bitflags::bitflags;
 use quartet_abi::fcb::{Attributes, DirectoryEntry, FileName};
 use quartet_abi::time::{Date, Stamp, from_bcd, to_bcd};
-use zerocopy::{FromBytes, Immutable, IntoBytes, transmute};
+use zerocopy::{FromBytes, Immutable, IntoBytes, transmute, transmute_ref};
 
 /// The first byte of an entry that has never been used, nor any after it.
 pub const END_OF_DIRECTORY: u8 = 0;
-pub const NOT_IN_NAMES: [u8; 16] = *b"\"*+,./:;<=>?[\\]|";
 /// What [`show_as_cpm`] gives as the user of anything but a file.
 const NOT_A_FILE: u8 = 0xFF;
 /// FAT has no room for F1' to F4', so they go into the creation time's hundredths, under a mark
@@ -144,7 +143,7 @@ impl FatEntry {
 
 /// Turns an entry as read from a FAT directory into one with CP/M's user and name.
 pub fn show_as_cpm(entry: &mut DirectoryEntry) {
-    let fat: FatEntry = transmute!(*entry);
+    let fat: &FatEntry = transmute_ref!(&*entry);
     if fat.is_file() {
         (entry.user, entry.name) = (0, fat.cpm_name());
     } else {
@@ -154,6 +153,11 @@ pub fn show_as_cpm(entry: &mut DirectoryEntry) {
 
 /// Whether an entry could have been written by some DOS.
 pub fn makes_sense(entry: &DirectoryEntry) -> bool {
-    let fat: &FatEntry = zerocopy::transmute_ref!(entry);
+    let fat: &FatEntry = transmute_ref!(entry);
     DosAttributes::all().contains(fat.attributes)
+}
+
+/// Whether DOS allows no such character in a name.
+pub fn is_forbidden(character: u8) -> bool {
+    matches!(character, b'"' | b'*'..=b',' | b'.' | b'/' | b':'..=b'?' | b'['..=b']' | b'|')
 }

@@ -10,6 +10,6 @@ mod table;
 mod view;
 
 pub(super) use boot_sector::{layout_from_boot_sector, layout_from_media_byte};
-pub(super) use entry::{END_OF_DIRECTORY, NOT_IN_NAMES, makes_sense, show_as_cpm};
+pub(super) use entry::{END_OF_DIRECTORY, is_forbidden, makes_sense, show_as_cpm};
 pub(super) use table::Chain;
 pub(super) use view::map_in_fcb;

@@ -89,10 +89,21 @@ impl<M: Memory, D: Disks> Store<M, D> {
     pub(super) fn set_next_cluster(&mut self, cluster: u16, next: u16) -> Result {
         let (offset, shift) = (cluster + cluster / 2, cluster % 2 * 4);
         let word = self.table_word(offset)? & !(ENTRY_MASK << shift) | next << shift;
-        for (offset, byte) in (offset..).zip(word.to_le_bytes()) {
-            let sector = self.edit_metadata(self.table_sector(offset))?;
-            self.memory.set_byte(sector.plus(offset % SECTOR), byte);
+        let [low, high] = word.to_le_bytes();
+        // A power cut may fall between the two bytes. In this order, the half-changed end of a
+        // chain lies beyond any floppy's clusters, and so leads into no other file.
+        if next == END_OF_CHAIN {
+            self.set_table_byte(offset + 1, high)?;
+            self.set_table_byte(offset, low)
+        } else {
+            self.set_table_byte(offset, low)?;
+            self.set_table_byte(offset + 1, high)
         }
+    }
+
+    fn set_table_byte(&mut self, offset: u16, byte: u8) -> Result {
+        let sector = self.edit_metadata(self.table_sector(offset))?;
+        self.memory.set_byte(sector.plus(offset % SECTOR), byte);
         Ok(())
     }
 
