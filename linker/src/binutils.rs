@@ -31,7 +31,8 @@ pub fn nasm(source: &Path, folder: &Path) -> Result<PathBuf> {
     let name = source.file_name().context("an assembly file needs a name")?;
     let object = folder.join(name).with_extension("asm.o");
     let mut nasm = tool("nasm");
-    nasm.args(["-f", "elf32", "--before", "bits 16", "-I"]).arg(source.with_file_name(""));
+    nasm.args(["-f", "elf32", "--before", "bits 16", "-I"])
+        .arg(Path::new(".").join(source).with_file_name(""));
     run(nasm.arg("-o").arg(&object).arg(source))?;
     Ok(object)
 }

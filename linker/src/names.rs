@@ -6,28 +6,61 @@ pub fn demangle(symbol: &str) -> String {
 
 /// Whether a function, or a section of hand-written code, belongs in the start-up bank.
 pub fn is_startup(symbol: &str) -> bool {
-    // Resident code may well be generic over a type that start-up code defines.
-    let mut name = demangle(symbol);
-    while let Some(open) = name.rmatch_indices('<').map(|(at, _)| at).find(|&at| at > 0) {
-        let close = name[open..].find('>').map_or(name.len(), |length| open + length + 1);
-        name.replace_range(open..close, "");
-    }
-    name.contains("startup")
+    // Types do not count: resident code may well be generic over one that start-up code defines.
+    let mut depth = 0;
+    let outside_brackets = |&c: &char| {
+        depth += i32::from(c == '<') - i32::from(c == '>');
+        depth == 0
+    };
+    let name: String =
+        demangle(symbol).replace("->", "").chars().filter(outside_brackets).collect();
+    name.contains("startup") || home(symbol).iter().any(|module| module.contains("startup"))
 }
 
-/// The first two levels of a function's path, such as `bdos::cpm`; for a library, just its name.
+/// The first two levels of a function's module, such as `bdos::cpm`; for a library, just its name.
 pub fn module(symbol: &str) -> String {
-    let name = demangle(symbol);
-    let is_path = |c: char| c.is_ascii_alphanumeric() || "_:".contains(c);
-    let Some(path) = name.split(|c| !is_path(c)).find(|word| word.contains("::")) else {
-        return "entry points and runtime".to_owned();
+    let home = home(symbol);
+    let levels: Vec<&str> = match home.split_first() {
+        None => vec!["entry points and runtime"],
+        Some((&"quartet_kernel", modules @ [_, ..])) => modules.to_vec(),
+        Some((name, modules)) => match name.strip_prefix("quartet_") {
+            Some(ours) => [&[ours], modules].concat(),
+            None => vec![name],
+        },
     };
-    let path = path.trim_end_matches(':');
-    let modules = path.rsplit_once("::").map_or(path, |(modules, _)| modules);
-    let (modules, levels) = match modules.strip_prefix("quartet_") {
-        Some(ours) => (ours.strip_prefix("kernel::").unwrap_or(ours), 2),
-        None => (modules, 1),
+    levels[..levels.len().min(2)].join("::")
+}
+
+/// The crate and the modules in which a function is written.
+///
+/// A method need not be written where its type is, and a demangled name shows only the type.
+/// A symbol in Rust's v0 scheme opens with a tag for each level of the path, innermost first; then
+/// come their names, outermost first.
+fn home(symbol: &str) -> Vec<&str> {
+    let Some(mut rest) = symbol.strip_prefix("_R") else { return Vec::new() };
+    let mut modules = 0;
+    loop {
+        (modules, rest) = match rest.as_bytes() {
+            [b'N', b't', ..] => (modules + 1, &rest[2..]),
+            [b'N', _, ..] => (0, &rest[2..]),
+            [b'M' | b'X' | b'Y' | b'I', ..] => (0, skip_disambiguator(&rest[1..])),
+            [b'C', ..] => break,
+            _ => return Vec::new(),
+        };
+    }
+    rest = &rest[1..];
+    let next_name = || {
+        let text = skip_disambiguator(rest);
+        let (length, text) = text.split_at(text.find(|c: char| !c.is_ascii_digit())?);
+        let name;
+        (name, rest) =
+            text.strip_prefix('_').unwrap_or(text).split_at_checked(length.parse().ok()?)?;
+        Some(name)
     };
-    let levels = modules.split("::").filter(|level| !level.is_empty()).take(levels);
-    levels.collect::<Vec<_>>().join("::")
+    let names = std::iter::from_fn(next_name).take(1 + modules);
+    names.take_while(|name| !name.starts_with(char::is_uppercase)).collect()
+}
+
+fn skip_disambiguator(text: &str) -> &str {
+    text.strip_prefix('s').and_then(|rest| rest.split_once('_')).map_or(text, |(_, rest)| rest)
 }

@@ -129,8 +129,11 @@ fn the_high_bank_is_filled_before_a_low_one_and_every_far_call_has_a_fixup() {
 
 #[test]
 fn start_up_code_is_not_resident_and_modules_are_reported() {
-    let open = "_RNvNtNtNtC14quartet_kernel4bdos3cpm9directory4open";
-    let init = "_RNvNtC12quartet_xios7startup4init";
+    // Methods of quartet_kernel::Kernel, written in bdos::cpm::directory and in startup. The first
+    // is generic over a type from startup.
+    let open = "_RINvMs_NtNtNtCs1_14quartet_kernel4bdos3cpm9directoryNtCs1_14quartet_kernel6Kernel\
+        4openNtNtC12quartet_xios7startup4TypeE";
+    let init = "_RNvMNtCs1_14quartet_kernel7startupNtCs1_14quartet_kernel6Kernel4init";
     let main = function("main", &format!("calll {open}|calll {init}|retl"));
     let (linked, _) =
         build(&[main, padding(open, 600, "retl"), function(init, "retl")], "").unwrap();
