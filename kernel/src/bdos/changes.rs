@@ -82,7 +82,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     pub(super) fn f_delete(&mut self, request: &mut Request) -> Result {
         let user = self.log_in(request)?;
         let pattern = request.fcb.name;
-        let mut cursor = Cursor::default();
+        let mut cursor = Cursor::at(0);
         let mut found = false;
         while self.store.find(&mut cursor, user.0, &pattern)? {
             found = true;
@@ -136,7 +136,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         if request.caller.personality == Personality::Cpm11 {
             // CP/M-86 1.1 accepts wildcards here.
             let (user, pattern) = (self.log_in(request)?, request.fcb.name);
-            let mut cursor = Cursor::default();
+            let mut cursor = Cursor::at(0);
             let mut outcome = Err(Fault::Unsuccessful);
             while self.store.find(&mut cursor, user.0, &pattern)? {
                 request.fcb.name = cursor.entry.name;

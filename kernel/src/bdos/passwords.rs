@@ -2,7 +2,7 @@
 //! nor the data is encrypted in any serious sense.
 
 use quartet_abi::fcb::{
-    Attributes, DirectoryEntry, FileName, LabelOptions, NEW_PASSWORD, Protection, Xfcb,
+    Attributes, DirectoryEntry, FileName, LabelOptions, NEW_PASSWORD, Protection, SfcbSlot, Xfcb,
 };
 use quartet_abi::file_error::Fault;
 use quartet_abi::{FarPtr, User};
@@ -67,7 +67,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         user: User,
         name: &FileName,
     ) -> Result<(bool, Protection)> {
-        let mut cursor = Cursor::default();
+        let mut cursor = Cursor::at(0);
         if !self.store.volume.label.contains(LabelOptions::PASSWORDS)
             || !self.find_xfcb(&mut cursor, user, name)?
         {
@@ -85,13 +85,13 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     }
 
     pub(super) fn password_mode(&mut self, user: User, name: &FileName) -> Result<Protection> {
-        let mut cursor = Cursor::default();
+        let mut cursor = Cursor::at(0);
         let found = self.find_xfcb(&mut cursor, user, name)?;
         Ok(Protection::from_bits_truncate(if found { cursor.entry.extent } else { 0 }))
     }
 
     pub(super) fn drop_xfcbs(&mut self, user: User, pattern: &FileName) -> Result {
-        let mut cursor = Cursor::default();
+        let mut cursor = Cursor::at(0);
         while self.find_xfcb(&mut cursor, user, pattern)? {
             self.store.erase_entry(&mut cursor)?;
             self.show_protection(user, &cursor.entry.name, Protection::empty())?;
@@ -100,7 +100,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     }
 
     pub(super) fn rename_xfcb(&mut self, user: User, old: &FileName, new: &FileName) -> Result {
-        let mut cursor = Cursor::default();
+        let mut cursor = Cursor::at(0);
         if self.find_xfcb(&mut cursor, user, old)? {
             cursor.entry.name = *new;
             cursor.entry.name.set_attributes(Attributes::empty());
@@ -113,7 +113,8 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     fn show_protection(&mut self, user: User, name: &FileName, protection: Protection) -> Result {
         let mut file = File::UNUSED;
         if self.store.open(user, name, &mut file)? {
-            let mut slot = self.store.sfcb_slot(file.first_entry)?;
+            let mut slot = SfcbSlot::default();
+            self.store.sfcb_slot(file.first_entry, &mut slot)?;
             slot.protection = protection;
             self.store.set_sfcb_slot(file.first_entry, &slot)?;
         }
@@ -126,8 +127,8 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             .store
             .free_entry()
             .map_err(|fault| if fault.is_logical() { Fault::Unsuccessful } else { fault })?;
-        *cursor =
-            Cursor { next: index + 1, entry: DirectoryEntry { user, ..DirectoryEntry::default() } };
+        *cursor = Cursor::at(index + 1);
+        cursor.entry.user = user;
         Ok(())
     }
 
@@ -139,7 +140,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         mode: u8,
         password: Option<FarPtr>,
     ) -> Result {
-        let mut cursor = Cursor::default();
+        let mut cursor = Cursor::at(0);
         if !self.find_xfcb(&mut cursor, user, name)? {
             self.new_entry(&mut cursor, DirectoryEntry::XFCB + user.0)?;
         }
@@ -186,7 +187,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         if self.store.is_fat() || wants_stamps && !self.store.has_sfcbs()? {
             return Err(Fault::Unsuccessful);
         }
-        let mut cursor = Cursor::default();
+        let mut cursor = Cursor::at(0);
         let is_new = !self.store.find(&mut cursor, DirectoryEntry::LABEL, &FileName::ANY)?;
         if is_new {
             self.new_entry(&mut cursor, DirectoryEntry::LABEL)?;

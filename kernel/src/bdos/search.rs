@@ -1,12 +1,12 @@
 //! Calls that only look at a directory.
 
-use quartet_abi::fcb::{DirectoryEntry, FileName, MAX_RECORDS, Sfcb, WILDCARD};
+use quartet_abi::fcb::{DirectoryEntry, FileName, MAX_RECORDS, Sfcb, SfcbSlot, WILDCARD};
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, User};
 
 use super::FileSystem;
 use super::request::Request;
-use super::store::{Cursor, File, Result};
+use super::store::{Cursor, File, Result, blank};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
@@ -101,7 +101,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// Copies the directory record that holds the next match, and says which of its entries that is.
     fn next_on_cpm(&mut self, search: &mut Search, dma: FarPtr) -> Result<u16> {
         let blocks = self.store.volume.layout.blocks();
-        let mut cursor = Cursor { next: search.index, ..Cursor::default() };
+        let mut cursor = Cursor::at(search.index);
         loop {
             let found = if search.scope == Scope::Everything {
                 cursor.next += 1;
@@ -129,8 +129,9 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
     /// Makes up a directory record: the next match, two free entries and an SFCB.
     fn next_on_fat(&mut self, search: &mut Search, dma: FarPtr) -> Result {
-        let mut cursor = Cursor::default();
-        let mut sfcb = Sfcb { user: DirectoryEntry::SFCB, ..Sfcb::default() };
+        let mut cursor = Cursor::at(0);
+        let mut sfcb: Sfcb = blank();
+        sfcb.user = DirectoryEntry::SFCB;
         if search.scope == Scope::LabelFirst {
             self.store.view_fat_label(&mut cursor.entry)?;
             search.scope = Scope::Everything;
@@ -138,7 +139,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             let index = self.next_fat_entry(search, &mut cursor)?;
             if cursor.entry.user != DirectoryEntry::FREE {
                 cursor.entry.user = search.user.0;
-                sfcb.slots[0] = self.store.fat_stamps(index)?;
+                self.store.fat_stamps(index, &mut sfcb.slots[0])?;
             }
         }
         let memory = &self.store.memory;
@@ -176,7 +177,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     }
 
     pub(super) fn exists(&mut self, user: User, name: &FileName) -> Result<bool> {
-        self.store.find(&mut Cursor::default(), user.0, name)
+        self.store.find(&mut Cursor::at(0), user.0, name)
     }
 
     /// The one file that the request names, as it is now, even if it is open and growing.
@@ -202,7 +203,9 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     pub(super) fn f_timedate(&mut self, request: &mut Request) -> Result {
         let mut file = File::UNUSED;
         self.named_file(request, &mut file)?;
-        request.fcb.set_stamps(&self.store.stamps(&file)?.stamps);
+        let mut slot = SfcbSlot::default();
+        self.store.stamps(file.first_entry, &mut slot)?;
+        request.fcb.set_stamps(&slot.stamps);
         request.fcb.extent = self.password_mode(file.user, &file.name)?.0;
         Ok(())
     }

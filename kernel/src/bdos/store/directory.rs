@@ -2,21 +2,31 @@
 
 use quartet_abi::fcb::{DirectoryEntry, FileName};
 use quartet_abi::file_error::Fault;
-use zerocopy::{IntoBytes, transmute};
+use zerocopy::{FromZeros, IntoBytes, transmute};
 
 use super::volume::{ENTRIES_PER_SECTOR, ENTRY, Format, Signature};
 use super::{Result, Store, Volume, fat};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
+/// Room for an entry of any kind. Clearing one in line takes five times the code of a call.
+#[inline(never)]
+pub fn blank<T: FromZeros>() -> T {
+    T::new_zeroed()
+}
+
 /// A search through a directory, and the entry that it found last.
-#[derive(Default)]
 pub struct Cursor {
     pub next: u16,
     pub entry: DirectoryEntry,
 }
 
 impl Cursor {
+    #[inline(never)]
+    pub fn at(next: u16) -> Cursor {
+        Cursor { next, entry: DirectoryEntry::default() }
+    }
+
     /// Of the entry found last.
     pub fn index(&self) -> u16 {
         self.next.wrapping_sub(1)
@@ -77,7 +87,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     pub fn write_entry(&mut self, index: u16, entry: &DirectoryEntry) -> Result {
-        let mut old = DirectoryEntry::default();
+        let mut old: DirectoryEntry = blank();
         self.read_entry(index, &mut old)?;
         if old == *entry {
             return Ok(());
@@ -121,7 +131,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     /// The first entry that is free, and not promised to a growing file.
     pub fn free_entry(&mut self) -> Result<u16> {
-        let mut entry = DirectoryEntry::default();
+        let mut entry: DirectoryEntry = blank();
         for index in 0..self.volume.layout.entries {
             self.read_entry(index, &mut entry)?;
             if self.volume.layout.format.is_free(&entry)

@@ -97,7 +97,7 @@ impl File {
 impl<M: Memory, D: Disks> Store<M, D> {
     /// Fills in `file`, if there is one that `name` matches.
     pub fn open(&mut self, user: User, name: &FileName, file: &mut File) -> Result<bool> {
-        let mut cursor = Cursor::default();
+        let mut cursor = Cursor::at(0);
         if !self.find(&mut cursor, user.0, name)? {
             return Ok(false);
         }
@@ -184,11 +184,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
         }
     }
 
-    pub fn stamps(&mut self, file: &File) -> Result<SfcbSlot> {
+    /// Fills in those stamps that the disk keeps.
+    pub fn stamps(&mut self, first_entry: u16, slot: &mut SfcbSlot) -> Result {
         if self.is_fat() {
-            self.fat_stamps(file.first_entry)
+            self.fat_stamps(first_entry, slot)
         } else {
-            self.sfcb_slot(file.first_entry)
+            self.sfcb_slot(first_entry, slot)
         }
     }
 

@@ -22,7 +22,7 @@ mod volume;
 mod workspace;
 
 pub use cache::Span;
-pub use directory::Cursor;
+pub use directory::{Cursor, blank};
 pub use file::{File, FileId, MAX_FILES};
 use quartet_abi::file_error::Fault;
 use quartet_abi::time::Stamp;

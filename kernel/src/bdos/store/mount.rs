@@ -11,7 +11,7 @@ use zerocopy::IntoBytes;
 use super::directory::hash;
 use super::slots::METADATA;
 use super::volume::{Device, ENTRY, Format, Layout, Signature, Volume};
-use super::{Result, Store};
+use super::{Result, Store, blank};
 use crate::bdos::formats::{BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
@@ -111,7 +111,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// Covers a FAT disk's parameters and serial number, and a CP/M disk's format byte.
     fn hash_first_sector(&mut self) -> Result<u32> {
         let sector = self.read_sector(0)?;
-        let (mut sum, mut part) = (0, DirectoryEntry::default());
+        let (mut sum, mut part) = (0, blank::<DirectoryEntry>());
         for &offset in &[0, ENTRY, SECTOR - ENTRY] {
             self.memory.read(sector.plus(offset), part.as_mut_bytes());
             sum = hash(sum, &part);
@@ -192,7 +192,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
             nonsense: 0,
         };
         let format = self.volume.layout.format;
-        let mut entry = DirectoryEntry::default();
+        let mut entry: DirectoryEntry = blank();
         for index in 0..entries {
             let (sector, offset, ahead) = self.place_of_entry(index, entries);
             let slot = self.unconfirmed_metadata(sector, ahead)?;

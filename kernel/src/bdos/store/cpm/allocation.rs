@@ -7,7 +7,7 @@ use quartet_abi::file_error::Fault;
 
 use crate::bdos::store::slots::DATA;
 use crate::bdos::store::workspace::SHARED_VECTOR;
-use crate::bdos::store::{File, MAX_FILES, Result, Store};
+use crate::bdos::store::{File, MAX_FILES, Result, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
 
@@ -62,7 +62,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         // Without a label there are no XFCBs, and such entries are files of CP/M 2's high users.
         let users =
             if self.volume.label.is_empty() { DirectoryEntry::LABEL } else { DirectoryEntry::XFCB };
-        let mut entry = DirectoryEntry::default();
+        let mut entry: DirectoryEntry = blank();
         for index in 0..self.volume.used_entries {
             self.read_entry(index, &mut entry)?;
             if entry.user < users {

@@ -5,7 +5,7 @@ use quartet_abi::User;
 use quartet_abi::fcb::{Attributes, DirectoryEntry, FileName, LabelOptions, RECORD, SfcbSlot};
 use quartet_abi::file_error::Fault;
 
-use crate::bdos::store::{Cursor, File, Result, Span, Store};
+use crate::bdos::store::{Cursor, File, Result, Span, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
 
@@ -69,7 +69,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     pub(in crate::bdos::store) fn open_cpm(&mut self, file: &mut File) -> Result {
-        let mut cursor = Cursor { next: file.first_entry, ..Cursor::default() };
+        let mut cursor = Cursor::at(file.first_entry);
         let mut lowest = u16::MAX;
         while self.next_of(&mut cursor, file)? {
             file.size = file.size.max(end_with_byte_count(&cursor.entry));
@@ -90,7 +90,9 @@ impl<M: Memory, D: Disks> Store<M, D> {
     ) -> Result {
         self.set_sfcb_slot(index, &SfcbSlot::default())?;
         self.stamp_now(index, LabelOptions::all())?;
-        self.write_entry(index, &DirectoryEntry { user: user.0, name: *name, ..Default::default() })
+        let mut entry: DirectoryEntry = blank();
+        (entry.user, entry.name) = (user.0, *name);
+        self.write_entry(index, &entry)
     }
 
     /// Loads the entry that holds `position`, if the file has one.
@@ -110,7 +112,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         // The entry wanted usually follows the last one, so look there first.
         let resume = if number > file.extent.number { file.extent.index } else { 0 };
         for &next in &[resume, 0] {
-            let mut cursor = Cursor { next, ..Cursor::default() };
+            let mut cursor = Cursor::at(next);
             while self.next_of(&mut cursor, file)? {
                 if self.entry_number(&cursor.entry) == number {
                     let end = (cursor.entry.end_record() * RECORD_BYTES).min(file.size);
@@ -201,7 +203,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     pub(in crate::bdos::store) fn commit_cpm(&mut self, file: &mut File) -> Result {
         file.name.set(Attributes::ARCHIVED, false);
-        let mut entry = DirectoryEntry::default();
+        let mut entry: DirectoryEntry = blank();
         if file.extent.grown {
             let index = file.extent.index;
             self.read_entry(index, &mut entry)?;
@@ -230,7 +232,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     ) -> Result {
         self.volume.vector_valid = false;
         let kept = size.map_or(0, |size| self.entry_holding(size.saturating_sub(1)) + 1);
-        let mut cursor = Cursor::default();
+        let mut cursor = Cursor::at(0);
         loop {
             let (mut remaining, mut after_last) = (0, 0);
             cursor.next = 0;
@@ -279,7 +281,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         name: &FileName,
         byte_count: Option<u8>,
     ) -> Result {
-        let mut cursor = Cursor::default();
+        let mut cursor = Cursor::at(0);
         while self.next_of(&mut cursor, file)? {
             cursor.entry.name = *name;
             cursor.entry.byte_count = byte_count.unwrap_or(cursor.entry.byte_count);

@@ -6,15 +6,14 @@ mod extents;
 mod stamps;
 
 pub use extents::Extent;
-use quartet_abi::fcb::{DirectoryEntry, EXTENT_RECORDS, FileName, LabelOptions, Sfcb, Xfcb};
+use quartet_abi::fcb::{DirectoryEntry, EXTENT_RECORDS, FileName, LabelOptions, Xfcb};
 use quartet_abi::file_error::Fault;
-use zerocopy::transmute;
 
 use super::volume::{ENTRIES_PER_SECTOR, ENTRY, Format, Layout, RECORD_SHIFT};
-use super::{Result, Store};
+use super::{Result, Store, blank};
 use crate::bdos::formats::{CpmFormat, Geometry, TrackOrder};
 use crate::machine::Memory;
-use crate::machine::disk::{Direction, Disks};
+use crate::machine::disk::{Direction, Disks, SECTOR};
 
 /// 512 MiB.
 const LARGEST_DRIVE: u32 = 1 << 20;
@@ -121,18 +120,19 @@ impl<M: Memory, D: Disks> Store<M, D> {
         }))?;
         let slot = self.slots.scratch();
         let buffer = self.workspace.buffer(slot);
+        self.memory.fill_words(buffer, 0, SECTOR / 2);
         for index in 0..ENTRIES_PER_SECTOR {
             let user = if index % 4 == 3 { DirectoryEntry::SFCB } else { DirectoryEntry::FREE };
-            self.memory.put(buffer.plus(index * ENTRY), &Sfcb { user, ..Sfcb::default() });
+            self.memory.set_byte(buffer.plus(index * ENTRY), user);
         }
         for sector in (0..entries / ENTRIES_PER_SECTOR).rev() {
             if sector == 0 {
                 let options = LabelOptions::all() - LabelOptions::STAMP_ACCESS;
-                let mut label =
-                    Xfcb { user: DirectoryEntry::LABEL, mode: options.0, ..Xfcb::default() };
+                let mut label: Xfcb = blank();
+                (label.user, label.mode) = (DirectoryEntry::LABEL, options.0);
                 (label.name, label.password) = (FileName(*b"RAMDISK    "), [b' '; 8]);
                 (label.stamps.created, label.stamps.updated) = (self.now, self.now);
-                self.memory.put::<DirectoryEntry>(buffer, &transmute!(label));
+                self.memory.put(buffer, &label);
             }
             self.transfer(Direction::Write, sector.into(), slot, 1)?;
         }

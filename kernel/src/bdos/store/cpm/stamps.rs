@@ -1,9 +1,9 @@
 //! Date stamps. They live in SFCBs, and the directory label says which are kept.
 
 use quartet_abi::fcb::{DirectoryEntry, LabelOptions, Sfcb, SfcbSlot, Stamps};
-use zerocopy::{transmute, transmute_mut};
+use zerocopy::{transmute_mut, transmute_ref};
 
-use crate::bdos::store::{Result, Store};
+use crate::bdos::store::{Result, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
@@ -23,19 +23,22 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     pub fn has_sfcbs(&mut self) -> Result<bool> {
-        Ok(self.read_sfcb(0, &mut Sfcb::default())?.is_some())
+        Ok(self.read_sfcb(0, &mut blank())?.is_some())
     }
 
-    /// All zeros in a directory without SFCBs.
-    pub fn sfcb_slot(&mut self, index: u16) -> Result<SfcbSlot> {
-        Ok(self.read_sfcb(index, &mut Sfcb::default())?.copied().unwrap_or_default())
+    /// Does nothing in a directory without SFCBs.
+    pub fn sfcb_slot(&mut self, index: u16, copy: &mut SfcbSlot) -> Result {
+        if let Some(slot) = self.read_sfcb(index, &mut blank())? {
+            *copy = *slot;
+        }
+        Ok(())
     }
 
     pub fn set_sfcb_slot(&mut self, index: u16, new: &SfcbSlot) -> Result {
-        let mut sfcb = Sfcb::default();
+        let mut sfcb: Sfcb = blank();
         let Some(slot) = self.read_sfcb(index, &mut sfcb)? else { return Ok(()) };
         *slot = *new;
-        self.write_entry(index | SFCB_PLACE, &transmute!(sfcb))
+        self.write_entry(index | SFCB_PLACE, transmute_ref!(&sfcb))
     }
 
     /// Sets those stamps of the `kinds` given that the label asks for.
@@ -46,7 +49,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
         stamps: &Stamps,
     ) -> Result {
         let kinds = kinds & self.volume.label;
-        let mut slot = self.sfcb_slot(index)?;
+        let mut slot = SfcbSlot::default();
+        self.sfcb_slot(index, &mut slot)?;
         if kinds.intersects(LabelOptions::STAMP_CREATE | LabelOptions::STAMP_ACCESS) {
             slot.stamps.created = stamps.created;
         }

@@ -7,15 +7,13 @@ use zerocopy::{transmute_mut, transmute_ref};
 
 use super::entry::{DosAttributes, END_OF_DIRECTORY, FatEntry};
 use super::table::{Chain, END_OF_CHAIN};
-use crate::bdos::store::{File, Result, Span, Store};
+use crate::bdos::store::{File, Result, Span, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
 
 impl<M: Memory, D: Disks> Store<M, D> {
-    pub(super) fn fat_entry(&mut self, index: u16) -> Result<FatEntry> {
-        let mut entry = FatEntry::default();
-        self.read_entry(index, transmute_mut!(&mut entry))?;
-        Ok(entry)
+    pub(super) fn read_fat_entry(&mut self, index: u16, entry: &mut FatEntry) -> Result {
+        self.read_entry(index, transmute_mut!(entry))
     }
 
     fn write_fat_entry(&mut self, index: u16, entry: &FatEntry) -> Result {
@@ -23,7 +21,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     pub(in crate::bdos::store) fn open_fat(&mut self, file: &mut File) -> Result {
-        let entry = self.fat_entry(file.first_entry)?;
+        let mut entry: FatEntry = blank();
+        self.read_fat_entry(file.first_entry, &mut entry)?;
         file.size = entry.size;
         file.chain.first = entry.first_cluster;
         file.chain.stamp = entry.packed_stamp();
@@ -34,7 +33,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// A subdirectory's name is taken too, though searches do not show it.
     fn check_name_unused(&mut self, name: &FileName) -> Result {
         for index in 0..self.volume.used_entries {
-            let entry = self.fat_entry(index)?;
+            let mut entry: FatEntry = blank();
+            self.read_fat_entry(index, &mut entry)?;
             if entry.is_directory() && name.matches(&entry.cpm_name()) {
                 return Err(Fault::FileExists);
             }
@@ -44,11 +44,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     pub(in crate::bdos::store) fn create_fat(&mut self, index: u16, name: &FileName) -> Result {
         self.check_name_unused(name)?;
-        let mut entry = FatEntry::default();
+        let mut entry: FatEntry = blank();
+        self.read_fat_entry(index, &mut entry)?;
+        let is_last = entry.name[0] == END_OF_DIRECTORY;
+        entry = blank();
         // Whatever follows the end of the directory must not come to life.
-        if self.fat_entry(index)?.name[0] == END_OF_DIRECTORY
-            && index + 1 < self.volume.layout.entries
-        {
+        if is_last && index + 1 < self.volume.layout.entries {
             self.write_fat_entry(index + 1, &entry)?;
         }
         // An older system may have left a long name behind its file.
@@ -61,7 +62,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     fn drop_long_name(&mut self, owner: u16) -> Result {
         for index in (0..owner).rev() {
-            let mut entry = self.fat_entry(index)?;
+            let mut entry: FatEntry = blank();
+            self.read_fat_entry(index, &mut entry)?;
             if !entry.is_long_name() {
                 break;
             }
@@ -132,7 +134,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if file.chain.unlinked {
             self.link(&file.chain)?;
         }
-        let mut entry = self.fat_entry(file.first_entry)?;
+        let mut entry: FatEntry = blank();
+        self.read_fat_entry(file.first_entry, &mut entry)?;
         (entry.first_cluster, entry.size) = (file.chain.first, file.size);
         entry.attributes.insert(DosAttributes::ARCHIVE);
         file.name.set(Attributes::ARCHIVED, false);
@@ -160,7 +163,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
             self.commit_fat(file)?;
         } else {
             self.drop_long_name(file.first_entry)?;
-            let mut entry = self.fat_entry(file.first_entry)?;
+            let mut entry: FatEntry = blank();
+            self.read_fat_entry(file.first_entry, &mut entry)?;
             entry.name[0] = DirectoryEntry::FREE;
             self.write_fat_entry(file.first_entry, &entry)?;
         }
@@ -176,7 +180,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
         name: &FileName,
         byte_count: Option<u8>,
     ) -> Result {
-        let mut entry = self.fat_entry(file.first_entry)?;
+        let mut entry: FatEntry = blank();
+        self.read_fat_entry(file.first_entry, &mut entry)?;
         if !name.matches(&file.name) {
             self.check_name_unused(name)?;
             self.drop_long_name(file.first_entry)?;
@@ -190,14 +195,16 @@ impl<M: Memory, D: Disks> Store<M, D> {
         self.write_fat_entry(file.first_entry, &entry)
     }
 
-    pub fn fat_stamps(&mut self, index: u16) -> Result<SfcbSlot> {
-        let mut slot = SfcbSlot::default();
-        slot.stamps.updated = self.fat_entry(index)?.stamp();
-        Ok(slot)
+    pub fn fat_stamps(&mut self, index: u16, slot: &mut SfcbSlot) -> Result {
+        let mut entry: FatEntry = blank();
+        self.read_fat_entry(index, &mut entry)?;
+        slot.stamps.updated = entry.stamp();
+        Ok(())
     }
 
     pub(in crate::bdos::store) fn set_fat_stamp(&mut self, index: u16, stamp: Stamp) -> Result {
-        let mut entry = self.fat_entry(index)?;
+        let mut entry: FatEntry = blank();
+        self.read_fat_entry(index, &mut entry)?;
         entry.set_stamp(stamp);
         self.write_fat_entry(index, &entry)
     }

@@ -2,9 +2,11 @@
 //! would on a CP/M disk with the same DPB, so that programs which add them up get its size.
 
 use quartet_abi::fcb::{DirectoryEntry, FileName, MAX_RECORDS, RECORD, Xfcb};
-use zerocopy::transmute;
+use zerocopy::transmute_mut;
 
-use crate::bdos::store::{File, Result, Store};
+use super::entry::FatEntry;
+
+use crate::bdos::store::{File, Result, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
@@ -27,11 +29,13 @@ impl<M: Memory, D: Disks> Store<M, D> {
         number: u16,
         entry: &mut DirectoryEntry,
     ) -> Result {
-        *entry = DirectoryEntry { user: DirectoryEntry::FREE, ..DirectoryEntry::default() };
+        *entry = blank();
+        entry.user = DirectoryEntry::FREE;
         if index >= self.volume.used_entries {
             return Ok(());
         }
-        let fat = self.fat_entry(index)?;
+        let mut fat: FatEntry = blank();
+        self.read_fat_entry(index, &mut fat)?;
         let blocks = self.volume.layout.blocks();
         let records = fat.size.div_ceil(RECORD.into()).min(MAX_RECORDS);
         let start = u32::from(number) << blocks.entry_shift();
@@ -48,23 +52,20 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     /// Every FAT disk appears to have a label, named after its volume label if it has one.
-    pub fn view_fat_label(&mut self, entry: &mut DirectoryEntry) -> Result {
-        let mut label = Xfcb {
-            user: DirectoryEntry::LABEL,
-            name: FileName::BLANK,
-            mode: self.volume.label.0,
-            medium: Xfcb::DOS_MEDIUM,
-            ..Xfcb::default()
-        };
+    pub fn view_fat_label(&mut self, blank_entry: &mut DirectoryEntry) -> Result {
+        let label: &mut Xfcb = transmute_mut!(blank_entry);
+        (label.user, label.name) = (DirectoryEntry::LABEL, FileName::BLANK);
+        (label.mode, label.medium) = (self.volume.label.0, Xfcb::DOS_MEDIUM);
         for index in 0..self.volume.used_entries {
-            let fat = self.fat_entry(index)?;
+            let mut fat: FatEntry = blank();
+            self.read_fat_entry(index, &mut fat)?;
             if fat.is_label() {
                 label.name = fat.cpm_name();
                 label.name.set_attributes(Default::default());
                 label.stamps.updated = fat.stamp();
             }
         }
-        *entry = transmute!(label);
+
         Ok(())
     }
 }
