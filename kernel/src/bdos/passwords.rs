@@ -10,7 +10,7 @@ use zerocopy::{transmute_mut, transmute_ref};
 
 use super::FileSystem;
 use super::request::Request;
-use super::store::{Cursor, File, Result};
+use super::store::{Cursor, DriveSet, File, Result};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
@@ -177,6 +177,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         self.protect(file.user, &file.name, mode, password)
     }
 
+    /// F5' is our own addition, for INITDIR: it first gives the directory SFCBs.
     pub(super) fn drv_setlabel(&mut self, request: &mut Request) -> Result {
         self.log_in(request)?;
         self.store.check_writable()?;
@@ -184,7 +185,16 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let wants_stamps = options.intersects(
             LabelOptions::STAMP_ACCESS | LabelOptions::STAMP_UPDATE | LabelOptions::STAMP_CREATE,
         );
-        if self.store.is_fat() || wants_stamps && !self.store.has_sfcbs()? {
+        if self.store.is_fat() {
+            return Err(Fault::Unsuccessful);
+        }
+        if request.f5 {
+            if DriveSet(self.open_drives()).contains(request.drive) {
+                return Err(Fault::FileOpen);
+            }
+            self.store.add_sfcbs()?;
+        }
+        if wants_stamps && !self.store.has_sfcbs()? {
             return Err(Fault::Unsuccessful);
         }
         let mut cursor = Cursor::at(0);

@@ -89,11 +89,11 @@ impl<'a> Request<'a> {
     }
 
     fn take_options(&mut self) {
-        use FileCall::{FAttrib, FClose, FDelete, FMake};
+        use FileCall::{DrvSetlabel, FAttrib, FClose, FDelete, FMake};
         let concurrent = self.is_concurrent();
         let name = &mut self.fcb.name;
-        self.f5 =
-            name.take(Attributes::F5) && (concurrent || matches!(self.function, FClose | FDelete));
+        self.f5 = name.take(Attributes::F5)
+            && (concurrent || matches!(self.function, FClose | FDelete | DrvSetlabel));
         self.f6 =
             name.take(Attributes::F6) && (concurrent || matches!(self.function, FMake | FAttrib));
     }

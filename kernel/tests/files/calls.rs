@@ -238,6 +238,27 @@ fn a_label_cannot_ask_for_stamps_without_sfcbs() {
 }
 
 #[test]
+fn f5_on_setlabel_adds_sfcbs_if_there_is_room_and_keeps_every_file() {
+    let mut program = System::with(Floppy::blank("pc320")).program(1);
+    for number in 0..48 {
+        program.save(&format!("F{number}"), &pattern(number, RECORD));
+    }
+    let mut label = Fcb { extent: 0x30, ..fcb_with("LABEL", Attributes::F5) };
+    assert_eq!(program.call(DrvSetlabel, &mut label.clone()), Ok(FAILED));
+    let mut file = program.open("F0");
+    assert_eq!(program.call(DrvSetlabel, &mut label.clone()), Err(Fault::FileOpen));
+    program.close(&mut file);
+    assert_eq!(program.on(FDelete, "F0"), Ok(0));
+    let before = program.system.disk().files();
+    assert_eq!(program.call(DrvSetlabel, &mut label), Ok(0));
+    assert!(program.system.disk().files() == before);
+    program.system.disk().assert_sound();
+    assert_eq!(program.on(FDelete, "F47"), Ok(0));
+    program.save("NEW", b"");
+    assert_eq!(program.begin(FTimedate, fcb("NEW")).stamps().created, NOW);
+}
+
+#[test]
 fn drives_are_logged_in_protected_and_reset() {
     let mut program = System::with(Floppy::blank("pc320")).program(1);
     assert_eq!(program.call_dx(DrvLoginvec, 0), Ok(0));

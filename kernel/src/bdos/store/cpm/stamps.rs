@@ -1,6 +1,7 @@
 //! Date stamps. They live in SFCBs, and the directory label says which are kept.
 
 use quartet_abi::fcb::{DirectoryEntry, LabelOptions, Sfcb, SfcbSlot, Stamps};
+use quartet_abi::file_error::Fault;
 use zerocopy::{transmute_mut, transmute_ref};
 
 use crate::bdos::store::{Result, Store, blank};
@@ -24,6 +25,37 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     pub fn has_sfcbs(&mut self) -> Result<bool> {
         Ok(self.read_sfcb(0, &mut blank())?.is_some())
+    }
+
+    /// Makes every fourth entry an SFCB, moving what was there. No file may be open.
+    pub fn add_sfcbs(&mut self) -> Result {
+        let entries = self.volume.layout.entries;
+        let mut entry: DirectoryEntry = blank();
+        let mut spare = 0;
+        for index in 0..entries {
+            self.read_entry(index, &mut entry)?;
+            spare += u16::from(matches!(entry.user, DirectoryEntry::FREE | DirectoryEntry::SFCB));
+        }
+        if spare <= entries / (SFCB_PLACE + 1) {
+            return Err(Fault::Unsuccessful);
+        }
+        let mut sfcb: DirectoryEntry = blank();
+        sfcb.user = DirectoryEntry::SFCB;
+        // The free places go first, so that nothing is moved into one.
+        for &moving in &[false, true] {
+            for index in (0..entries / (SFCB_PLACE + 1)).map(|group| group << 2 | SFCB_PLACE) {
+                self.read_entry(index, &mut entry)?;
+                if entry.user != DirectoryEntry::FREE {
+                    if !moving || entry.user == DirectoryEntry::SFCB {
+                        continue;
+                    }
+                    let place = self.free_entry()?;
+                    self.write_entry(place, &entry)?;
+                }
+                self.write_entry(index, &sfcb)?;
+            }
+        }
+        Ok(())
     }
 
     /// Does nothing in a directory without SFCBs.
