@@ -1,0 +1,204 @@
+//! Consoles on serial lines: the mirror of the display, and terminals of their own.
+//!
+//! A line is read only while its console has room for the key, so the sender is held back and
+//! nothing typed is lost.
+
+use super::ansi::{self, Ansi};
+use super::escape::attribute;
+use super::key::Key;
+use super::screen::{address, cell};
+use super::terminal_keys::Decoder;
+use crate::machine::Machine;
+use crate::machine::devices::{LineSettings, Port, SERIAL_PORTS};
+use crate::rtm::scheduler::Wait;
+use crate::{Kernel, Result};
+use quartet_abi::console::{COLUMNS, Point, ROWS};
+
+const BLANK: u16 = cell(b' ', attribute::NORMAL);
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Role {
+    #[default]
+    Closed,
+    Auxiliary,
+    /// It shows the foreground console.
+    Mirror,
+    Terminal(u8),
+}
+
+#[derive(Default)]
+pub(super) struct Line {
+    pub role: Role,
+    decoder: Decoder,
+    repaint: Option<Repaint>,
+}
+
+/// How far a terminal has been sent the screen.
+#[derive(Clone, Copy)]
+struct Repaint {
+    next: Point,
+    /// The column after the row's last visible cell.
+    row_end: u8,
+    attribute: u8,
+}
+
+pub(super) fn ports() -> impl Iterator<Item = Port> {
+    (0..SERIAL_PORTS).map(Port)
+}
+
+impl<X: Machine> Kernel<X> {
+    pub(super) fn line(&mut self, port: Port) -> &mut Line {
+        &mut self.cio.lines[usize::from(port.0 % SERIAL_PORTS)]
+    }
+
+    pub(super) fn role(&self, port: Port) -> Role {
+        self.cio.lines[usize::from(port.0 % SERIAL_PORTS)].role
+    }
+
+    pub(crate) fn is_terminal(&self, port: Port) -> bool {
+        matches!(self.role(port), Role::Terminal(_))
+    }
+
+    pub(crate) fn mirror(&self) -> Option<Port> {
+        ports().find(|&port| self.role(port) == Role::Mirror)
+    }
+
+    /// Moves the mirror to another port, or to none.
+    pub(crate) fn set_mirror(&mut self, to: Option<(Port, LineSettings)>) {
+        let old = self.mirror();
+        if let Some(old) = old {
+            *self.line(old) = Line::default();
+        }
+        self.cio.console_mut(self.cio.foreground).port = to.map(|(port, _)| port);
+        if let Some((port, settings)) = to {
+            self.open_line(port, settings, Role::Mirror);
+            if old != Some(port) && self.screen_state(self.cio.foreground).cursor != Point::HOME {
+                self.begin_repaint(port);
+            }
+        }
+    }
+
+    /// Gives the number of the new console.
+    pub(crate) fn add_terminal(&mut self, port: Port, settings: LineSettings) -> Result<u8> {
+        let number = self.add_console()?;
+        self.open_line(port, settings, Role::Terminal(number));
+        self.cio.console_mut(number).port = Some(port);
+        self.public.sysdat.physical_consoles += 1;
+        Ok(number)
+    }
+
+    pub(super) fn open_line(&mut self, port: Port, settings: LineSettings, role: Role) {
+        self.machine.open_port(port, settings);
+        self.line(port).role = role;
+    }
+
+    /// The console that a line shows.
+    fn console_on(&self, port: Port) -> Option<u8> {
+        match self.role(port) {
+            Role::Mirror => Some(self.cio.foreground),
+            Role::Terminal(number) => Some(number),
+            Role::Closed | Role::Auxiliary => None,
+        }
+    }
+
+    #[inline(never)]
+    pub(crate) fn serve_serial_consoles(&mut self) {
+        for port in ports() {
+            while self.can_take_key(port)
+                && let Some(byte) =
+                    self.line(port).decoder.held.take().or_else(|| self.machine.receive(port))
+            {
+                let key = self.line(port).decoder.feed(byte);
+                self.key_on_line(port, key);
+            }
+            if let Some(number) = self.console_on(port) {
+                self.continue_repaint(port, number);
+                self.wake_all(Wait::Console(number));
+            }
+        }
+    }
+
+    fn can_take_key(&self, port: Port) -> bool {
+        self.console_on(port).is_some_and(|number| !self.cio.console(number).keys.is_full())
+    }
+
+    #[inline(never)]
+    fn key_on_line(&mut self, port: Port, key: Option<Key>) {
+        match (self.role(port), key) {
+            (Role::Mirror, Some(key)) => self.key_on_display(key),
+            (Role::Terminal(number), Some(key)) if key.console().is_none() => {
+                self.key_arrived(number, key);
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn tick_serial_consoles(&mut self) {
+        for port in ports() {
+            if !self.can_take_key(port) {
+                continue;
+            }
+            if self.machine.has_received(port) || self.is_repainting(port) {
+                self.serve_serial_consoles();
+            } else {
+                let key = self.line(port).decoder.tick();
+                self.key_on_line(port, key);
+            }
+        }
+    }
+
+    pub(super) fn is_repainting(&self, port: Port) -> bool {
+        self.cio.lines[usize::from(port.0 % SERIAL_PORTS)].repaint.is_some()
+    }
+
+    /// A screenful is more than the line buffers, so it goes out piecemeal; writers wait.
+    pub(super) fn begin_repaint(&mut self, port: Port) {
+        self.line(port).repaint = Some(Repaint { next: Point::HOME, row_end: 0, attribute: 0 });
+    }
+
+    #[inline(never)]
+    fn continue_repaint(&mut self, port: Port, number: u8) {
+        while self.machine.room(port) >= ansi::LONGEST
+            && let Some(mut repaint) = self.line(port).repaint
+        {
+            let mut ansi = Ansi::default();
+            let goes_on = self.repaint_step(&mut repaint, number, &mut ansi);
+            self.line(port).repaint = goes_on.then_some(repaint);
+            self.machine.send(port, &ansi.0);
+        }
+    }
+
+    /// Describes one more cell, or the end; tells whether more is to come.
+    fn repaint_step(&self, repaint: &mut Repaint, number: u8, ansi: &mut Ansi) -> bool {
+        let (cells, at) = (self.cio.console(number).cells, repaint.next);
+        let cell_at = |column| self.machine.word(address(cells, Point::new(at.row, column)));
+        if at.row == ROWS {
+            let state = self.screen_state(number);
+            ansi.style_of(state);
+            ansi.cursor_of(state);
+            ansi.go_to(state.cursor);
+            return false;
+        }
+        if at == Point::HOME {
+            ansi.text(b"\x1b[0m\x1b[H\x1b[2J");
+            repaint.attribute = attribute::NORMAL;
+        }
+        if at.column == 0 {
+            repaint.row_end = (0..COLUMNS).rfind(|&it| cell_at(it) != BLANK).map_or(0, |it| it + 1);
+            if repaint.row_end > 0 && at.row > 0 {
+                ansi.go_to(at);
+            }
+        }
+        if at.column < repaint.row_end {
+            let [character, attribute] = cell_at(at.column).to_le_bytes();
+            if core::mem::replace(&mut repaint.attribute, attribute) != attribute {
+                ansi.style(attribute, false);
+            }
+            ansi.character(character);
+            repaint.next.column += 1;
+        } else {
+            repaint.next = Point::new(at.row + 1, 0);
+        }
+        true
+    }
+}

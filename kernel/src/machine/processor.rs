@@ -1,0 +1,168 @@
+//! The processor: registers, kernel stacks, interrupt vectors and the 8087.
+
+use crate::process_id::ProcessId;
+use crate::rtm::flags::FlagTable;
+use bitflags::bitflags;
+use quartet_abi::time::Tod;
+use quartet_abi::{FarPtr, Paragraphs, Segment};
+use zerocopy::{Immutable, IntoBytes};
+
+/// A 16-bit register, and the upper half that the kernel only preserves.
+#[derive(Clone, Copy, Debug, Default, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct Register {
+    pub word: u16,
+    upper: u16,
+}
+
+impl Register {
+    pub const fn new(word: u16) -> Register {
+        Register { word, upper: 0 }
+    }
+
+    pub const fn low(self) -> u8 {
+        self.word as u8
+    }
+
+    pub const fn high(self) -> u8 {
+        (self.word >> 8) as u8
+    }
+}
+
+/// A program's registers while it is in the kernel. Its IP, CS and flags are on its own stack.
+#[derive(Clone, Copy, Debug, Default, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct Registers {
+    pub di: Register,
+    pub si: Register,
+    pub bp: Register,
+    unused: Register,
+    pub bx: Register,
+    pub dx: Register,
+    pub cx: Register,
+    pub ax: Register,
+    gs: Segment,
+    fs: Segment,
+    pub es: Segment,
+    pub ds: Segment,
+    pub sp: Register,
+    pub ss: Segment,
+    padding: u16,
+}
+
+impl Registers {
+    /// DS:DX, where most calls have their argument.
+    pub const fn argument(&self) -> FarPtr {
+        self.ds.at(self.dx.word)
+    }
+
+    pub const fn stack(&self) -> FarPtr {
+        self.ss.at(self.sp.word)
+    }
+
+    /// Sets ES, and gives the offset for AX.
+    pub const fn answer_with(&mut self, pointer: FarPtr) -> u16 {
+        self.es = pointer.segment;
+        pointer.offset
+    }
+}
+
+bitflags! {
+    /// What interrupt handlers have left for the kernel.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Events: u8 {
+        const TICK = 0x01;
+        const KEYBOARD = 0x02;
+        const SERIAL = 0x04;
+        const FLAG = 0x08;
+        const DISK = 0x10;
+        const EXCEPTION_8087 = 0x20;
+    }
+}
+
+/// Code of the XIOS that programs reach.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EntryPoints {
+    /// Ends the caller.
+    pub terminate: FarPtr,
+    /// Copies BX to AX and returns from an interrupt.
+    pub procedure_return: FarPtr,
+    /// Only returns.
+    pub far_return: FarPtr,
+    /// Halts until there is an event, for ever.
+    pub idle: FarPtr,
+    pub supervisor: FarPtr,
+    pub xios: FarPtr,
+    pub dispatcher: FarPtr,
+    pub far_dispatcher: FarPtr,
+    /// The vector that 8087 exceptions go through.
+    pub vector_8087: FarPtr,
+}
+
+/// The interrupt vectors that each process has to itself: 0 to 4, 224 and 225.
+pub type Vectors = [FarPtr; 7];
+
+/// How a new process begins.
+pub enum Start<'a> {
+    /// By leaving the kernel with these registers. A null vector is inherited from the caller.
+    Program(&'a Registers, &'a Vectors),
+    /// In [`crate::Kernel::shell`].
+    Shell,
+}
+
+pub trait Processor {
+    fn entry_points(&self) -> EntryPoints;
+
+    /// The memory that a process needs for its kernel stack.
+    fn stack_length(&self) -> Paragraphs;
+
+    /// Readies `process` for its first switch. That memory is at `stack`.
+    fn prepare(&self, process: ProcessId, parent: ProcessId, stack: Segment, start: Start);
+
+    /// The running process has freed its stack, and will not be switched to again.
+    fn retire(&self, process: ProcessId);
+
+    /// Hands `kernel` to `to`, and returns when another process has handed it back to `from`.
+    fn switch<K>(&self, kernel: &mut K, from: ProcessId, to: ProcessId);
+
+    /// Lends `kernel` out while `job` runs on the one disk stack. Meanwhile events may preempt
+    /// the caller, through [`crate::Kernel::disk_event`].
+    fn run_preemptibly<K>(&self, kernel: &mut K, job: impl FnOnce());
+
+    fn has_events(&self) -> bool;
+
+    fn take_events(&self) -> Events;
+
+    /// The ticks since this was last asked.
+    fn take_ticks(&self) -> u8;
+
+    /// Works on the flags with interrupts off, as programs' interrupt handlers set them.
+    fn with_flags<R>(&self, work: impl FnOnce(&mut FlagTable) -> R) -> R;
+
+    /// Gives every interrupt vector that points into `start..end` its value from boot again.
+    fn restore_vectors(&self, start: Segment, end: Segment);
+
+    /// What the battery-backed clock says, if there is one.
+    fn read_clock(&self) -> Option<Tod>;
+
+    fn write_clock(&self, now: Tod);
+
+    fn reboot(&self) -> !;
+}
+
+pub trait Coprocessor {
+    fn has_8087(&self) -> bool;
+
+    /// While trapped, an 8087 instruction enters [`crate::Kernel::claim_8087`].
+    fn trap_8087(&self, trapped: bool);
+
+    fn save_8087(&self, to: FarPtr);
+
+    fn restore_8087(&self, from: FarPtr);
+
+    fn reset_8087(&self, control_word: u16);
+
+    /// Clears the exceptions, and tells whether a division by zero or an invalid operation was
+    /// among those that the program had unmasked.
+    fn take_severe_exception(&self) -> bool;
+}

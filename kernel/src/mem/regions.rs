@@ -1,0 +1,263 @@
+//! The map of conventional memory: a sorted table of the regions in use.
+//!
+//! The table is the kernel's, so a program that overruns its memory cannot break the map. A region
+//! lives until its last owner has let go.
+
+use crate::Result;
+use crate::process_id::{ProcessId, ProcessSet};
+use heapless::Vec;
+use quartet_abi::{Error, Paragraphs, Segment};
+
+pub(crate) const MAX_REGIONS: usize = 160;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// The kernel's buffers.
+    System,
+    /// A process's kernel stack, which it neither shares nor frees before it ends.
+    Stack,
+    /// A process's user data area and first stack.
+    Uda,
+    /// The groups of a running program.
+    Image,
+    /// A code group that other copies of the program may use.
+    SharedCode,
+    /// From a memory call or P_LOAD.
+    Dynamic,
+    /// It outlives its owner, and then anyone may free it.
+    Sticky,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Region {
+    pub start: Segment,
+    pub end: Segment,
+    pub owners: ProcessSet,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Request {
+    pub at: Option<Segment>,
+    pub least: Paragraphs,
+    pub most: Paragraphs,
+}
+
+pub(crate) struct Regions {
+    pub bottom: Segment,
+    pub top: Segment,
+    pub used: Vec<Region, MAX_REGIONS>,
+}
+
+impl Region {
+    pub fn contains(&self, segment: Segment) -> bool {
+        self.start <= segment && segment < self.end
+    }
+
+    pub fn length(&self) -> Paragraphs {
+        Paragraphs(self.end.0 - self.start.0)
+    }
+}
+
+impl Request {
+    pub fn at_most(most: Paragraphs) -> Request {
+        Request { at: None, least: Paragraphs(1), most }
+    }
+}
+
+impl Regions {
+    pub const EMPTY: Regions = Regions { bottom: Segment(0), top: Segment(0), used: Vec::new() };
+
+    /// The lowest place that has all that is wanted, else the largest that has enough.
+    #[inline(never)]
+    pub fn find(&self, request: Request) -> Result<(Segment, Paragraphs)> {
+        let mut best = (Segment(0), Paragraphs(0));
+        let mut gap_start = self.bottom;
+        for index in 0..=self.used.len() {
+            let next = self.used.get(index);
+            let gap_end = next.map_or(self.top, |region| region.start);
+            let start = request.at.unwrap_or(gap_start);
+            if gap_start <= start && start < gap_end {
+                let length = Paragraphs(gap_end.0 - start.0).min(request.most);
+                if length > best.1 {
+                    best = (start, length);
+                }
+            }
+            gap_start = next.map_or(gap_start, |region| region.end);
+        }
+        if best.1 >= request.least.max(Paragraphs(1)) { Ok(best) } else { Err(Error::NoMemory) }
+    }
+
+    #[inline(never)]
+    pub fn allocate(
+        &mut self,
+        request: Request,
+        owner: ProcessId,
+        purpose: Purpose,
+    ) -> Result<(Segment, Paragraphs)> {
+        let (start, length) = self.find(request)?;
+        let index = self.used.iter().take_while(|region| region.start < start).count();
+        let region =
+            Region { start, end: start.plus(length), owners: ProcessSet::of(owner), purpose };
+        self.insert(index, region)?;
+        Ok((start, length))
+    }
+
+    pub fn allocate_exactly(
+        &mut self,
+        length: Paragraphs,
+        owner: ProcessId,
+        purpose: Purpose,
+    ) -> Result<Segment> {
+        Ok(self.allocate(Request { at: None, least: length, most: length }, owner, purpose)?.0)
+    }
+
+    #[inline(never)]
+    fn insert(&mut self, index: usize, region: Region) -> Result<()> {
+        self.used.insert(index, region).map_err(|_| Error::NoMemoryDescriptor)
+    }
+
+    fn index_of(&self, owner: ProcessId, segment: Segment) -> Option<usize> {
+        self.used.iter().position(|it| it.contains(segment) && it.owners.contains(owner))
+    }
+
+    pub fn owns(&self, owner: ProcessId, start: Segment, length: Paragraphs) -> bool {
+        self.index_of(owner, start).is_some_and(|it| self.used[it].end.0 - start.0 >= length.0)
+    }
+
+    pub fn first_of(&self, owner: ProcessId, chosen: impl Fn(&Region) -> bool) -> Option<Segment> {
+        self.used.iter().find(|it| it.owners.contains(owner) && chosen(it)).map(|it| it.start)
+    }
+
+    /// Whether `segment` is in memory that the kernel keeps for a process.
+    pub fn is_kernel_memory(&self, segment: Segment) -> bool {
+        self.used
+            .iter()
+            .any(|it| it.contains(segment) && matches!(it.purpose, Purpose::Uda | Purpose::Stack))
+    }
+
+    /// Gives up a region from `start` to its end. Gives that end if the memory became free.
+    pub fn free_from(&mut self, start: Segment, owner: ProcessId) -> Result<Option<Segment>> {
+        let index = self.index_of(owner, start).ok_or(Error::IllegalMemory)?;
+        let whole = self.used[index];
+        let mut tail = Region { start, ..whole };
+        tail.owners.remove(owner);
+        let stays = !tail.owners.is_empty() || tail.purpose == Purpose::Sticky;
+        if start > whole.start {
+            if stays {
+                self.insert(index + 1, tail)?;
+            }
+            self.used[index].end = start;
+        } else if stays {
+            self.used[index] = tail;
+        } else {
+            self.used.remove(index);
+        }
+        Ok((!stays).then_some(whole.end))
+    }
+
+    /// Makes `child` an owner of all that `parent` owns.
+    pub fn share(&mut self, parent: ProcessId, child: ProcessId) {
+        for region in self.used.iter_mut().filter(|region| region.owners.contains(parent)) {
+            if region.purpose != Purpose::Stack {
+                region.owners.insert(child);
+            }
+        }
+    }
+
+    /// Makes `owner` an owner of the next shared code above `after` that is long enough.
+    pub fn join_shared_code(
+        &mut self,
+        after: Segment,
+        least: Paragraphs,
+        owner: ProcessId,
+    ) -> Option<(Segment, Paragraphs)> {
+        let region = self.used.iter_mut().find(|it| {
+            it.purpose == Purpose::SharedCode && it.start > after && it.length() >= least
+        })?;
+        region.owners.insert(owner);
+        Some((region.start, region.length()))
+    }
+
+    pub fn make_sticky(&mut self, owner: ProcessId) {
+        for region in self.used.iter_mut().filter(|region| region.owners.contains(owner)) {
+            if !matches!(region.purpose, Purpose::Uda | Purpose::Stack) {
+                region.purpose = Purpose::Sticky;
+            }
+        }
+    }
+
+    /// Turns the sticky region at `start` into one that `claimant` can free, unless its owner is
+    /// another process that still runs.
+    pub fn claim_sticky(&mut self, start: Segment, claimant: ProcessId) {
+        for region in self.used.iter_mut().filter(|region| region.start == start) {
+            let is_open = region.owners.is_empty() || region.owners.contains(claimant);
+            if region.purpose == Purpose::Sticky && is_open {
+                region.purpose = Purpose::Dynamic;
+                region.owners.insert(claimant);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PARENT: ProcessId = ProcessId(1);
+    const CHILD: ProcessId = ProcessId(36);
+
+    fn memory() -> Regions {
+        Regions { bottom: Segment(0x1000), top: Segment(0x2000), used: Vec::new() }
+    }
+
+    fn take(regions: &mut Regions, length: u16) -> Result<Segment> {
+        regions.allocate_exactly(Paragraphs(length), PARENT, Purpose::Dynamic)
+    }
+
+    fn largest(regions: &Regions) -> u16 {
+        regions.find(Request::at_most(Paragraphs(0xffff))).map_or(0, |found| found.1.0)
+    }
+
+    #[test]
+    fn freed_neighbours_are_one_gap_again() {
+        let mut regions = memory();
+        let starts = [0x400, 0x400, 0x800].map(|length| take(&mut regions, length).unwrap());
+        assert_eq!(take(&mut regions, 1), Err(Error::NoMemory));
+        regions.free_from(starts[0], PARENT).unwrap();
+        assert_eq!(largest(&regions), 0x400);
+        regions.free_from(starts[1], PARENT).unwrap();
+        assert_eq!(largest(&regions), 0x800);
+    }
+
+    #[test]
+    fn shared_memory_stays_until_its_last_owner_lets_go() {
+        let mut regions = memory();
+        let start = take(&mut regions, 0x1000).unwrap();
+        regions.share(PARENT, CHILD);
+        let tail = start.plus(Paragraphs(0xc00));
+        assert_eq!(regions.free_from(tail, PARENT), Ok(None));
+        assert_eq!(regions.free_from(tail, PARENT), Err(Error::IllegalMemory));
+        assert_eq!(regions.free_from(tail, CHILD), Ok(Some(Segment(0x2000))));
+        assert_eq!(largest(&regions), 0x400);
+    }
+
+    #[test]
+    fn an_absolute_request_stops_at_the_next_region() {
+        let mut regions = memory();
+        let at =
+            |segment| Request { at: Some(Segment(segment)), ..Request::at_most(Paragraphs(0x900)) };
+        let granted = regions.allocate(at(0x1800), PARENT, Purpose::Dynamic);
+        assert_eq!(granted, Ok((Segment(0x1800), Paragraphs(0x800))));
+        assert_eq!(regions.find(at(0x1700)), Ok((Segment(0x1700), Paragraphs(0x100))));
+        assert_eq!(regions.find(at(0x1900)), Err(Error::NoMemory));
+        assert_eq!(regions.find(at(0x0fff)), Err(Error::NoMemory));
+    }
+
+    #[test]
+    fn a_full_table_is_refused_with_its_own_error() {
+        let mut regions = memory();
+        (0..MAX_REGIONS).for_each(|_| assert!(take(&mut regions, 1).is_ok()));
+        assert_eq!(take(&mut regions, 1), Err(Error::NoMemoryDescriptor));
+    }
+}

@@ -1,0 +1,78 @@
+//! The 8087, which stays with its last user until another process touches it.
+
+use crate::machine::Machine;
+use crate::mem::regions::Purpose;
+use crate::process_id::ProcessId;
+use crate::{Fault, Kernel};
+use quartet_abi::Paragraphs;
+use quartet_abi::process::{Link, PdFlags, Uda};
+
+/// Every exception masked, as after FINIT.
+const DEFAULT_CONTROL_WORD: u16 = 0x03ff;
+
+impl<X: Machine> Kernel<X> {
+    #[inline(always)]
+    pub(super) fn hand_over_8087(&mut self, from: ProcessId, to: ProcessId) {
+        let owner = self.public.sysdat.owner_8087;
+        if owner == from.link() || owner == to.link() {
+            self.machine.trap_8087(owner != to.link());
+        }
+    }
+
+    /// The running process has met an 8087 instruction, and is not the owner.
+    pub fn claim_8087(&mut self) {
+        let me = self.rtm.current;
+        match self.process().area_8087.or_else(|| self.make_8087_area()) {
+            None => self.report_fault(me, Fault::NoMemoryFor8087, None),
+            Some(area) => {
+                self.machine.trap_8087(false);
+                let owner = core::mem::replace(&mut self.public.sysdat.owner_8087, me.link());
+                if let Some(to) =
+                    ProcessId::at(owner).and_then(|it| self.processes[it.index()].area_8087)
+                {
+                    self.machine.save_8087(to);
+                }
+                if core::mem::replace(&mut self.process_mut().has_used_8087, true) {
+                    self.machine.restore_8087(area);
+                } else {
+                    let given = self.machine.word(area);
+                    self.machine.reset_8087(if given == 0 { DEFAULT_CONTROL_WORD } else { given });
+                }
+            }
+        }
+        self.before_return();
+    }
+
+    fn make_8087_area(&mut self) -> Option<quartet_abi::FarPtr> {
+        let area = if self.pd().flags.contains(PdFlags::USES_8087) {
+            self.pd().uda.at(Uda::BYTES)
+        } else {
+            let length = Paragraphs::holding(Uda::BYTES_FOR_8087.into());
+            let area = self.regions.allocate_exactly(length, self.rtm.current, Purpose::Uda);
+            let area = area.ok()?.at(0);
+            self.machine.set_word(area, 0);
+            area
+        };
+        self.process_mut().area_8087 = Some(area);
+        Some(area)
+    }
+
+    /// The owner has no handler of its own: a severe error ends it, and others are ignored.
+    pub(crate) fn exception_8087(&mut self) {
+        let Some(owner) = ProcessId::at(self.public.sysdat.owner_8087) else { return };
+        self.machine.trap_8087(false);
+        if self.machine.take_severe_exception() {
+            self.report_fault(owner, Fault::Exception8087, None);
+        }
+        self.machine.trap_8087(owner != self.rtm.current);
+    }
+
+    pub(crate) fn release_8087(&mut self) {
+        self.process_mut().has_used_8087 = false;
+        if self.public.sysdat.owner_8087 == self.rtm.current.link() {
+            self.machine.reset_8087(DEFAULT_CONTROL_WORD);
+            self.machine.trap_8087(true);
+            self.public.sysdat.owner_8087 = Link::NONE;
+        }
+    }
+}

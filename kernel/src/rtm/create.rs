@@ -1,0 +1,166 @@
+//! Starting a process.
+
+use super::process::Process;
+use crate::machine::Machine;
+use crate::machine::processor::{Register, Registers, Start, Vectors};
+use crate::mem::regions::Purpose;
+use crate::process_id::ProcessId;
+use crate::{Kernel, Result};
+use quartet_abi::process::{Link, Pd, PdFlags, SecondFlags, Uda, status};
+use quartet_abi::{Error, FarPtr, Paragraphs, Segment};
+use zerocopy::IntoBytes;
+
+/// The flags with which a program starts: interrupts on, and nothing else.
+pub(crate) const INITIAL_FLAGS: u16 = 0x0200;
+
+impl<X: Machine> Kernel<X> {
+    /// Takes an unused descriptor, and fills it with what a child inherits from the caller. The
+    /// process is on no list until `launch`; `discard` undoes this.
+    pub(crate) fn reserve_process(&mut self) -> Result<ProcessId> {
+        let unused = self.public.sysdat.unused_processes;
+        let child = ProcessId::at(unused).ok_or(Error::NoProcessDescriptor)?;
+        let stack =
+            self.regions.allocate_exactly(self.machine.stack_length(), child, Purpose::Stack)?;
+        self.public.sysdat.unused_processes = self.pd_of(child).link;
+
+        let parent = self.pd();
+        let mut pd = Pd::default();
+        pd.status = status::ENDED;
+        pd.flags = PdFlags::TABLE;
+        pd.parent = self.rtm.current.link();
+        (pd.disk, pd.user) = (parent.disk, parent.user);
+        (pd.console, pd.auxiliary, pd.printer) = (parent.console, parent.auxiliary, parent.printer);
+        *self.pd_of_mut(child) = pd;
+
+        let password = self.process().caller.password;
+        let process = &mut self.processes[child.index()];
+        *process = Process::default();
+        process.stack = stack;
+        process.caller.process = child;
+        process.caller.password = password;
+        process.reset_modes();
+        Ok(child)
+    }
+
+    /// Frees a process's memory and its descriptor.
+    pub(crate) fn discard(&mut self, process: ProcessId) {
+        self.free_memory_of(process, |_| true);
+        self.recycle(process);
+    }
+
+    pub(crate) fn recycle(&mut self, process: ProcessId) {
+        let unused = core::mem::replace(&mut self.public.sysdat.unused_processes, process.link());
+        let pd = self.pd_of_mut(process);
+        pd.status = status::ENDED;
+        pd.link = unused;
+    }
+
+    pub(crate) fn launch(&mut self, child: ProcessId, start: Start) {
+        self.machine.prepare(child, self.rtm.current, self.processes[child.index()].stack, start);
+        let threads = core::mem::replace(&mut self.public.sysdat.threads, child.link());
+        self.pd_of_mut(child).thread = threads;
+        self.enlist(child, None);
+        self.process_mut().child_exit = None;
+        self.note_foreground();
+    }
+
+    /// Starts `child` as its UDA describes. Segments that are 0 there are `code` and `data`.
+    #[inline(never)]
+    pub(crate) fn launch_from_uda(&mut self, child: ProcessId, code: Segment, data: Segment) {
+        let at = self.pd_of(child).uda.at(0);
+        let mut uda: Uda = self.machine.get(at);
+        for (segment, default) in
+            [(&mut uda.cs, code), (&mut uda.ds, data), (&mut uda.es, data), (&mut uda.ss, data)]
+        {
+            if *segment == Segment(0) {
+                *segment = default;
+            }
+        }
+        self.machine.put(at, &uda);
+        self.machine.put(uda.ss.at(uda.sp).plus(2), &[uda.cs.0, INITIAL_FLAGS]);
+        self.processes[child.index()].caller.dma = uda.ds.at(uda.dma_offset);
+
+        let mut registers = Registers::default();
+        let r = &mut registers;
+        (r.ax, r.bx) = (Register::new(uda.ax), Register::new(uda.bx));
+        (r.cx, r.dx) = (Register::new(uda.cx), Register::new(uda.dx));
+        (r.di, r.si) = (Register::new(uda.di), Register::new(uda.si));
+        (r.bp, r.sp) = (Register::new(uda.bp), Register::new(uda.sp));
+        (r.ds, r.es, r.ss) = (uda.ds, uda.es, uda.ss);
+        let mut vectors = Vectors::default();
+        let (low, calls) = vectors.split_at_mut(uda.low_vectors.len());
+        low.copy_from_slice(&uda.low_vectors);
+        calls.copy_from_slice(&uda.call_vectors);
+        self.launch(child, Start::Program(&registers, &vectors));
+    }
+
+    /// Takes over what a program has written into its descriptor `at`; gives that one's link.
+    /// Fields that it left 0 stay inherited.
+    #[inline(never)]
+    pub(crate) fn adopt(&mut self, child: ProcessId, at: FarPtr, allowed: PdFlags) -> Link {
+        let mut given = Pd::default();
+        self.machine.read(at, &mut given.as_mut_bytes()[..Pd::SUPPLIED]);
+        let pd = self.pd_of_mut(child);
+        pd.priority = given.priority;
+        pd.flags |= given.flags & (allowed | PdFlags::USES_8087);
+        pd.second_flags = given.second_flags - SecondFlags::FOREGROUND;
+        pd.name = given.name;
+        pd.uda = at.segment.plus(Paragraphs(given.uda.0));
+        for (field, value) in [
+            (&mut pd.disk, given.disk),
+            (&mut pd.user, given.user),
+            (&mut pd.console, given.console),
+            (&mut pd.auxiliary, given.auxiliary),
+            (&mut pd.printer, given.printer),
+        ] {
+            if value != 0 {
+                *field = value;
+            }
+        }
+        given.link
+    }
+
+    pub(crate) fn p_create(&mut self, registers: &mut Registers) -> Result {
+        let privileges = PdFlags::SYSTEM | PdFlags::KEEP;
+        let is_system = self.pd().flags.contains(PdFlags::SYSTEM);
+        let allowed = if is_system { privileges } else { PdFlags::empty() };
+        let mut at = registers.argument();
+        loop {
+            let child = self.reserve_process()?;
+            let next = self.adopt(child, at, allowed);
+            if let Err(error) = self.check_descriptor(child) {
+                self.discard(child);
+                return Err(error);
+            }
+            self.regions.share(self.rtm.current, child);
+            let parent = self.process().caller;
+            let caller = &mut self.processes[child.index()].caller;
+            (caller.personality, caller.compatibility) = (parent.personality, parent.compatibility);
+            self.launch_from_uda(child, at.segment, at.segment);
+            if next == Link::NONE {
+                return Ok(0);
+            }
+            at.offset = next.0;
+        }
+    }
+
+    /// Refuses a descriptor whose console does not exist, or whose UDA is not in its memory.
+    pub(crate) fn check_descriptor(&self, child: ProcessId) -> Result<()> {
+        let pd = self.pd_of(child);
+        if pd.console >= self.public.sysdat.consoles {
+            return Err(Error::IllegalConsole);
+        }
+        let owns = |owner| self.regions.owns(owner, pd.uda, Paragraphs::holding(Uda::BYTES.into()));
+        if owns(child) || owns(self.rtm.current) { Ok(()) } else { Err(Error::IllegalMemory) }
+    }
+}
+
+impl Process {
+    /// Sets what every program finds at its start, whatever its parent or predecessor had.
+    pub(crate) fn reset_modes(&mut self) {
+        self.caller.multisector = 1;
+        self.error_mode = Default::default();
+        self.console_mode = Default::default();
+        self.delimiter = b'$';
+    }
+}

@@ -1,0 +1,170 @@
+//! The process table, and the calls that only read or set a field of it.
+//!
+//! A process is a descriptor that programs can see, and a [`Process`] that they cannot.
+
+use super::scheduler::Wait;
+use crate::bdos::Caller;
+use crate::kernel::Published;
+use crate::machine::Machine;
+use crate::machine::processor::Registers;
+use crate::process_id::{MAX_PROCESSES, ProcessId};
+use crate::sup::files::ErrorMode;
+use crate::{Kernel, Result};
+use core::mem::offset_of;
+use quartet_abi::console::ConsoleMode;
+use quartet_abi::error::FAILURE;
+use quartet_abi::process::{Link, Name, Pd, PdFlags, SecondFlags, return_code, status};
+use quartet_abi::{FarPtr, Personality, Segment};
+
+/// Why a process ends: the high byte of its exit code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Normal = 0,
+    /// Ctrl-C or P_ABORT.
+    External = 1,
+    Error = 2,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Process {
+    pub caller: Caller,
+    pub stack: Segment,
+    pub wait: Option<Wait>,
+    /// It may not be woken to be ended.
+    pub deaf: bool,
+    /// It ends as soon as it can; a shell abandons its command instead.
+    pub ending: Option<Ending>,
+    pub error_mode: ErrorMode,
+    pub console_mode: ConsoleMode,
+    pub delimiter: u8,
+    /// Of P_CODE; its low byte is that of P_EXITCODE.
+    pub return_code: u16,
+    /// How the last child ended, until P_EXITCODE has told.
+    pub child_exit: Option<(Ending, u16)>,
+    /// While it is delayed: the ticks left.
+    pub delay: u16,
+    /// While it waits at a queue: its message buffer.
+    pub message: FarPtr,
+    /// Where its 8087 state is kept while another process has the 8087.
+    pub area_8087: Option<FarPtr>,
+    pub has_used_8087: bool,
+}
+
+const FIRST_PD: u16 = offset_of!(Published, pds) as u16;
+const PD_BYTES: u16 = size_of::<Pd>() as u16;
+
+impl ProcessId {
+    pub(crate) const fn link(self) -> Link {
+        Link(FIRST_PD + self.0 as u16 * PD_BYTES)
+    }
+
+    /// The slot that a link of the kernel's own points to; `None` at the end of a list.
+    pub(crate) fn at(link: Link) -> Option<ProcessId> {
+        let index = link.0.wrapping_sub(FIRST_PD) / PD_BYTES;
+        (usize::from(index) < MAX_PROCESSES).then_some(ProcessId(index as u8))
+    }
+}
+
+impl<X: Machine> Kernel<X> {
+    #[inline(always)]
+    pub(crate) fn process(&self) -> &Process {
+        &self.processes[self.rtm.current.index()]
+    }
+
+    #[inline(always)]
+    pub(crate) fn process_mut(&mut self) -> &mut Process {
+        &mut self.processes[self.rtm.current.index()]
+    }
+
+    #[inline(always)]
+    pub(crate) fn pd(&self) -> &Pd {
+        self.pd_of(self.rtm.current)
+    }
+
+    #[inline(always)]
+    pub(crate) fn pd_mut(&mut self) -> &mut Pd {
+        self.pd_of_mut(self.rtm.current)
+    }
+
+    #[inline(always)]
+    pub(crate) fn pd_of(&self, process: ProcessId) -> &Pd {
+        &self.public.pds[process.index()]
+    }
+
+    #[inline(always)]
+    pub(crate) fn pd_of_mut(&mut self, process: ProcessId) -> &mut Pd {
+        &mut self.public.pds[process.index()]
+    }
+
+    pub(crate) fn personality(&self) -> Personality {
+        self.process().caller.personality
+    }
+
+    /// Whether the caller's descriptor asks for something on the way out of the kernel.
+    #[inline(always)]
+    pub(crate) fn is_marked(&self) -> bool {
+        let pd = self.pd();
+        pd.second_flags.contains(SecondFlags::SUSPEND) || pd.flags.contains(PdFlags::ABORT)
+    }
+
+    pub(crate) fn is_alive(&self, process: ProcessId) -> bool {
+        self.pd_of(process).status != status::ENDED
+    }
+
+    /// The live process that a program means: by descriptor, else by name and perhaps console.
+    pub(crate) fn find_process(
+        &self,
+        pd: Link,
+        name: &Name,
+        console: Option<u8>,
+    ) -> Option<ProcessId> {
+        ProcessId::all().find(|&process| {
+            let candidate = self.pd_of(process);
+            self.is_alive(process)
+                && if pd == Link::NONE {
+                    candidate.name == *name && console.is_none_or(|it| it == candidate.console)
+                } else {
+                    process.link() == pd
+                }
+        })
+    }
+
+    pub(crate) fn p_pdadr(&mut self, registers: &mut Registers) -> Result {
+        Ok(registers.answer_with(self.segment.at(self.rtm.current.link().0)))
+    }
+
+    pub(crate) fn p_code(&mut self, registers: &mut Registers) -> Result {
+        let code = &mut self.process_mut().return_code;
+        if registers.dx.word == 0xffff {
+            return Ok(*code);
+        }
+        *code = registers.dx.word;
+        Ok(0)
+    }
+
+    pub(crate) fn p_exitcode(&mut self, registers: &mut Registers) -> Result {
+        const STILL_RUNNING: u16 = 0x0300;
+        if registers.dx.word != 0xffff {
+            let code = u16::from(registers.dx.low());
+            self.process_mut().return_code = if code == 0 { 0 } else { return_code::FAILED | code };
+            return Ok(0);
+        }
+        let me = self.rtm.current.link();
+        Ok(match self.process_mut().child_exit.take() {
+            Some((ending, code)) => u16::from_le_bytes([exit_byte(ending, code), ending as u8]),
+            None if ProcessId::all().any(|it| self.is_alive(it) && self.pd_of(it).parent == me) => {
+                STILL_RUNNING
+            }
+            None => FAILURE,
+        })
+    }
+}
+
+/// A return code as P_EXITCODE shows it: not 0 exactly if the program itself reported failure.
+fn exit_byte(ending: Ending, code: u16) -> u8 {
+    match code {
+        _ if ending != Ending::Normal => 0,
+        ..return_code::FAILED => 0,
+        _ => (code as u8).max(1),
+    }
+}

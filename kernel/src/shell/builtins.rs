@@ -1,0 +1,165 @@
+//! The commands that need no file. Each reports its own failure, and gives an error only so that
+//! a submitted job stops.
+
+use crate::bdos::FileCall;
+use crate::machine::Machine;
+use crate::sup::files::Outcome;
+use crate::sup::own_file::TextReader;
+use crate::sup::parse::{FileSpec, Parser};
+use crate::text::{Decoded, decimal, parse_decimal, split_word};
+use crate::{Kernel, Result, VERSION};
+use quartet_abi::fcb::{Fcb, FileName};
+use quartet_abi::{Error, Personality, Segment, User, call};
+
+/// What a built-in gives when it has told the user what was wrong.
+const REPORTED: Error = Error::NotReady;
+
+impl<X: Machine> Kernel<X> {
+    /// `None` if `word` is not a built-in command.
+    #[inline(never)]
+    pub(super) fn builtin(&mut self, word: &[u8], arguments: &[u8]) -> Option<Result<()>> {
+        let mut name = [b' '; 6];
+        name.get_mut(..word.len())?.copy_from_slice(word);
+        name.make_ascii_uppercase();
+        Some(match &name {
+            [letter @ b'A'..=b'Z', b':', b' ', ..] if arguments.is_empty() => {
+                self.change_drive(letter - b'A')
+            }
+            b"DIR   " => self.dir(arguments, false),
+            b"DIRS  " => self.dir(arguments, true),
+            b"TYPE  " => self.type_file(arguments),
+            b"ERA   " | b"ERASE " | b"DEL   " => self.erase(arguments),
+            b"REN   " | b"RENAME" => self.rename(arguments),
+            b"USER  " => self.user(arguments),
+            b"VER   " => {
+                self.say_all(&[VERSION.as_bytes(), b", answering as Concurrent DOS 86 6.0\r\n"]);
+                Ok(())
+            }
+            _ => return None,
+        })
+    }
+
+    #[inline(never)]
+    pub(super) fn refuse(&mut self, message: &str) -> Result<()> {
+        self.fresh_line();
+        self.say_all(&[message.as_bytes(), b"\r\n"]);
+        Err(REPORTED)
+    }
+
+    /// Reports a disk error. Otherwise gives AL, or `None` if that says "no such file".
+    #[inline(never)]
+    pub(super) fn checked(&mut self, outcome: Outcome, function: u8) -> Result<Option<u8>> {
+        self.checkpoint()?;
+        match outcome {
+            Ok(reply) => Ok(Some(reply.ax as u8).filter(|&code| code != 0xff)),
+            Err(failure) => {
+                self.report_failure(&failure, function);
+                Err(REPORTED)
+            }
+        }
+    }
+
+    /// The next file specification among the arguments.
+    #[inline(never)]
+    fn argument(&mut self, parser: &mut Parser) -> Result<FileSpec> {
+        let word = split_word(parser.rest()).0;
+        let spec = parser.file_spec();
+        parser.skip_blanks();
+        let Some(error) = parser.error else { return Ok(spec) };
+        self.explain(word, if error == Error::IllegalType { Error::IllegalName } else { error });
+        Err(REPORTED)
+    }
+
+    #[inline(never)]
+    pub(super) fn only_argument(&mut self, arguments: &[u8], usage: &str) -> Result<FileSpec> {
+        let mut parser = Parser::new(arguments, Personality::Plus);
+        let spec = self.argument(&mut parser)?;
+        if !parser.rest().is_empty() {
+            self.refuse(usage)?;
+        }
+        Ok(spec)
+    }
+
+    fn change_drive(&mut self, drive: u8) -> Result<()> {
+        let outcome = self.ask_files(FileCall::DrvSet, Segment(0).at(drive.into()));
+        self.checked(outcome, call::DRV_SET).map(drop)
+    }
+
+    fn user(&mut self, arguments: &[u8]) -> Result<()> {
+        match parse_decimal(arguments) {
+            _ if arguments.is_empty() => {
+                self.say_all(&[b"User ", &decimal(self.pd().user), b"\r\n"])
+            }
+            Some(user) if user < User::COUNT.into() => self.pd_mut().user = user as u8,
+            _ => return self.refuse("Usage: USER 0 to 15"),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn type_file(&mut self, arguments: &[u8]) -> Result<()> {
+        const USAGE: &str = "Usage: TYPE file";
+        let spec = self.only_argument(arguments, USAGE)?;
+        if !spec.has_name() || spec.name.is_ambiguous() {
+            return self.refuse(USAGE);
+        }
+        match self.open_to_read(&spec) {
+            Ok(true) => {}
+            Ok(false) => return self.refuse("No File"),
+            Err(failure) => return self.checked(Err(failure), call::F_OPEN).map(drop),
+        }
+        let shown = self.show_text();
+        self.close_after_reading();
+        shown
+    }
+
+    fn show_text(&mut self) -> Result<()> {
+        let mut reader = TextReader::default();
+        loop {
+            match self.read_text(&mut reader)? {
+                Decoded::Nothing => {}
+                Decoded::Byte(byte) => self.say(&[byte]),
+                Decoded::EndOfLine => self.say(b"\r\n"),
+                Decoded::EndOfFile => return Ok(()),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn erase(&mut self, arguments: &[u8]) -> Result<()> {
+        const USAGE: &str = "Usage: ERA files";
+        let spec = self.only_argument(arguments, USAGE)?;
+        if !spec.has_name() {
+            return self.refuse(USAGE);
+        }
+        if spec.name == FileName::ANY {
+            self.say(b"Erase ALL files (Y/N)? ");
+            if !matches!(self.read_line(8)?, [b'y' | b'Y', ..]) {
+                return Ok(());
+            }
+        }
+        let outcome =
+            self.ask_by_name(FileCall::FDelete, &Fcb::new(spec.drive, spec.name), &spec.password);
+        self.checked(outcome, call::F_DELETE)?.map_or_else(|| self.refuse("No File"), |_| Ok(()))
+    }
+
+    /// `REN new=old` as in CP/M, or `REN old new` as in DOS.
+    #[inline(never)]
+    fn rename(&mut self, arguments: &[u8]) -> Result<()> {
+        let mut parser = Parser::new(arguments, Personality::Plus);
+        let first = self.argument(&mut parser)?;
+        let new_comes_first = parser.skip(b'=');
+        let second = self.argument(&mut parser)?;
+        let (old, new) = if new_comes_first { (&second, &first) } else { (&first, &second) };
+        if !old.has_name() || !new.has_name() || !parser.rest().is_empty() {
+            return self.refuse("Usage: REN new=old");
+        }
+        if old.drive != 0 && new.drive != 0 && old.drive != new.drive {
+            return self.refuse("REN cannot move a file to another drive");
+        }
+        let mut fcb = Fcb::new(old.drive.max(new.drive), old.name);
+        fcb.set_new_name(&new.name);
+        let outcome = self.ask_by_name(FileCall::FRename, &fcb, &old.password);
+        self.checked(outcome, call::F_RENAME)?.map_or_else(|| self.refuse("No File"), |_| Ok(()))
+    }
+}

@@ -1,0 +1,49 @@
+//! DIR and DIRS.
+
+use crate::bdos::FileCall;
+use crate::machine::Machine;
+use crate::text::printable;
+use crate::{Kernel, Result};
+use quartet_abi::fcb::{Attributes, DirectoryEntry, Fcb, FileName};
+use quartet_abi::{Drive, call};
+
+const NAMES_IN_A_ROW: u16 = 5;
+
+impl<X: Machine> Kernel<X> {
+    /// Lists the files whose system attribute is as `system` says.
+    #[inline(never)]
+    pub(super) fn dir(&mut self, arguments: &[u8], system: bool) -> Result<()> {
+        let spec = self.only_argument(arguments, "Usage: DIR [files]")?;
+        let pattern = if spec.has_name() { spec.name } else { FileName::ANY };
+        let drive = Drive(spec.drive.checked_sub(1).unwrap_or(self.pd().disk));
+        let (mut listed, mut others_exist) = (0, false);
+        let mut outcome =
+            self.ask_by_name(FileCall::FSfirst, &Fcb::new(spec.drive, pattern), &spec.password);
+        while let Some(slot) = self.checked(outcome, call::F_SFIRST)? {
+            let at = self.own_record().plus(u16::from(slot) * size_of::<DirectoryEntry>() as u16);
+            let name = self.machine.get::<DirectoryEntry>(at).name;
+            if name.attributes().contains(Attributes::SYSTEM) == system {
+                if listed % NAMES_IN_A_ROW == 0 {
+                    self.fresh_line();
+                    self.say(&[drive.letter()]);
+                } else {
+                    self.say(b" ");
+                }
+                let text = name.0.map(printable);
+                self.say_all(&[b": ", &text[..8], b" ", &text[8..]]);
+                listed += 1;
+            } else {
+                others_exist = true;
+            }
+            outcome = self.ask_files(FileCall::FSnext, self.own_fcb());
+        }
+        self.fresh_line();
+        if listed == 0 {
+            self.say(b"No File\r\n");
+        }
+        if others_exist && !system {
+            self.say(b"System files exist: DIRS lists them\r\n");
+        }
+        Ok(())
+    }
+}

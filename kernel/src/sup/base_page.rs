@@ -1,0 +1,46 @@
+//! A command's arguments, as its program finds them in the base page.
+
+use super::command::Command;
+use super::parse::Parser;
+use crate::Kernel;
+use crate::machine::Machine;
+use core::mem::offset_of;
+use quartet_abi::cmd::{BasePage, GROUPS, LoadedGroup, PasswordPlace};
+use quartet_abi::{FarPtr, Personality, Segment};
+use zerocopy::IntoBytes;
+
+/// The tail's place is the first transfer buffer too.
+pub(super) const DEFAULT_DMA: u16 = offset_of!(BasePage, tail_length) as u16;
+
+impl<X: Machine> Kernel<X> {
+    /// Fills the base page after its groups.
+    #[inline(never)]
+    pub(super) fn write_arguments(&self, data: Segment, command: &Command) {
+        let field = |offset: usize| data.at(offset as u16);
+        let groups = size_of::<[LoadedGroup; GROUPS]>();
+        self.machine.fill_words(field(groups), 0, (size_of::<BasePage>() - groups) as u16 / 2);
+        self.machine.set_byte(field(offset_of!(BasePage, drive)), command.drive);
+        self.machine.set_byte(field(offset_of!(BasePage, tail_length)), command.tail.len() as u8);
+        self.write_upper_case(field(offset_of!(BasePage, tail)), command.tail);
+
+        let mut parser = Parser::new(command.tail, Personality::Concurrent);
+        for index in 0..2 {
+            let spec = parser.file_spec();
+            self.machine
+                .write(field(offset_of!(BasePage, fcbs) + index * 16), &spec.as_bytes()[..16]);
+            if let length @ 1.. = spec.password_length() {
+                let offset = (offset_of!(BasePage, tail) + parser.at - usize::from(length)) as u16;
+                let place = offset_of!(BasePage, passwords) + index * size_of::<PasswordPlace>();
+                self.machine.put(field(place), &PasswordPlace { offset, length });
+            }
+            parser.skip_blanks();
+            let _ = parser.skip(b'=') || parser.skip(b',');
+        }
+    }
+
+    pub(super) fn write_upper_case(&self, to: FarPtr, text: &[u8]) {
+        for (at, character) in (0..).zip(text) {
+            self.machine.set_byte(to.plus(at), character.to_ascii_uppercase());
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! Loading the CMD file that the caller's own FCB has open.
+
+use super::layout::{CODE, Layout, Part};
+use crate::machine::Machine;
+use crate::machine::processor::Registers;
+use crate::mem::regions::{Purpose, Request};
+use crate::process_id::ProcessId;
+use crate::{Kernel, Result};
+use core::mem::offset_of;
+use quartet_abi::address::PARAGRAPH;
+use quartet_abi::cmd::{Fixup, GROUPS, Header, LoadedGroup, ProgramFlags};
+use quartet_abi::fcb::{Fcb, RECORD};
+use quartet_abi::{Error, FarPtr, Paragraphs, Segment};
+
+const RECORD_PARAGRAPHS: u16 = RECORD / PARAGRAPH;
+const MOST_RECORDS: u16 = 128;
+
+/// What a file is loaded for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum LoadAs {
+    Program,
+    /// By P_LOAD, which a debugger uses, so the code is never shared.
+    Data,
+    /// It has no base page. Its code can be shared, and is if this says so.
+    Rsp {
+        shares_code: bool,
+    },
+}
+
+/// Where a loaded program is.
+#[derive(Clone, Copy)]
+pub(crate) struct Image {
+    pub start: FarPtr,
+    pub data: Segment,
+    pub extra: Segment,
+    pub flags: ProgramFlags,
+}
+
+/// The regions that a load has taken so far.
+type Taken = heapless::Vec<Segment, { GROUPS + 1 }>;
+
+impl<X: Machine> Kernel<X> {
+    /// On failure nothing stays allocated.
+    #[inline(never)]
+    pub(crate) fn load(&mut self, owner: ProcessId, role: LoadAs) -> Result<Image> {
+        let mut layout = Layout::default();
+        self.read_own_record(0)?;
+        self.read_header(&mut layout)?;
+        let mut taken = Taken::new();
+        if let Err(error) = self.fill(&mut layout, owner, role, &mut taken) {
+            for &start in &taken {
+                let _ = self.free_from(start, owner);
+            }
+            return Err(error);
+        }
+        if !matches!(role, LoadAs::Rsp { .. }) {
+            for index in 0..GROUPS {
+                let at = layout.data().at((index * size_of::<LoadedGroup>()) as u16);
+                self.machine.put(at, &layout.loaded(index));
+            }
+        }
+        let start = layout.code().at(if layout.is_8080_model { 0x100 } else { 0 });
+        Ok(Image { start, data: layout.data(), extra: layout.extra(), flags: layout.flags })
+    }
+
+    #[inline(never)]
+    fn read_header(&self, layout: &mut Layout) -> Result<()> {
+        layout.read(&self.machine.get::<Header>(self.own_record()))?;
+        if layout.flags.contains(ProgramFlags::NEEDS_8087) && !self.machine.has_8087() {
+            return Err(Error::No8087);
+        }
+        Ok(())
+    }
+
+    /// Finds memory for the groups, and reads them in.
+    fn fill(
+        &mut self,
+        layout: &mut Layout,
+        owner: ProcessId,
+        role: LoadAs,
+        taken: &mut Taken,
+    ) -> Result<()> {
+        let purpose = if role == LoadAs::Data { Purpose::Dynamic } else { Purpose::Image };
+        let (is_sharable, seeks_twin) = match role {
+            LoadAs::Program => (layout.shares_code, true),
+            LoadAs::Data => (false, false),
+            LoadAs::Rsp { shares_code } => (!layout.is_8080_model, shares_code),
+        };
+        for (index, part) in layout.parts.iter_mut().enumerate() {
+            let is_shared = index == CODE && is_sharable;
+            if is_shared && seeks_twin && self.join_twin(part, owner)? {
+                part.stored = Paragraphs(0);
+            } else if is_shared || part.base != Segment(0) {
+                let at = Some(part.base).filter(|base| base.0 != 0);
+                let request = Request { at, least: part.length, most: part.most };
+                let purpose = if is_shared { Purpose::SharedCode } else { purpose };
+                (part.base, part.length) = self.regions.allocate(request, owner, purpose)?;
+            } else {
+                continue;
+            }
+            let _ = taken.push(part.base);
+        }
+        let (least, most) = layout.wanted();
+        if least > Paragraphs(0) {
+            let (base, granted) =
+                self.regions.allocate(Request { at: None, least, most }, owner, purpose)?;
+            let _ = taken.push(base);
+            layout.place(base, granted);
+        }
+        for part in &layout.parts {
+            self.read_group(part)?;
+        }
+        if layout.flags.contains(ProgramFlags::FIXUPS) { self.fix_up(layout) } else { Ok(()) }
+    }
+
+    /// Whole records go straight to their place; only a group's ragged ends are copied.
+    fn read_group(&mut self, part: &Part) -> Result<()> {
+        let mut done = 0;
+        while done < part.stored.0 {
+            let (position, left) = (part.position + done, part.stored.0 - done);
+            let (record, skip) =
+                ((position / RECORD_PARAGRAPHS).into(), position % RECORD_PARAGRAPHS);
+            let to = part.base.plus(Paragraphs(done)).at(0);
+            if skip == 0 && left >= RECORD_PARAGRAPHS {
+                let count = (left / RECORD_PARAGRAPHS).min(MOST_RECORDS);
+                self.read_records(record, count as u8, to)?;
+                done += count * RECORD_PARAGRAPHS;
+            } else {
+                let count = left.min(RECORD_PARAGRAPHS - skip);
+                let from = self.read_own_record(record)?.plus(skip * PARAGRAPH);
+                self.machine.copy(from, to, count * PARAGRAPH);
+                done += count;
+            }
+        }
+        Ok(())
+    }
+
+    /// Shares the code of a running program that is the same to the byte. A name would not do:
+    /// the file may have been replaced since.
+    fn join_twin(&mut self, part: &mut Part, owner: ProcessId) -> Result<bool> {
+        let mut after = Segment(0);
+        while let Some((start, length)) = self.regions.join_shared_code(after, part.length, owner) {
+            let is_twin = self.file_holds(part, start);
+            if is_twin == Ok(true) {
+                (part.base, part.length) = (start, length);
+                return is_twin;
+            }
+            self.free_from(start, owner)?;
+            is_twin?;
+            after = start;
+        }
+        Ok(false)
+    }
+
+    fn file_holds(&mut self, part: &Part, code: Segment) -> Result<bool> {
+        for done in 0..part.stored.0 {
+            let position = part.position + done;
+            let skip = position % RECORD_PARAGRAPHS;
+            if done == 0 || skip == 0 {
+                self.read_own_record((position / RECORD_PARAGRAPHS).into())?;
+            }
+            let (theirs, ours) =
+                (code.plus(Paragraphs(done)).at(0), self.own_record().plus(skip * PARAGRAPH));
+            let differs =
+                |at| self.machine.word(theirs.plus(at * 2)) != self.machine.word(ours.plus(at * 2));
+            if (0..PARAGRAPH / 2).any(differs) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn fix_up(&mut self, layout: &Layout) -> Result<()> {
+        let group = |number: u8| {
+            let part = layout.parts.get(usize::from(number).wrapping_sub(1));
+            part.filter(|part| part.length > Paragraphs(0)).ok_or(Error::BadFixup)
+        };
+        let first = u32::from(layout.fixup_record);
+        for record in first.. {
+            let list = match self.read_own_record(record) {
+                // A list that fills its last record needs no zero after it.
+                Err(Error::BadRead) if record > first => break,
+                Err(Error::BadRead) => return Err(Error::BadFixup),
+                other => other?,
+            };
+            for index in 0..RECORD / size_of::<Fixup>() as u16 {
+                let Fixup { groups, paragraph, offset } =
+                    self.machine.get(list.plus(index * size_of::<Fixup>() as u16));
+                if groups == 0 {
+                    return Ok(());
+                }
+                let (holder, target) = (group(groups >> 4)?, group(groups & 15)?);
+                if paragraph.bytes() + u32::from(offset) + 2 > holder.length.bytes() {
+                    return Err(Error::BadFixup);
+                }
+                let word = holder.base.plus(paragraph).at(offset.into());
+                self.machine.set_word(word, self.machine.word(word).wrapping_add(target.base.0));
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the segment of the base page.
+    pub(crate) fn p_load(&mut self, registers: &mut Registers) -> Result {
+        self.machine.copy(registers.argument(), self.own_fcb(), offset_of!(Fcb, random) as u16);
+        Ok(self.load(self.rtm.current, LoadAs::Data).map_err(disk_error_as_bad_read)?.data.0)
+    }
+}
+
+/// The loader tells a disk error, which it has reported, from a file that is too short. Programs
+/// have one code for both.
+pub(super) fn disk_error_as_bad_read(error: Error) -> Error {
+    if error == Error::NotReady { Error::BadRead } else { error }
+}

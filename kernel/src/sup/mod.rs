@@ -1,0 +1,35 @@
+//! The supervisor: the call table, the way into the file system, and loading programs.
+
+mod base_page;
+mod bios;
+mod calls;
+pub(crate) mod command;
+mod country;
+mod explain;
+pub(crate) mod fault;
+pub(crate) mod files;
+mod inspect;
+mod layout;
+pub(crate) mod load;
+pub(crate) mod own_file;
+pub(crate) mod parse;
+mod system;
+
+use crate::cio::MAX_CONSOLES;
+use crate::process_id::ProcessId;
+use quartet_abi::{Drive, Segment, User};
+
+#[derive(Default)]
+pub(crate) struct Sup {
+    /// The process in the file system, and its own priority while it runs at a waiter's.
+    disk_holder: ProcessId,
+    holder_priority: Option<u8>,
+    pub rebooting: bool,
+    /// For each console, where a program has left a `$$$.SUB` for its shell.
+    pub submitted: [Option<(Drive, User)>; MAX_CONSOLES],
+    /// An index into the table of countries.
+    country: u8,
+    pub variables: system::Variables,
+    /// The end of memory, until the start-up code that lies there is no longer needed.
+    pub startup_end: Option<Segment>,
+}

@@ -1,0 +1,194 @@
+//! File specifications: `d:name.typ;password`.
+
+use crate::machine::Machine;
+use crate::machine::processor::Registers;
+use crate::{Kernel, Result};
+use quartet_abi::fcb::{FileName, WILDCARD};
+use quartet_abi::{Drive, Error, Personality};
+use zerocopy::{Immutable, IntoBytes};
+
+/// The first 24 bytes of an FCB, as F_PARSE fills them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoBytes, Immutable)]
+#[repr(C)]
+pub(crate) struct FileSpec {
+    /// 0 for the default drive.
+    pub drive: u8,
+    pub name: FileName,
+    zeros: [u8; 4],
+    pub password: [u8; 8],
+}
+
+pub(crate) struct Parser<'a> {
+    text: &'a [u8],
+    pub at: usize,
+    personality: Personality,
+    /// The first thing that was wrong. The specification is then only a best effort.
+    pub error: Option<Error>,
+}
+
+impl FileSpec {
+    pub const BLANK: FileSpec =
+        FileSpec { drive: 0, name: FileName::BLANK, zeros: [0; 4], password: [b' '; 8] };
+
+    pub fn has_name(&self) -> bool {
+        self.name != FileName::BLANK
+    }
+
+    pub fn kind(&mut self) -> &mut [u8] {
+        &mut self.name.0[8..]
+    }
+
+    pub fn password_length(&self) -> u8 {
+        self.password.trim_ascii_end().len() as u8
+    }
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(text: &'a [u8], personality: Personality) -> Parser<'a> {
+        Parser { text, at: 0, personality, error: None }
+    }
+
+    /// 0 at the end.
+    #[inline(never)]
+    pub fn peek(&self) -> u8 {
+        self.text.get(self.at).copied().unwrap_or(0)
+    }
+
+    pub fn rest(&self) -> &'a [u8] {
+        self.text.get(self.at..).unwrap_or_default()
+    }
+
+    #[inline(never)]
+    pub fn skip(&mut self, character: u8) -> bool {
+        let is_next = self.peek() == character;
+        self.at += usize::from(is_next);
+        is_next
+    }
+
+    #[inline(never)]
+    pub fn skip_blanks(&mut self) {
+        while self.skip(b' ') || self.skip(b'\t') {}
+    }
+
+    #[inline(never)]
+    pub fn at_delimiter(&self) -> bool {
+        let delimiters: &[u8] = match self.personality {
+            Personality::Concurrent => b"\0\r\t ;=<>.:,[]/\n+\\|",
+            _ => b"\0\r\t ;=<>.:,[]/",
+        };
+        delimiters.contains(&self.peek())
+    }
+
+    #[inline(never)]
+    fn field(&mut self, field: &mut [u8], too_long: Error) {
+        let mut length = 0;
+        while !self.at_delimiter() {
+            let character = self.peek().to_ascii_uppercase();
+            self.at += 1;
+            if !character.is_ascii_graphic() {
+                self.error.get_or_insert(Error::IllegalName);
+            } else if character == b'*' && too_long != Error::IllegalPassword {
+                field[length..].fill(WILDCARD);
+                length = field.len();
+            } else if let Some(place) = field.get_mut(length) {
+                *place = character;
+                length += 1;
+            } else {
+                self.error.get_or_insert(too_long);
+            }
+        }
+    }
+
+    /// Reads one specification, after any blanks.
+    #[inline(never)]
+    pub fn file_spec(&mut self) -> FileSpec {
+        let mut spec = FileSpec::BLANK;
+        self.skip_blanks();
+        if let [letter, b':', ..] = self.rest()
+            && !self.at_delimiter()
+        {
+            spec.drive = letter.to_ascii_uppercase().wrapping_sub(b'A' - 1);
+            if !(1..=Drive::COUNT).contains(&spec.drive) {
+                self.error.get_or_insert(Error::IllegalDrive);
+            }
+            self.at += 2;
+        }
+        self.field(&mut spec.name.0[..8], Error::IllegalName);
+        if self.skip(b'.') {
+            self.field(spec.kind(), Error::IllegalType);
+        }
+        if self.skip(b';') {
+            self.field(&mut spec.password, Error::IllegalPassword);
+        }
+        spec
+    }
+
+    /// Where F_PARSE says to go on; `None` at the end of the line.
+    fn continuation(&mut self) -> Option<usize> {
+        let end = self.at;
+        self.skip_blanks();
+        match self.peek() {
+            0 | b'\r' | b'\n' => None,
+            _ if self.at_delimiter() => Some(self.at),
+            _ => Some(end),
+        }
+    }
+}
+
+impl<X: Machine> Kernel<X> {
+    pub(crate) fn f_parse(&mut self, registers: &mut Registers) -> Result {
+        let [text, fcb]: [u16; 2] = self.machine.get(registers.argument());
+        // As long as a console's line, which is where such text comes from.
+        let mut line = [0; 256];
+        self.machine.read(registers.ds.at(text), &mut line);
+        let mut parser = Parser::new(&line, self.personality());
+        self.machine.put(registers.ds.at(fcb), &parser.file_spec());
+        match parser.error {
+            Some(error) => Err(error),
+            None => Ok(parser.continuation().map_or(0, |at| text.wrapping_add(at as u16))),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> (FileSpec, Result<Option<usize>>) {
+        let mut parser = Parser::new(text.as_bytes(), Personality::Concurrent);
+        (parser.file_spec(), parser.error.map_or(Ok(parser.continuation()), Err))
+    }
+
+    #[test]
+    fn every_field_is_padded_and_in_upper_case() {
+        let (spec, next) = parse(" \tb:Na*.t;pw\r");
+        assert_eq!(spec.as_bytes(), b"\x02NA??????T  \0\0\0\0PW      ");
+        assert_eq!(next, Ok(None));
+    }
+
+    #[test]
+    fn the_result_points_at_a_delimiter_or_else_at_the_first_blank() {
+        assert_eq!(parse("one  =two").1, Ok(Some(5)));
+        assert_eq!(parse("one  two").1, Ok(Some(3)));
+        assert_eq!(parse("one:two").1, Ok(Some(3)));
+    }
+
+    #[test]
+    fn each_bad_field_has_its_own_error() {
+        for (text, error) in [
+            ("q:a", Error::IllegalDrive),
+            ("ninechars", Error::IllegalName),
+            ("a\x01", Error::IllegalName),
+            ("a.four", Error::IllegalType),
+            ("a;ninechars", Error::IllegalPassword),
+        ] {
+            assert_eq!(parse(text).1, Err(error), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_plus_sign_is_part_of_a_name_under_plus_only() {
+        assert_eq!(&parse("a+b").0.name.0, b"A          ");
+        assert_eq!(&Parser::new(b"a+b", Personality::Plus).file_spec().name.0, b"A+B        ");
+    }
+}

@@ -1,0 +1,308 @@
+; The ways into the kernel. They lie in its data segment, so CS reaches its variables.
+;
+; Each leaves the interrupted stack holding no more than an IRET frame and a few words: a program
+; may have only 96 bytes. The registers go onto a stack of the kernel's, laid out as `Registers`.
+
+%include "common.inc"
+
+        extern interrupt_stack_top, tick_stack_top
+        extern DATA_SEGMENT
+
+; Why `enter_trap` or `enter_disk_event` is called.
+TRAP_EVENT      equ 0
+TRAP_XIOS       equ 1
+TRAP_DISK_WAIT  equ 2
+
+; What `enter_interrupt` wants done. Anything lower is a trap.
+PLAIN_RETURN    equ 0xfe
+BIOS_TICK       equ 0xff
+
+EVENT_DISK      equ 0x10
+EVENT_8087      equ 0x20
+
+DEV_SETFLAG     equ 133
+NOT_IMPLEMENTED equ 1
+
+; Needs interrupts off.
+%macro SAVE_ON 1
+        mov [cs:old_stack], esp
+        mov [cs:old_stack+4], ss
+        lss esp, [cs:%1]
+        push dword [cs:old_stack+4]
+        push dword [cs:old_stack]
+        push ds
+        push es
+        push fs
+        push gs
+        pushad
+        mov ax, cs
+        mov ds, ax
+        mov es, ax
+        cld
+%endmacro
+
+%macro RESTORE 0
+        popad
+        pop gs
+        pop fs
+        pop es
+        pop ds
+        lss esp, [esp]
+%endmacro
+
+        section .stubs progbits alloc exec write
+
+        global mode, events, stack_top, bios_tick, bios_int15
+mode:           db IN_KERNEL
+events:         db 0
+reason:         db 0
+mode_before_tick: db 0
+in_bios_tick:   db 0
+        align 4
+old_stack:      dd 0, 0
+stack_top:      dd 0, DATA_SEGMENT      ; where the running process's next entry goes
+interrupt_stack: dd interrupt_stack_top, DATA_SEGMENT
+tick_stack:     dd tick_stack_top, DATA_SEGMENT
+bios_tick:      dd 0
+bios_int15:     dd 0
+
+; ---- INT 224
+
+        global stub_call
+stub_call:
+        cli
+        cmp cl, DEV_SETFLAG
+        je set_flag
+        cmp byte [cs:mode], IN_PROGRAM
+        jne refuse
+.enter: mov byte [cs:mode], IN_KERNEL
+        SAVE_ON stack_top
+        sti
+        mov ecx, esp
+        CALL_RUST enter_call
+leave_kernel:
+        cli
+        cmp byte [events], 0
+        jne stub_serve_events
+        mov byte [mode], IN_PROGRAM
+        RESTORE
+        iret
+
+; An interrupt handler has called while its process was in the kernel already.
+refuse: mov ax, -1
+        mov bx, ax
+        mov cx, NOT_IMPLEMENTED
+        iret
+
+; A caller that may be an interrupt handler must not lose the processor, nor get interrupts.
+set_flag:
+        cmp byte [cs:mode], IN_PROGRAM
+        jne .quietly
+        push bp
+        mov bp, sp
+        test byte [bp+7], 2
+        pop bp
+        jz .quietly
+        call test_in_service
+        jz stub_call.enter
+.quietly:
+        mov byte [cs:reason], 224
+        jmp interrupt
+
+; ---- Traps: everything else that takes the kernel. [reason] says why.
+
+trap:   cmp byte [cs:mode], IN_KERNEL
+        je stub_iret
+        ja disk_trap
+        mov byte [cs:mode], IN_KERNEL
+        SAVE_ON stack_top
+        movzx edx, byte [reason]
+.enter: sti
+        mov ecx, esp
+        CALL_RUST enter_trap
+        jmp leave_kernel
+
+; A new program also starts here, on its way out of the kernel.
+        global stub_serve_events
+stub_serve_events:
+        mov edx, TRAP_EVENT
+        jmp trap.enter
+
+disk_trap:
+        mov byte [cs:mode], IN_KERNEL
+        SAVE_ON stack_top
+        movzx edx, byte [reason]
+.enter: sti
+        mov ecx, esp
+        CALL_RUST enter_disk_event
+        cli
+        mov edx, TRAP_EVENT
+        cmp byte [events], 0
+        jne .enter
+        mov byte [mode], IN_DISK_JOB
+        RESTORE
+        global stub_iret
+stub_iret:
+        iret
+
+        global stub_start_shell
+stub_start_shell:
+        sti
+        CALL_RUST enter_shell
+
+; ---- Hardware interrupts and processor faults. The Rust side runs with interrupts off.
+
+%macro VECTOR 2
+        global %1
+%1:     cli
+        mov byte [cs:reason], %2
+        jmp interrupt
+%endmacro
+
+        VECTOR stub_vector_00, 0x00
+        VECTOR stub_vector_06, 0x06
+        VECTOR stub_vector_07, 0x07
+        VECTOR stub_vector_08, 0x08
+        VECTOR stub_vector_09, 0x09
+        VECTOR stub_vector_0b, 0x0b
+        VECTOR stub_vector_0c, 0x0c
+        VECTOR stub_vector_0d, 0x0d
+
+interrupt:
+        SAVE_ON interrupt_stack
+        movzx edx, byte [reason]
+        mov ecx, esp
+        CALL_RUST enter_interrupt
+        mov [reason], al
+        RESTORE
+        cmp byte [cs:reason], PLAIN_RETURN
+        je stub_iret
+        ja call_bios_tick
+        cmp byte [cs:reason], TRAP_EVENT
+        jne trap
+
+; An IRET that first lets the kernel take its events, unless an outer handler is still at work.
+        global stub_dispatcher
+stub_dispatcher:
+        cli
+        cmp byte [cs:events], 0
+        je stub_iret
+        call test_in_service
+        jnz stub_iret
+        mov byte [cs:reason], TRAP_EVENT
+        jmp trap
+
+; The BIOS turns interrupts on and needs more stack than a program has. It acknowledges the tick.
+call_bios_tick:
+        cmp byte [cs:in_bios_tick], 0
+        jne .overrun
+        inc byte [cs:in_bios_tick]
+        SAVE_ON tick_stack
+        mov al, IN_KERNEL
+        xchg al, [mode]
+        mov [mode_before_tick], al
+        pushf
+        call far [bios_tick]
+        cli
+        mov al, [cs:mode_before_tick]
+        mov [cs:mode], al
+        dec byte [cs:in_bios_tick]
+        RESTORE
+        jmp stub_dispatcher
+.overrun:
+        push ax
+        mov al, 0x20
+        out 0x20, al
+        pop ax
+        iret
+
+; Clears ZF if an interrupt is in service.
+test_in_service:
+        push ax
+        mov al, 0x0b
+        out 0x20, al
+        in al, 0x20
+        test al, al
+        mov al, 0x0a
+        out 0x20, al
+        pop ax
+        ret
+
+; An AT reports 8087 exceptions on IRQ 13, and programs expect them at the PC's vector 2.
+        global stub_irq_8087
+stub_irq_8087:
+        push ax
+        mov al, 0
+        out 0xf0, al
+        mov al, 0x20
+        out 0xa0, al
+        out 0x20, al
+        smsw ax
+        test al, 8                      ; TS: another process owns the 8087, and vector 2 is not its
+        pop ax
+        jnz .kernel
+        int 2
+        jmp stub_dispatcher
+.kernel:
+        INTERRUPT stub_8087_exception
+        jmp stub_dispatcher
+
+        global stub_8087_exception
+stub_8087_exception:
+        or byte [cs:events], EVENT_8087
+        iret
+
+; The BIOS calls function 90h before it waits for a disk, and 91h when the disk has answered.
+        global stub_int15
+stub_int15:
+        pushf
+        cmp ah, 0x91
+        jne .not_done
+        or byte [cs:events], EVENT_DISK
+.not_done:
+        cmp ax, 0x9001
+        jne .chain
+        cmp byte [cs:mode], IN_DISK_JOB
+        jne .chain
+        cli
+        mov byte [cs:reason], TRAP_DISK_WAIT
+        INTERRUPT disk_trap
+.chain: popf
+        jmp far [cs:bios_int15]
+
+; ---- Code that programs reach by address
+
+        global stub_xios, stub_far_dispatcher, stub_supervisor, stub_far_return
+stub_xios:
+        INTERRUPT .trap
+        retf
+.trap:  cli
+        cmp byte [cs:mode], IN_PROGRAM
+        jne stub_iret
+        mov byte [cs:reason], TRAP_XIOS
+        jmp trap
+
+stub_far_dispatcher:
+        INTERRUPT stub_dispatcher
+        retf
+
+stub_supervisor:
+        int 224
+stub_far_return:
+        retf
+
+        global stub_terminate, stub_procedure_return, stub_idle
+stub_terminate:
+        mov cl, 0
+        mov dl, 0
+        int 224
+        jmp stub_terminate
+
+stub_procedure_return:
+        mov ax, bx
+        iret
+
+stub_idle:
+        hlt
+        INTERRUPT stub_dispatcher
+        jmp stub_idle

@@ -1,0 +1,92 @@
+; The kernel's stacks, and moving between them. The build checks each size against the code.
+
+%include "common.inc"
+
+        extern mode, stack_top
+
+        global PROCESS_STACK_BYTES, DISK_STACK_BYTES, INTERRUPT_STACK_BYTES, STARTUP_STACK_BYTES
+        global SWAP_STACK_BYTES
+SLOTS                   equ 4           ; as in stacks.rs
+PROCESS_STACK_BYTES     equ 1792
+DISK_STACK_BYTES        equ 2432
+SWAP_STACK_BYTES        equ 160
+INTERRUPT_STACK_BYTES   equ 256
+TICK_STACK_BYTES        equ 384
+; Start-up borrows the stacks that are not yet in use.
+STARTUP_STACK_BYTES     equ SLOTS * PROCESS_STACK_BYTES + DISK_STACK_BYTES
+
+        section .bss
+        alignb 4
+        global process_stacks, process_stacks_end, startup_stack_top
+        global interrupt_stack_top, tick_stack_top
+process_stacks:
+        resb SLOTS * PROCESS_STACK_BYTES
+process_stacks_end:
+        resb DISK_STACK_BYTES
+disk_stack_top:
+startup_stack_top:
+        resb SWAP_STACK_BYTES
+swap_stack_top:
+        resb INTERRUPT_STACK_BYTES
+interrupt_stack_top:
+        resb TICK_STACK_BYTES
+tick_stack_top:
+
+        section .text.switch_stacks progbits alloc exec
+
+; fastcall (where to save ESP, the ESP to resume or 0). What it pushes is `Suspended` in Rust.
+        global switch_stacks
+switch_stacks:
+        push ebx
+        push esi
+        push edi
+        push ebp
+        push dword [stack_top]
+        xor ax, ax
+        mov fs, ax
+        push dword [fs:225*4]
+        push dword [fs:224*4]
+        push dword [fs:4*4]
+        push dword [fs:3*4]
+        push dword [fs:2*4]
+        push dword [fs:1*4]
+        push dword [fs:0*4]
+        mov [ecx], esp
+        test edx, edx
+        jz .swap
+.resume:
+        mov esp, edx
+        pop dword [fs:0*4]
+        pop dword [fs:1*4]
+        pop dword [fs:2*4]
+        pop dword [fs:3*4]
+        pop dword [fs:4*4]
+        pop dword [fs:224*4]
+        pop dword [fs:225*4]
+        pop dword [stack_top]
+        pop ebp
+        pop edi
+        pop esi
+        pop ebx
+        retf
+.swap:  mov esp, swap_stack_top
+        CALL_RUST enter_swap
+        mov edx, eax
+        jmp .resume
+
+        section .text.run_on_disk_stack progbits alloc exec
+
+; cdecl (job, its argument, the kernel). An event during the job enters below this frame.
+        global run_on_disk_stack
+run_on_disk_stack:
+        mov eax, esp
+        push dword [stack_top]
+        mov [stack_top], esp
+        mov esp, disk_stack_top
+        push dword [eax+8]
+        mov byte [mode], IN_DISK_JOB
+        call far [eax+4]
+        mov byte [mode], IN_KERNEL
+        mov esp, [stack_top]
+        pop dword [stack_top]
+        retf

@@ -1,0 +1,62 @@
+//! The 8087 and its successors.
+
+use crate::Pc;
+use crate::memory::{BIOS_DATA, packed};
+use core::arch::asm;
+use quartet_abi::FarPtr;
+use quartet_kernel::machine::Memory;
+use quartet_kernel::machine::processor::Coprocessor;
+
+const EQUIPMENT: FarPtr = BIOS_DATA.at(0x10);
+const HAS_8087: u8 = 0x02;
+/// In the machine status word: MP makes WAIT trap too, and TS is the trap.
+const MONITOR: u16 = 0x02;
+const TASK_SWITCHED: u16 = 0x08;
+/// An invalid operation and a division by zero, in the status and control words.
+const SEVERE: u8 = 0x05;
+
+unsafe extern "C" {
+    fn save_8087(to: u32);
+    fn restore_8087(from: u32);
+    safe fn reset_8087(control_word: u32);
+    safe fn take_8087_exceptions() -> u8;
+}
+
+#[inline(never)]
+pub fn set_trap(trapped: bool) {
+    let status: u16;
+    // SAFETY: it leaves the bit for protected mode as it is, and the kernel has no floats.
+    unsafe {
+        asm!("smswl {:e}", out(reg) status, options(att_syntax, nomem, nostack));
+        let status = (status & !TASK_SWITCHED) | MONITOR | if trapped { TASK_SWITCHED } else { 0 };
+        asm!("lmsww {:x}", in(reg) status, options(att_syntax, nomem, nostack));
+    }
+}
+
+impl Coprocessor for Pc {
+    fn has_8087(&self) -> bool {
+        self.byte(EQUIPMENT) & HAS_8087 != 0
+    }
+
+    fn trap_8087(&self, trapped: bool) {
+        set_trap(trapped);
+    }
+
+    fn save_8087(&self, to: FarPtr) {
+        // SAFETY: the area is far memory.
+        unsafe { save_8087(packed(to)) }
+    }
+
+    fn restore_8087(&self, from: FarPtr) {
+        // SAFETY: any bytes are a state, and the kernel has no floats.
+        unsafe { restore_8087(packed(from)) }
+    }
+
+    fn reset_8087(&self, control_word: u16) {
+        reset_8087(control_word.into());
+    }
+
+    fn take_severe_exception(&self) -> bool {
+        take_8087_exceptions() & SEVERE != 0
+    }
+}

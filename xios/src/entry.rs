@@ -1,0 +1,58 @@
+//! Where the stubs hand over to the kernel.
+
+use crate::stubs::Reason;
+use crate::{Pc, disk};
+use core::mem::MaybeUninit;
+use quartet_kernel::machine::processor::Registers;
+use quartet_kernel::{Fault, Kernel};
+
+pub static mut KERNEL: MaybeUninit<Kernel<Pc>> = MaybeUninit::uninit();
+
+/// Takes the baton.
+///
+/// # Safety
+/// The caller's stub must have changed `mode` to "in kernel". Every other process then either
+/// holds no reference to the kernel, or has lent its own to `switch` or `run_preemptibly`.
+#[inline(always)]
+unsafe fn kernel() -> &'static mut Kernel<Pc> {
+    // SAFETY: start-up wrote it before any stub could run; the caller vouches for the rest.
+    unsafe { &mut *(&raw mut KERNEL).cast() }
+}
+
+#[unsafe(no_mangle)]
+extern "fastcall" fn enter_call(registers: &mut Registers) {
+    // SAFETY: only `stub_call` calls this.
+    unsafe { kernel() }.call(registers);
+}
+
+#[unsafe(no_mangle)]
+extern "fastcall" fn enter_trap(registers: &mut Registers, reason: Reason) {
+    // SAFETY: only `trap` calls this.
+    let kernel = unsafe { kernel() };
+    let fault = match reason {
+        Reason::Divide => Fault::Divide,
+        Reason::InvalidOpcode => Fault::InvalidOpcode,
+        Reason::SegmentOverrun => Fault::SegmentOverrun,
+        Reason::Xios => return kernel.xios_call(registers),
+        Reason::Claim8087 => return kernel.claim_8087(),
+        _ => return kernel.event(),
+    };
+    kernel.fault(registers, fault);
+}
+
+#[unsafe(no_mangle)]
+extern "fastcall" fn enter_disk_event(_: &mut Registers, reason: Reason) {
+    // SAFETY: only `disk_trap` calls this.
+    let kernel = unsafe { kernel() };
+    if reason == Reason::DiskWait {
+        kernel.disk_wait(disk::has_answered)
+    } else {
+        kernel.disk_event()
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn enter_shell() -> ! {
+    // SAFETY: a shell starts at the far end of a switch, which hands it the kernel.
+    unsafe { kernel() }.shell()
+}

@@ -1,0 +1,38 @@
+//! The PC under Quartet's kernel: interrupts, stacks, far memory and devices.
+//!
+//! All code runs with DS = ES = SS on the kernel's data segment. `xios/asm` holds the entry stubs
+//! and the context switch; `entry` is where they arrive.
+#![no_std]
+
+mod bios;
+mod clock;
+mod coprocessor;
+mod devices;
+mod disk;
+mod entry;
+mod interrupts;
+mod keyboard;
+mod lock;
+mod memory;
+mod port;
+mod processor;
+mod serial;
+mod stacks;
+mod startup;
+mod stubs;
+mod timer;
+mod video;
+
+/// The handle through which the kernel reaches all of it.
+#[derive(Clone, Copy)]
+struct Pc;
+
+impl quartet_kernel::machine::Machine for Pc {
+    type Disks = disk::BiosDisks;
+}
+
+/// Panics compile to an invalid opcode, whose handler shows the address. This is never linked.
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    interrupts::halt()
+}

@@ -1,0 +1,43 @@
+//! State that interrupt handlers share with the kernel.
+
+use core::arch::asm;
+
+struct InterruptsOff;
+critical_section::set_impl!(InterruptsOff);
+
+// SAFETY: there is one processor, and nothing else runs on it while interrupts are off.
+unsafe impl critical_section::Impl for InterruptsOff {
+    #[inline(always)]
+    unsafe fn acquire() -> u16 {
+        let flags;
+        // SAFETY: the stack is left as it was.
+        unsafe { asm!("pushfw", "popw {:x}", "cli", out(reg) flags, options(att_syntax)) };
+        flags
+    }
+
+    #[inline(always)]
+    unsafe fn release(flags: u16) {
+        // SAFETY: these are the flags that `acquire` found.
+        unsafe { asm!("pushw {:x}", "popfw", in(reg) flags, options(att_syntax)) };
+    }
+}
+
+#[inline(always)]
+pub fn without_interrupts<R>(work: impl FnOnce() -> R) -> R {
+    critical_section::with(|_| work())
+}
+
+/// A value that is only reached with interrupts off. Nobody can then hold the lock but the caller
+/// itself, so it never spins: finding it taken is a bug, and stops the system.
+pub struct Locked<T>(spin::mutex::SpinMutex<T>);
+
+impl<T> Locked<T> {
+    pub const fn new(value: T) -> Locked<T> {
+        Locked(spin::mutex::SpinMutex::new(value))
+    }
+
+    #[inline(always)]
+    pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        without_interrupts(|| work(&mut self.0.try_lock().expect("not reentered")))
+    }
+}

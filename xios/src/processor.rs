@@ -1,0 +1,119 @@
+//! What the kernel asks of the processor.
+
+use crate::lock::without_interrupts;
+use crate::memory::BIOS_DATA;
+use crate::stubs::{self, stub};
+use crate::{Pc, clock, interrupts, keyboard, stacks, timer};
+use quartet_abi::time::Tod;
+use quartet_abi::{FarPtr, Paragraphs, Segment};
+use quartet_kernel::machine::Memory;
+use quartet_kernel::machine::processor::{EntryPoints, Events, Processor, Start};
+use quartet_kernel::process_id::ProcessId;
+use quartet_kernel::rtm::flags::FlagTable;
+
+const RESET_FLAG: FarPtr = BIOS_DATA.at(0x72);
+const WARM_RESET: u16 = 0x1234;
+const PULSE_RESET: u8 = 0xfe;
+
+unsafe extern "C" {
+    fn run_on_disk_stack(job: *const (), argument: *mut (), kernel: *mut ());
+}
+
+extern "C" fn disk_job<F: FnOnce()>(job: &mut Option<F>) {
+    if let Some(job) = job.take() {
+        job();
+    }
+}
+
+impl Processor for Pc {
+    #[inline(always)]
+    fn entry_points(&self) -> EntryPoints {
+        EntryPoints {
+            terminate: stub!(stub_terminate),
+            procedure_return: stub!(stub_procedure_return),
+            far_return: stub!(stub_far_return),
+            idle: stub!(stub_idle),
+            supervisor: stub!(stub_supervisor),
+            xios: stub!(stub_xios),
+            dispatcher: stub!(stub_dispatcher),
+            far_dispatcher: stub!(stub_far_dispatcher),
+            vector_8087: Segment(0).at(2 * 4),
+        }
+    }
+
+    fn stack_length(&self) -> Paragraphs {
+        Paragraphs::holding(stacks::bytes().into())
+    }
+
+    fn prepare(&self, process: ProcessId, parent: ProcessId, stack: Segment, start: Start) {
+        stacks::prepare(process, parent, stack, start);
+    }
+
+    fn retire(&self, process: ProcessId) {
+        stacks::retire(process);
+    }
+
+    #[inline(always)]
+    fn switch<K>(&self, kernel: &mut K, from: ProcessId, to: ProcessId) {
+        // Once its address is exposed, the compiler knows that the call may change the kernel.
+        core::hint::black_box(core::ptr::from_mut(kernel).expose_provenance());
+        stacks::switch(from, to);
+    }
+
+    #[inline(always)]
+    fn run_preemptibly<K>(&self, kernel: &mut K, job: impl FnOnce()) {
+        fn entry<F: FnOnce()>(_: &Option<F>) -> *const () {
+            disk_job::<F> as *const ()
+        }
+        let mut job = Some(job);
+        // SAFETY: the one process that owns the file system is the only one to come here, so the
+        // disk stack is free; and `disk_job` gets the argument that it was made for.
+        unsafe {
+            run_on_disk_stack(
+                entry(&job),
+                (&raw mut job).cast(),
+                core::ptr::from_mut(kernel).cast(),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn has_events(&self) -> bool {
+        stubs::events().read() != 0
+    }
+
+    fn take_events(&self) -> Events {
+        without_interrupts(|| {
+            let events = stubs::events().read();
+            stubs::events().write(0);
+            Events::from_bits_retain(events)
+        })
+    }
+
+    fn take_ticks(&self) -> u8 {
+        timer::take_ticks()
+    }
+
+    fn with_flags<R>(&self, work: impl FnOnce(&mut FlagTable) -> R) -> R {
+        interrupts::FLAGS.with(work)
+    }
+
+    fn restore_vectors(&self, start: Segment, end: Segment) {
+        interrupts::restore_vectors(start, end);
+    }
+
+    fn read_clock(&self) -> Option<Tod> {
+        clock::read()
+    }
+
+    fn write_clock(&self, now: Tod) {
+        clock::write(now);
+    }
+
+    fn reboot(&self) -> ! {
+        self.set_word(RESET_FLAG, WARM_RESET);
+        loop {
+            keyboard::CONTROLLER.write(PULSE_RESET);
+        }
+    }
+}

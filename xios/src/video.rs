@@ -1,0 +1,70 @@
+//! The text display: where its memory is, and its cursor.
+
+use crate::Pc;
+use crate::bios::{self, Registers};
+use crate::memory::BIOS_DATA;
+use crate::port::IoPort;
+use quartet_abi::console::{COLUMNS, Point, ROWS};
+use quartet_abi::{FarPtr, Segment};
+use quartet_kernel::machine::Memory;
+
+const VIDEO_SERVICE: u8 = 0x10;
+const CURSOR_PLACE: FarPtr = BIOS_DATA.at(0x50);
+const CONTROLLER_PORT: FarPtr = BIOS_DATA.at(0x63);
+const CHARACTER_HEIGHT: FarPtr = BIOS_DATA.at(0x85);
+const MONOCHROME_PORT: u16 = 0x3b4;
+
+const CURSOR_START: u8 = 0x0a;
+const CURSOR_ADDRESS: u8 = 0x0e;
+const CURSOR_OFF: u8 = 0x20;
+
+fn is_monochrome() -> bool {
+    Pc.word(CONTROLLER_PORT) == MONOCHROME_PORT
+}
+
+#[inline(never)]
+pub fn memory() -> Segment {
+    Segment(if is_monochrome() { 0xb000 } else { 0xb800 })
+}
+
+/// Selects 80 by 25 text. For start-up.
+pub fn start() {
+    let mut registers =
+        Registers { ax: if is_monochrome() { 7 } else { 3 }, ..Registers::default() };
+    // SAFETY: it writes video memory only.
+    unsafe { bios::call(VIDEO_SERVICE, &mut registers) };
+}
+
+#[inline(never)]
+fn set_pair(first: u8, values: [u8; 2]) {
+    let controller = IoPort(Pc.word(CONTROLLER_PORT));
+    for (register, value) in (first..).zip(values) {
+        controller.write(register);
+        controller.plus(1).write(value);
+    }
+}
+
+pub fn place_cursor(at: Option<Point>, block: bool) {
+    let Some(at) = at else { return set_pair(CURSOR_START, [CURSOR_OFF, 0]) };
+    // Only EGA and VGA BIOSes note the height.
+    let height = match Pc.byte(CHARACTER_HEIGHT) {
+        height @ 8..=16 => height,
+        _ if is_monochrome() => 14,
+        _ => 8,
+    };
+    let last = if height == 8 { 7 } else { height - 2 };
+    set_pair(CURSOR_START, [if block { 0 } else { last - 1 }, last]);
+    set_pair(
+        CURSOR_ADDRESS,
+        (u16::from(at.row) * u16::from(COLUMNS) + u16::from(at.column)).to_be_bytes(),
+    );
+    Pc.put(CURSOR_PLACE, &at);
+}
+
+/// Writes on the status line, in white on red.
+pub fn alarm(column: u8, text: &[u8]) {
+    let start = u16::from(ROWS) * u16::from(COLUMNS) + u16::from(column);
+    for (cell, &character) in (start..).zip(text) {
+        Pc.set_word(memory().at(cell * 2), u16::from_le_bytes([character, 0x4f]));
+    }
+}
