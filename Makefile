@@ -17,7 +17,7 @@ PC_OUT := $(CARGO_TARGET_DIR)/i386-code16/real-mode
 
 HOST_CARGO := .ci/with-rust host cargo
 PC_CARGO := .ci/with-rust real-mode linker/cargo-real-mode
-PC_CRATES := -p quartet-sdk -p quartet-commands -p quartet-sdk-checks -p quartet-boot $(if $(wildcard xios),-p quartet-xios)
+PC_CRATES := -p quartet-sdk -p quartet-commands -p quartet-sdk-checks -p quartet-boot -p quartet-xios
 LINK := $(HOST_OUT)/quartet-link
 
 # Elsewhere, plain `as` and `ld` are for another processor.
@@ -51,7 +51,7 @@ run: build/quartet.img
 	@build/quartet boot --system $< --keep $(KEPT_DISK) \
 		$(if $(filter-out 0,$(GUI)),--gui) $(if $(B),--disk "B=$$B")
 
-test: lint $(if $(wildcard xios),image)
+test: lint image
 	@.ci/install run test
 	$(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude)
 

@@ -2,3 +2,4 @@
 
 mod booting;
 mod images;
+mod sdk;
