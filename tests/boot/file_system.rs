@@ -1,0 +1,38 @@
+//! Labels, passwords, drives and locks on the booted system. `kernel/tests/files` goes deeper.
+
+use quartet_tests::{CPM_320, FAT_1440, HostDisk, Setup, noise};
+
+#[test]
+fn the_ram_disk_keeps_stamps_passwords_and_byte_counts() {
+    let mut pc = Setup::new().program("labels").boot();
+    pc.run("m:");
+    pc.passes("labels");
+}
+
+#[test]
+fn a_file_comes_back_from_the_ram_disk_unchanged() {
+    let contents = noise(1, 300 * 1024);
+    let disk = HostDisk::blank(FAT_1440).with("THERE.BIN", &contents);
+    let mut pc = Setup::new().program("fcopy").b(&disk).boot();
+    pc.run("fcopy b:there.bin m:file.bin");
+    pc.run("fcopy m:file.bin b:back.bin");
+    assert!(disk.get("BACK.BIN") == contents);
+}
+
+#[test]
+fn drives_are_protected_locked_freed_and_reset() {
+    let disk = HostDisk::blank(CPM_320);
+    Setup::new().program("drives").b(&disk).boot().passes("drives");
+    disk.check();
+    assert_eq!(disk.get("KEPT.TMP").len(), 128);
+}
+
+#[test]
+fn two_processes_lose_no_update_under_record_locks() {
+    for format in [CPM_320, FAT_1440] {
+        let disk = HostDisk::blank(format);
+        Setup::new().program("ledger").b(&disk).boot().passes("ledger");
+        disk.check();
+        assert_eq!(disk.get("LEDGER.DAT")[..2], 200u16.to_le_bytes());
+    }
+}
