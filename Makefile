@@ -43,7 +43,7 @@ export B PROGRAMS
 help:
 	@$(info $(HELP)):
 
-image: build/quartet.img build/quartet-cpm.img build/sdk_checks/.linked
+image: build/quartet.img build/quartet-cpm.img build/boot-mbr.bin build/boot-hd.bin build/sdk_checks/.linked
 
 run: build/quartet.img
 	@.ci/install run $(if $(filter-out 0,$(GUI)),gui)

@@ -15,6 +15,7 @@
 %endmacro
 
 %include "sector.inc"
+%include "floppy.inc"
 
 %define POSITION bp - 6                 ; in the file, in sectors
 
@@ -37,7 +38,7 @@ ENTRY_BLOCKS    equ 16
         READ_FILE_MAP DIRECTORY_SECTORS
         push cx                         ; POSITION: 0
         RUN_STUB
-        FAILURES
+        FAILURES TRY_DRIVE_0
 
 next_sector:
         mov dx, [POSITION]
@@ -82,6 +83,7 @@ next_sector:
         add ax, dx
         add ax, DIRECTORY
         READ_SECTOR
+        MESSAGES
 
 sectors_per_track: dw TRACK_SECTORS
 

@@ -9,8 +9,11 @@ use quartet_abi::boot::{BootInfo, DATA_SEGMENT, Manifest, ORIGIN, Piece};
 use quartet_abi::{Paragraphs, Segment};
 use zerocopy::IntoBytes;
 
+const FIRST_HARD_DISK: u8 = 0x80;
+
 #[unsafe(no_mangle)]
 extern "C" fn loader_main(manifest: &Manifest, boot_unit: u8) -> ! {
+    let boot_start = if boot_unit < FIRST_HARD_DISK { 0 } else { hidden_sectors() };
     let hma_used = hma::enable();
     let memory_top = pc::memory_top();
     let startup_length = manifest.pieces[Piece::STARTUP].length;
@@ -41,6 +44,7 @@ extern "C" fn loader_main(manifest: &Manifest, boot_unit: u8) -> ! {
         startup_bank,
         startup_length,
         code_segment: segments[Piece::HIGH],
+        boot_start,
     };
     let info_at = DATA_SEGMENT.at(manifest.stack_top.wrapping_sub(size_of::<BootInfo>() as u16));
     for (offset, pair) in (0..).step_by(2).zip(info.as_bytes().as_chunks().0) {
@@ -48,6 +52,12 @@ extern "C" fn loader_main(manifest: &Manifest, boot_unit: u8) -> ! {
     }
     let entry = segments[usize::from(manifest.entry.segment.0)].at(manifest.entry.offset);
     pc::start_kernel(entry, info_at)
+}
+
+/// From the BPB of the boot sector, which is still where the BIOS put it.
+fn hidden_sectors() -> u32 {
+    let field = Segment(0).at(0x7c1c);
+    u32::from(pc::word(field)) | u32::from(pc::word(field.plus(2))) << 16
 }
 
 fn segment_with_origin_at(start: Segment) -> Segment {

@@ -27,6 +27,8 @@ pub struct BootInfo {
     pub startup_length: Paragraphs,
     /// The value of CS in the high bank.
     pub code_segment: Segment,
+    /// The first sector of the partition from which the system was read; 0 on a floppy.
+    pub boot_start: u32,
 }
 
 /// The table of contents of QUARTET.SYS, at the start of its second sector.
@@ -64,5 +66,5 @@ impl Piece {
     pub const MAX: usize = 6;
 }
 
-assert_layout!(BootInfo, 12, free_start @ 2, code_segment @ 10);
+assert_layout!(BootInfo, 16, free_start @ 2, boot_start @ 12);
 assert_layout!(Manifest, 54, pieces @ 6);

@@ -1,0 +1,86 @@
+; Reading a hard disk, for the master boot record and the partition's boot sector. 8086 code.
+; The including file defines UNIT (a byte relative to BP) and the label `unreadable`.
+
+BIOS_DATA       equ 0x40
+HAS_LBA_CALLS   equ 0xaa55
+
+        struc Packet                    ; of INT 13h function 42h
+.size:  resw 1
+.count: resw 1
+.buffer: resd 1
+.sector: resq 1
+        endstruc
+
+%macro READ_HARD_DISK 0
+; Reads sector DX:AX of the disk to 0:SI: by number if the BIOS can, and else by the geometry that
+; the BIOS reports, since a card may have been formatted under another. Keeps SI, DI, BP and the
+; segment registers.
+read_absolute:
+        push es
+        push di
+        push si
+        push ds
+        push ds
+        push dx
+        push ax
+        push ds
+        push si
+        mov ax, 1
+        push ax
+        mov al, Packet_size
+        push ax
+        mov si, sp
+
+        mov ah, 0x41
+        mov bx, ~HAS_LBA_CALLS & 0xffff
+        call disk_bios
+        jc .by_geometry
+        mov ah, 0x42
+        shr cx, 1                       ; bit 0: it takes packets
+        sbb bx, HAS_LBA_CALLS - 1
+        jz .read
+.by_geometry:
+        mov ah, 8
+        call disk_bios
+        and cx, 0x3f                    ; sectors on a track
+        mov al, dh                      ; the last head
+        mul cl
+        add ax, cx
+        xchg ax, bx
+        les ax, [si + Packet.sector]
+        mov dx, es
+        div bx
+        xchg ax, dx                     ; DX: the cylinder
+        div cl
+        mov cl, 6
+        shl dh, cl
+        xchg al, dh                     ; DH: the head
+        or al, ah
+        inc ax                          ; the cylinder's top bits, and the sector
+        mov ah, dl
+        xchg ax, cx
+        mov ax, 0x0201
+        les bx, [si + Packet.buffer]
+.read:  call disk_bios
+        jc unreadable
+        lea sp, [si + Packet_size]
+        pop si
+        pop di
+        pop es
+        ret
+
+; Some BIOSes store the status of a call that they lack through DS, as if it were their own.
+disk_bios:
+        push si
+        push bp
+        push ds
+        mov di, BIOS_DATA
+        mov ds, di
+        sub si, BIOS_DATA * 16
+        mov dl, [UNIT]
+        int 0x13
+        pop ds
+        pop bp
+        pop si
+        ret
+%endmacro
