@@ -81,6 +81,23 @@ impl Memory for Pc {
     }
 
     #[inline(always)]
+    fn holds(&self, place: FarPtr, words: &[u32; 4]) -> bool {
+        let difference: u32;
+        // SAFETY: it only reads, from `words` and from sixteen bytes inside a segment.
+        unsafe {
+            asm!("movw {one:x}, %fs",
+                "movl %fs:({place}), {all}", "xorl ({words}), {all}",
+                "movl %fs:4({place}), {one}", "xorl 4({words}), {one}", "orl {one}, {all}",
+                "movl %fs:8({place}), {one}", "xorl 8({words}), {one}", "orl {one}, {all}",
+                "movl %fs:12({place}), {one}", "xorl 12({words}), {one}", "orl {one}, {all}",
+                place = in(reg) u32::from(place.offset), words = in(reg) words,
+                one = inout(reg) u32::from(place.segment.0) => _, all = out(reg) difference,
+                options(att_syntax, nostack, readonly));
+        }
+        difference == 0
+    }
+
+    #[inline(always)]
     fn set_word(&self, to: FarPtr, word: u16) {
         if to.offset == u16::MAX {
             return set_wrapped_word(to.segment, word);

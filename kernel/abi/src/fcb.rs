@@ -95,6 +95,20 @@ impl FileName {
         self.0.iter().map(|byte| byte & !ATTRIBUTE_BIT)
     }
 
+    /// The name without its attributes, in three overlapping words.
+    #[inline(always)]
+    pub fn words(&self) -> [u32; 3] {
+        let [a, b, c, d, e, f, g, h, i, j, k] = self.0;
+        let word = |bytes| u32::from_le_bytes(bytes) & u32::from_le_bytes([!ATTRIBUTE_BIT; 4]);
+        [word([a, b, c, d]), word([e, f, g, h]), word([h, i, j, k])]
+    }
+
+    /// Whether the two differ in nothing but attributes.
+    pub fn is_same(&self, other: &FileName) -> bool {
+        let ([a, b, c], [x, y, z]) = (self.words(), other.words());
+        a == x && b == y && c == z
+    }
+
     pub fn is_ambiguous(&self) -> bool {
         self.characters().any(|character| character == WILDCARD)
     }

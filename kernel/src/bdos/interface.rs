@@ -76,14 +76,15 @@ impl FileCall {
 
 /// A process, as far as files are concerned.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 pub struct Caller {
     pub process: ProcessId,
     pub drive: Drive,
     pub user: User,
-    pub personality: Personality,
-    pub dma: FarPtr,
     /// Records moved or locked by one call; 0 counts as 1.
     pub multisector: u8,
+    pub dma: FarPtr,
+    pub personality: Personality,
     /// The default password.
     pub password: [u8; 8],
     /// F1' to F4' of the program's file, as bits 7 to 4.

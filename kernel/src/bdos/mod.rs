@@ -67,7 +67,8 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         argument: FarPtr,
     ) -> core::result::Result<Reply, Failure> {
         self.store.begin(caller.now);
-        let mut request = Request::new(&self.store.memory, caller, function, argument);
+        let mut request = Request::new(caller, function, argument);
+        request.load(&self.store.memory);
         if !function.moves_records() {
             self.shut_windows();
         }

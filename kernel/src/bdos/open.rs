@@ -36,14 +36,13 @@ pub fn file_id(file: FileId) -> u16 {
 impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// Covers the disk, the name and the map, but not the position, which programs do set.
     fn checksum(&self, request: &Request) -> u8 {
-        let mut sum = self.store.volume.generation as u8 ^ request.drive.code() << 4;
-        for character in request.fcb.name.characters() {
-            sum = sum.rotate_left(1).wrapping_add(character);
-        }
-        let map: [u32; 4] = transmute!(request.fcb.map);
-        let map = map.iter().fold(0u32, |sum, word| sum.rotate_left(1).wrapping_add(*word));
+        let [a, b, c] = request.fcb.name.words();
+        let [d, e, f, g]: [u32; 4] = transmute!(request.fcb.map);
+        let disk = u32::from(self.store.volume.generation) << 4 | u32::from(request.drive.0);
+        let name = a ^ b.rotate_left(1) ^ c.rotate_left(2);
+        let map = d ^ e.rotate_left(1) ^ f.rotate_left(2) ^ g.rotate_left(3);
         // Never 0, which an FCB that was never opened is likely to hold; bit 7 is the seal.
-        ((map % 127 + u32::from(sum)) % 127) as u8 + 1
+        (name.wrapping_add(map).wrapping_add(disk) % 127) as u8 + 1
     }
 
     pub(super) fn seal(&self, request: &mut Request, seal: Seal) {
@@ -84,7 +83,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             open.process == request.caller.process
                 && open.user == user
                 && file.drive == request.drive
-                && file.name.matches(&request.fcb.name)
+                && file.name.is_same(&request.fcb.name)
         })
     }
 

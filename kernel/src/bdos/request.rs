@@ -47,12 +47,8 @@ pub struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    pub fn new(
-        memory: &impl Memory,
-        caller: &'a mut Caller,
-        function: FileCall,
-        argument: FarPtr,
-    ) -> Self {
+    #[inline(always)]
+    pub fn new(caller: &'a mut Caller, function: FileCall, argument: FarPtr) -> Self {
         let mut laxity = Laxity::from_bits_retain(caller.compatibility);
         if laxity.contains(Laxity::UNCHECKED) {
             laxity |= Laxity::CLOSES_PARTIALLY | Laxity::CLOSES_UNCHECKED;
@@ -60,7 +56,7 @@ impl<'a> Request<'a> {
         if caller.personality != Personality::Concurrent {
             laxity = Laxity::all() - Laxity::CLOSES_PARTIALLY;
         }
-        let mut request = Request {
+        Request {
             drive: caller.drive,
             caller,
             function,
@@ -72,20 +68,24 @@ impl<'a> Request<'a> {
             ax: 0,
             es: None,
             denied_by: None,
-        };
+        }
+    }
+
+    /// Reads the FCB, and works out the drive.
+    pub fn load(&mut self, memory: &impl Memory) {
+        let Request { function, argument, .. } = *self;
         if function.takes_fcb() {
-            memory.read(argument, request.fcb.as_mut_bytes());
-            request.take_options();
-            let code = request.fcb.drive & DRIVE_CODE_MASK;
-            if code != 0 && request.fcb.drive != WILDCARD {
-                request.drive = Drive(code - 1);
+            memory.read(argument, self.fcb.as_mut_bytes());
+            self.take_options();
+            let code = self.fcb.drive & DRIVE_CODE_MASK;
+            if code != 0 && self.fcb.drive != WILDCARD {
+                self.drive = Drive(code - 1);
             }
         } else if function.names_drive() {
-            request.drive = Drive(argument.offset as u8);
+            self.drive = Drive(argument.offset as u8);
         } else if function == FileCall::FSnext {
-            request.drive = request.caller.search.drive();
+            self.drive = self.caller.search.drive();
         }
-        request
     }
 
     fn take_options(&mut self) {
@@ -126,7 +126,7 @@ impl<'a> Request<'a> {
     }
 
     pub fn finish(
-        self,
+        &self,
         memory: &impl Memory,
         outcome: Result,
     ) -> core::result::Result<Reply, Failure> {

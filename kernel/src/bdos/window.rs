@@ -4,9 +4,9 @@
 
 use core::mem::offset_of;
 
+use quartet_abi::FarPtr;
 use quartet_abi::fcb::{EXTENT_RECORDS, Fcb, RECORD};
-use quartet_abi::{Drive, FarPtr, User};
-use zerocopy::transmute;
+use zerocopy::{IntoBytes, transmute};
 
 use super::records::RECORD_BYTES;
 use super::request::Request;
@@ -14,7 +14,6 @@ use super::store::{FileId, Span};
 use super::{Caller, FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};
-use crate::process_id::ProcessId;
 
 const CURRENT_RECORD: u16 = offset_of!(Fcb, current_record) as u16;
 const RECORD_COUNT: u16 = offset_of!(Fcb, record_count) as u16;
@@ -22,10 +21,12 @@ const RECORD_COUNT: u16 = offset_of!(Fcb, record_count) as u16;
 /// An FCB up to its map: drive, name, extent, checksum and, last of all, record count.
 type Head = [u32; 4];
 
+/// The last offset at which an FCB does not wrap round its segment.
+const LAST_FCB: u16 = u16::MAX - CURRENT_RECORD;
+
 pub struct Window {
-    process: ProcessId,
-    default_drive: Drive,
-    user: User,
+    /// Of the caller that it was opened for.
+    context: u32,
     file: FileId,
     head: Head,
     /// The value of CR that comes next, and the first that lies outside.
@@ -36,11 +37,15 @@ pub struct Window {
     position: u32,
 }
 
+/// All of a caller that decides what an FCB means. The four bytes are neighbours, and load as one.
+#[inline(always)]
+fn context(caller: &Caller) -> u32 {
+    u32::from_le_bytes([caller.process.0, caller.drive.0, caller.user.0, caller.multisector])
+}
+
 impl Window {
     pub const SHUT: Window = Window {
-        process: ProcessId(0),
-        default_drive: Drive(0),
-        user: User(0),
+        context: 0,
         file: FileId(0),
         head: [0; 4],
         next: 0,
@@ -53,21 +58,17 @@ impl Window {
     #[inline(always)]
     fn step(&mut self, memory: &impl Memory, caller: &Caller, fcb: FarPtr) -> Option<FarPtr> {
         if self.next >= self.limit
-            || caller.multisector > 1
-            || (caller.process, caller.drive, caller.user)
-                != (self.process, self.default_drive, self.user)
+            || context(caller) != self.context
+            || fcb.offset > LAST_FCB
+            || !memory.holds(fcb, &self.head)
             || memory.byte(fcb.plus(CURRENT_RECORD)) != self.next
         {
-            return None;
-        }
-        let [a, b, c, d]: Head = memory.get(fcb);
-        if (a ^ self.head[0]) | (b ^ self.head[1]) | (c ^ self.head[2]) | (d ^ self.head[3]) != 0 {
             return None;
         }
         self.next += 1;
         memory.set_byte(fcb.plus(CURRENT_RECORD), self.next);
         let place = self.place;
-        self.place = place.plus(RECORD);
+        self.place.offset = place.offset.wrapping_add(RECORD);
         Some(place)
     }
 }
@@ -75,7 +76,7 @@ impl Window {
 impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// Serves F_READ or F_WRITE from the cache and gives AX, or does nothing. It uses little stack
     /// and no disk.
-    #[inline]
+    #[inline(always)]
     pub fn try_cached(&mut self, caller: &Caller, function: FileCall, fcb: FarPtr) -> Option<u16> {
         let memory = &self.store.memory;
         match function {
@@ -87,9 +88,9 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
                 memory.copy(caller.dma, window.step(memory, caller, fcb)?, RECORD);
                 window.position += RECORD_BYTES;
                 self.store.files[window.file.index()].note_written(window.position);
-                let [rest @ .., record_count] = window.head[3].to_le_bytes();
-                if window.next > record_count {
-                    window.head[3] = u32::from_le_bytes([rest[0], rest[1], rest[2], window.next]);
+                let record_count = &mut window.head.as_mut_bytes()[usize::from(RECORD_COUNT)];
+                if window.next > *record_count {
+                    *record_count = window.next;
                     memory.set_byte(fcb.plus(RECORD_COUNT), window.next);
                 }
             }
@@ -105,14 +106,15 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         file: FileId,
         span: Span,
     ) {
+        if request.count() > 1 {
+            return;
+        }
         let [head @ .., _, _, _, _, _]: [u32; 9] = transmute!(request.fcb);
         let next = request.fcb.current_record;
         let window =
             if direction == Direction::Read { &mut self.reading } else { &mut self.writing };
         *window = Window {
-            process: request.caller.process,
-            default_drive: request.caller.drive,
-            user: request.caller.user,
+            context: context(request.caller),
             file,
             head,
             next,

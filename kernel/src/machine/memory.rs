@@ -31,6 +31,11 @@ pub trait Memory: Clone {
         self.put(to, &word);
     }
 
+    /// Whether the sixteen bytes at `place`, which do not wrap, are these.
+    fn holds(&self, place: FarPtr, words: &[u32; 4]) -> bool {
+        self.get::<[u32; 4]>(place) == *words
+    }
+
     fn get<T: FromBytes + IntoBytes>(&self, from: FarPtr) -> T {
         let mut value = T::new_zeroed();
         self.read(from, value.as_mut_bytes());

@@ -150,16 +150,15 @@ impl<X: Machine> Kernel<X> {
     /// A record that the cache can serve needs neither the disk stack nor a wait.
     #[inline(always)]
     fn transfer(&mut self, registers: &mut Registers, function: FileCall) -> Result {
-        self.update_caller();
+        let (drive, user) = (self.pd().disk, self.pd().user);
         let caller = &self.processes[self.rtm.current.index()].caller;
-        match self
-            .files
-            .as_mut()
-            .and_then(|it| it.try_cached(caller, function, registers.argument()))
+        if let Some(files) = &mut self.files
+            && (caller.drive.0, caller.user.0) == (drive, user)
+            && let Some(ax) = files.try_cached(caller, function, registers.argument())
         {
-            Some(ax) => Ok(ax),
-            None => self.file_call(registers, function),
+            return Ok(ax);
         }
+        self.file_call(registers, function)
     }
 
     pub(crate) fn f_read(&mut self, registers: &mut Registers) -> Result {

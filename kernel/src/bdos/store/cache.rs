@@ -98,7 +98,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
     ) -> Result<Span> {
         let writing = direction == Direction::Write;
         let key = self.key(sector);
-        let slot = match self.slots.find(DATA, key, self.rest_of_track(sector)) {
+        let found = if self.slots.key(self.slots.cleared) == key {
+            Ok(self.slots.cleared)
+        } else {
+            self.slots.find(DATA, key, self.rest_of_track(sector))
+        };
+        let slot = match found {
             Ok(slot) => slot,
             Err(missing) => {
                 // Without a change line the check costs a seek, which plain reading is spared.
@@ -127,6 +132,9 @@ impl<M: Memory, D: Disks> Store<M, D> {
                 Ok(slot) => slot..slot + 1,
                 Err(missing) => self.make_room(key, missing)?,
             };
+            if sector == first_sector {
+                self.slots.cleared = slots.start;
+            }
             let count = slots.len() as u16;
             self.memory.fill_words(self.workspace.buffer(slots.start), 0, count * (SECTOR / 2));
             self.slots.assign(slots.clone(), key);

@@ -63,8 +63,11 @@ impl File {
     }
 
     /// Records that the bytes before `end` of a span for writing have been filled.
+    #[inline(always)]
     pub fn note_written(&mut self, end: u32) {
-        self.size = self.size.max(end);
+        if end > self.size {
+            self.size = end;
+        }
         self.extent.reach(end);
     }
 

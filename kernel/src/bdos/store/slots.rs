@@ -50,6 +50,8 @@ pub struct Slots {
     pub edited_signature: Signature,
     /// The metadata slot used last, which is the likeliest to be wanted next.
     pub recent: Slot,
+    /// The first slot of the block cleared last, which is about to be written.
+    pub cleared: Slot,
     next_metadata: Slot,
     next_data: Slot,
     /// Slots at the top of the data ring that a large allocation vector has taken.
@@ -64,6 +66,7 @@ impl Slots {
         edited_slot: 0,
         edited_signature: Signature::BLANK,
         recent: 0,
+        cleared: 0,
         next_metadata: 0,
         next_data: 0,
         lent: 0,
@@ -78,11 +81,11 @@ impl Slots {
     #[inline(never)]
     pub fn find(&self, ring: Range<Slot>, key: Key, limit: usize) -> Result<Slot, usize> {
         let mut missing = limit as u32;
-        for slot in ring.start..ring.end.min(SLOTS) {
-            let distance = self.keys[slot].0.wrapping_sub(key.0);
+        for (index, held) in self.keys[ring.clone()].iter().enumerate() {
+            let distance = held.0.wrapping_sub(key.0);
             if distance < missing {
                 if distance == 0 {
-                    return Ok(slot);
+                    return Ok(ring.start + index);
                 }
                 missing = distance;
             }
@@ -92,15 +95,17 @@ impl Slots {
 
     /// How many slots from `first` on hold consecutive sectors, up to `limit`.
     pub fn run(&self, first: Slot, limit: usize, only_dirty: bool) -> usize {
-        let key = self.key(first);
-        let mut length = 1;
-        while length < limit
-            && self.key(first + length) == key.plus(length)
-            && (!only_dirty || self.is_dirty(first + length))
-        {
-            length += 1;
+        let mut limit = limit;
+        if only_dirty {
+            limit = limit.min((self.dirty >> (first - DATA.start)).trailing_ones() as usize);
         }
-        length
+        let mut wanted = self.key(first);
+        let mut end = first;
+        while end < SLOTS.min(first + limit) && self.keys[end] == wanted {
+            wanted = wanted.plus(1);
+            end += 1;
+        }
+        end - first
     }
 
     pub fn assign(&mut self, slots: Range<Slot>, first: Key) {

@@ -34,6 +34,7 @@ impl Extent {
         self.loaded && self.index == index
     }
 
+    #[inline(always)]
     pub fn reach(&mut self, end: u32) {
         if end > self.end {
             self.end = end;
