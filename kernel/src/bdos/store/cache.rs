@@ -15,6 +15,9 @@ use super::{Result, Store};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
 
+/// In sectors.
+const MOST_AHEAD: usize = 9;
+
 /// Consecutive bytes of a file, in the cache.
 #[derive(Clone, Copy)]
 pub struct Span {
@@ -121,10 +124,16 @@ impl<M: Memory, D: Disks> Store<M, D> {
         Ok(Span { start: self.workspace.buffer(slot).plus(offset), bytes: held * SECTOR - offset })
     }
 
-    /// Fills a new block or cluster with zeros, so that no file shows another's old data.
-    pub(super) fn clear_unit(&mut self, first_sector: u32) -> Result {
+    /// How many blocks or clusters from `sector` on a growing file may take at once, so that its
+    /// next records find room waiting. It gives back the unused ones when it is committed.
+    pub(super) fn units_ahead(&self, sector: u32) -> u16 {
+        (self.rest_of_track(sector).min(MOST_AHEAD) as u16 >> self.volume.layout.unit_shift).max(1)
+    }
+
+    /// Fills new blocks or clusters with zeros, so that no file shows another's old data.
+    pub(super) fn clear_units(&mut self, first_sector: u32, units: u16) -> Result {
         self.slots.begin_writing();
-        let end = first_sector + u32::from(self.volume.layout.unit_sectors());
+        let end = first_sector + u32::from(units << self.volume.layout.unit_shift);
         let mut sector = first_sector;
         while sector < end {
             let key = self.key(sector);

@@ -1,6 +1,8 @@
 //! Which blocks are free. The allocation vector is only a summary of the directory and the open
 //! files, and is built afresh whenever blocks have been given up.
 
+use core::ops::Range;
+
 use quartet_abi::FarPtr;
 use quartet_abi::fcb::DirectoryEntry;
 use quartet_abi::file_error::Fault;
@@ -109,9 +111,14 @@ impl<M: Memory, D: Disks> Store<M, D> {
             as u16)
     }
 
-    /// Finds a free block, if possible the one after `previous`, and fills it with zeros. A file's
-    /// first block, with no `previous`, starts an empty track where tracks hold whole blocks.
-    pub(super) fn allocate_block(&mut self, file: &File, previous: Option<u16>) -> Result<u16> {
+    /// Takes from one to `most` consecutive blocks, if possible after `previous`, and fills them
+    /// with zeros. With no `previous` they start an empty track, where tracks hold whole blocks.
+    pub(super) fn allocate(
+        &mut self,
+        file: &File,
+        previous: Option<u16>,
+        most: u16,
+    ) -> Result<Range<u16>> {
         let vector = self.vector(Some(file))?;
         let layout = &self.volume.layout;
         let per_track = u16::from(layout.geometry.sectors_per_track);
@@ -124,10 +131,16 @@ impl<M: Memory, D: Disks> Store<M, D> {
             .or_else(|| self.find_free(vector, previous.unwrap_or(0), 1))
             .or_else(|| self.find_free(vector, 0, 1))
             .ok_or(Fault::DiskFull)?;
-        self.clear_unit(self.sector_of_block(block))?;
-        self.mark_block(vector, block);
-        self.volume.rover = block;
-        Ok(block)
+        let sector = self.sector_of_block(block);
+        let limit = self.volume.layout.units.min(block + most.min(self.units_ahead(sector)));
+        let mut end = block + 1;
+        while end < limit && self.is_block_free(vector, end) {
+            end += 1;
+        }
+        self.clear_units(sector, end - block)?;
+        (block..end).for_each(|block| self.mark_block(vector, block));
+        self.volume.rover = end - 1;
+        Ok(block..end)
     }
 
     /// The first of `length` free blocks that start at a multiple of `length`.

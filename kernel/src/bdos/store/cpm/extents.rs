@@ -193,19 +193,34 @@ impl<M: Memory, D: Disks> Store<M, D> {
             0 => Some(self.volume.rover),
             block => Some(block),
         };
-        let block = self.allocate_block(file, previous)?;
-        blocks.set(&mut file.extent.map, slot, block);
+        let most = if position == file.size { blocks.per_entry() - slot } else { 1 };
+        let taken = self.allocate(file, previous, most as u16)?;
+        for (index, block) in taken.clone().enumerate() {
+            blocks.set(&mut file.extent.map, slot + index, block);
+        }
         // The entry must reach into its new block even if the write then fails.
         file.note_written(position + 1);
         file.extent.grown = true;
         file.touch(&self.volume);
-        Ok(block)
+        Ok(taken.start)
+    }
+
+    /// Gives up the blocks beyond the end of the entry's data.
+    fn trim(&mut self, extent: &mut Extent) {
+        let blocks = self.volume.layout.blocks();
+        let start = u32::from(extent.number) << blocks.entry_shift();
+        let records = extent.end.div_ceil(RECORD_BYTES).saturating_sub(start);
+        for slot in records.div_ceil(1 << blocks.shift) as usize..blocks.per_entry() {
+            self.volume.vector_valid &= blocks.get(&extent.map, slot) == 0;
+            blocks.set(&mut extent.map, slot, 0);
+        }
     }
 
     pub(in crate::bdos::store) fn commit_cpm(&mut self, file: &mut File) -> Result {
         file.name.set(Attributes::ARCHIVED, false);
         let mut entry: DirectoryEntry = blank();
         if file.extent.grown {
+            self.trim(&mut file.extent);
             let index = file.extent.index;
             self.read_entry(index, &mut entry)?;
             if entry.user == DirectoryEntry::FREE {
@@ -262,12 +277,6 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let Some(size) = size else { return Ok(()) };
         file.extent.loaded = false;
         if self.seek_extent(file, size.saturating_sub(1))? {
-            let blocks = self.volume.layout.blocks();
-            let start = (u32::from(file.extent.number) << blocks.entry_shift()) * RECORD_BYTES;
-            let kept = (size - start).div_ceil(RECORD_BYTES << blocks.shift) as usize;
-            for slot in kept..blocks.per_entry() {
-                blocks.set(&mut file.extent.map, slot, 0);
-            }
             file.extent.end = size;
             file.extent.grown = true;
         }

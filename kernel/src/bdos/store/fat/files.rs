@@ -112,8 +112,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
         direction: Direction,
     ) -> Result<Span> {
         let wanted = (position >> self.volume.layout.byte_shift()).min(u16::MAX.into()) as u16;
-        if wanted == self.clusters_for(file.size) {
-            self.add_cluster(file)?;
+        if wanted == self.clusters_for(file.size) && !file.chain.has_waiting(wanted) {
+            self.add_clusters(file)?;
             // The file must reach into its new cluster even if the write then fails.
             file.size += 1;
         }
@@ -132,6 +132,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     pub(in crate::bdos::store) fn commit_fat(&mut self, file: &mut File) -> Result {
         if file.chain.unlinked {
+            file.chain.length = self.clusters_for(file.size) - file.chain.start;
             self.link(&file.chain)?;
         }
         let mut entry: FatEntry = blank();

@@ -46,8 +46,18 @@ impl Chain {
         hidden: false,
     };
 
-    fn claims(&self, cluster: u16) -> bool {
-        self.unlinked && cluster.wrapping_sub(self.cluster) < self.length
+    /// Whether the file's cluster number `wanted` is in a run that is not in the table yet.
+    pub fn has_waiting(&self, wanted: u16) -> bool {
+        self.unlinked && wanted < self.start + self.length
+    }
+
+    /// How many clusters from `cluster` on lie before such a run.
+    fn room_before(&self, cluster: u16) -> u16 {
+        if self.unlinked && cluster < self.cluster + self.length {
+            self.cluster.saturating_sub(cluster)
+        } else {
+            u16::MAX
+        }
     }
 }
 
@@ -142,12 +152,26 @@ impl<M: Memory, D: Disks> Store<M, D> {
         Ok(chain.cluster + (wanted - chain.start))
     }
 
-    fn is_cluster_free(&mut self, cluster: u16) -> Result<bool> {
-        Ok(self.next_cluster(cluster)? == FREE
-            && !self
-                .files
-                .iter()
-                .any(|file| file.is_unsaved_on(&self.volume) && file.chain.claims(cluster)))
+    /// How many clusters from `first` on the file may take at once.
+    fn free_run(&mut self, first: u16, file: &File) -> Result<u16> {
+        if self.next_cluster(first)? != FREE {
+            return Ok(0);
+        }
+        let mut most =
+            self.units_ahead(self.sector_of_cluster(first)).min(file.chain.room_before(first));
+        for other in &self.files {
+            if other.is_unsaved_on(&self.volume) {
+                most = most.min(other.chain.room_before(first));
+            }
+        }
+        let mut length = most.min(1);
+        while length < most
+            && self.is_cluster(first + length)
+            && self.next_cluster(first + length)? == FREE
+        {
+            length += 1;
+        }
+        Ok(length)
     }
 
     /// Counts no further than `enough`.
@@ -167,35 +191,36 @@ impl<M: Memory, D: Disks> Store<M, D> {
         Ok(free.saturating_sub(claimed))
     }
 
-    /// Adds a cluster of zeros to a file whose size is a whole number of them.
-    pub(super) fn add_cluster(&mut self, file: &mut File) -> Result {
+    /// Adds clusters of zeros to a file that has filled all that it has.
+    pub(super) fn add_clusters(&mut self, file: &mut File) -> Result {
         let count = self.clusters_for(file.size);
         let tail = if count == 0 { 0 } else { self.seek_cluster(file, count - 1)? };
         let mut cluster = if count == 0 { self.volume.rover } else { tail + 1 };
         let mut untried = self.volume.layout.units;
-        loop {
+        let taken = loop {
             if !self.is_cluster(cluster) {
                 cluster = FIRST_CLUSTER;
             }
-            if !file.chain.claims(cluster) && self.is_cluster_free(cluster)? {
-                break;
+            let free = self.free_run(cluster, file)?;
+            if free != 0 {
+                break free;
             }
             untried -= 1;
             if untried == 0 {
                 return Err(Fault::DiskFull);
             }
             cluster += 1;
-        }
+        };
         let continues = file.chain.unlinked && cluster == tail + 1;
         if file.chain.unlinked && !continues {
             self.commit(file)?;
         }
-        self.clear_unit(self.sector_of_cluster(cluster))?;
+        self.clear_units(self.sector_of_cluster(cluster), taken)?;
         let chain = &mut file.chain;
         if !continues {
             *chain = Chain { start: count, cluster, length: 0, unlinked: true, tail, ..*chain };
         }
-        chain.length += 1;
+        chain.length += taken;
         if count == 0 {
             chain.first = cluster;
         }
