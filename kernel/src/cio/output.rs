@@ -3,13 +3,13 @@
 use super::MAX_CONSOLES;
 use super::ansi::{self, Ansi};
 use super::escape::{Action, attribute};
-use super::screen::Screen;
+use super::screen::{Screen, address};
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::rtm::scheduler::Wait;
 use crate::{Kernel, Result};
 use quartet_abi::FarPtr;
-use quartet_abi::console::{Chcb, ConsoleMode, ScreenMode, VirtualScreen};
+use quartet_abi::console::{COLUMNS, Chcb, ConsoleMode, ScreenMode, VirtualScreen};
 
 /// How much of a program's text is fetched at a time; others can run in between.
 const CHUNK: u16 = 64;
@@ -152,12 +152,15 @@ impl<X: Machine> Kernel<X> {
         parts.iter().for_each(|part| self.say(part));
     }
 
-    /// Moves to the start of a line, unless the cursor is there.
+    /// Moves to the start of a line, unless the cursor is at the start of an empty one.
     #[inline(never)]
     pub(crate) fn fresh_line(&mut self) {
         let number = self.console_number();
         self.cio.console_mut(number).parser.reset();
-        if self.screen_state(number).cursor.column != 0 {
+        let cursor = self.screen_state(number).cursor;
+        let row = address(self.cio.console(number).cells, cursor.clamped());
+        let holds_text = |column: u8| self.machine.byte(row.plus(u16::from(column) * 2)) > b' ';
+        if cursor.column != 0 || (0..COLUMNS).any(holds_text) {
             self.say(b"\r\n");
         }
     }
