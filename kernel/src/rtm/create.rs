@@ -32,12 +32,12 @@ impl<X: Machine> Kernel<X> {
         (pd.console, pd.auxiliary, pd.printer) = (parent.console, parent.auxiliary, parent.printer);
         *self.pd_of_mut(child) = pd;
 
-        let password = self.process().caller.password;
+        let (password, personality) = (self.process().caller.password, self.personality());
         let process = &mut self.processes[child.index()];
         *process = Process::default();
         process.stack = stack;
         process.caller.process = child;
-        process.caller.password = password;
+        (process.caller.password, process.caller.personality) = (password, personality);
         process.reset_modes();
         Ok(child)
     }

@@ -48,6 +48,8 @@ pub(crate) struct Process {
     /// Where its 8087 state is kept while another process has the 8087.
     pub area_8087: Option<FarPtr>,
     pub has_used_8087: bool,
+    /// Its record buffer holds the clock as CP/M-86 1.1 shows it.
+    pub has_clock_text: bool,
 }
 
 const FIRST_PD: u16 = offset_of!(Published, pds) as u16;

@@ -92,6 +92,7 @@ impl<X: Machine> Kernel<X> {
         if !self.close_files() {
             why = Ending::Error;
         }
+        self.take_back_clock_text();
         self.release_exclusions();
         self.machine.with_flags(|flags| flags.free_all(me));
         self.release_8087();

@@ -30,6 +30,7 @@ impl<X: Machine> Kernel<X> {
             b"TYPE  " => self.type_file(arguments),
             b"ERA   " | b"ERASE " | b"DEL   " => self.erase(arguments),
             b"REN   " | b"RENAME" => self.rename(arguments),
+            b"AS    " => self.run_as(arguments),
             b"USER  " => self.user(arguments),
             b"VER   " => {
                 self.say_all(&[VERSION.as_bytes(), b", answering as Concurrent DOS 86 6.0\r\n"]);
@@ -78,6 +79,25 @@ impl<X: Machine> Kernel<X> {
             self.refuse(usage)?;
         }
         Ok(spec)
+    }
+
+    /// `AS system command`. The program inherits the personality that the shell has meanwhile.
+    #[inline(never)]
+    fn run_as(&mut self, arguments: &[u8]) -> Result<()> {
+        const SYSTEMS: [(&[u8], Personality); 3] = [
+            (b"CPM11", Personality::Cpm11),
+            (b"PLUS", Personality::Plus),
+            (b"CONCURRENT", Personality::Concurrent),
+        ];
+        let (system, command) = split_word(arguments);
+        let chosen = SYSTEMS.iter().find(|it| it.0.eq_ignore_ascii_case(system));
+        let Some(&(_, personality)) = chosen.filter(|_| !command.is_empty()) else {
+            return self.refuse("Usage: AS CPM11|PLUS|CONCURRENT command");
+        };
+        let own = core::mem::replace(&mut self.process_mut().caller.personality, personality);
+        let started = self.start_command(command);
+        self.process_mut().caller.personality = own;
+        started.inspect_err(|&error| self.explain(split_word(command).0, error))
     }
 
     fn change_drive(&mut self, drive: u8) -> Result<()> {

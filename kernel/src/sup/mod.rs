@@ -3,6 +3,7 @@
 mod base_page;
 mod bios;
 mod calls;
+mod clock_text;
 pub(crate) mod command;
 mod country;
 mod explain;

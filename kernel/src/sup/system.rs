@@ -46,6 +46,9 @@ impl<X: Machine> Kernel<X> {
     }
 
     pub(crate) fn s_sysvar(&mut self, registers: &mut Registers) -> Result {
+        if self.personality() == Personality::Cpm11 {
+            return Ok(registers.answer_with(self.lend_clock_text()));
+        }
         let [number, action] = self.machine.word(registers.argument()).to_le_bytes();
         let (sets, value) = (action == 0xff, registers.argument().plus(2));
         let mut ticks = TICKS_PER_SECOND;
