@@ -2,6 +2,7 @@
 
 use crate::bios::{self, Registers};
 use crate::memory::BIOS_DATA;
+use crate::port::IoPort;
 use crate::stubs::far;
 use crate::{Pc, interrupts};
 use quartet_abi::FarPtr;
@@ -16,6 +17,8 @@ const SYSTEM_SERVICE: u8 = 0x15;
 const DISKETTE_TABLE: u8 = 0x1e;
 const EQUIPMENT: FarPtr = BIOS_DATA.at(0x10);
 const SEEK_STATUS: FarPtr = BIOS_DATA.at(0x3e);
+const DIGITAL_INPUT: IoPort = IoPort(0x3f7);
+const DISK_CHANGED: u8 = 0x80;
 
 /// The HMA is not the RAM disk's, whether or not the kernel is there.
 const EXTENDED_START: u32 = 0x11_0000;
@@ -97,6 +100,8 @@ impl Disks for BiosDisks {
             0x03 => Err(DiskError::WriteProtected),
             0x06 => Err(DiskError::Changed),
             0x31 | 0x80 => Err(DiskError::NotReady),
+            // SeaBIOS blames the controller for an empty drive, whose change line stays up.
+            0x20 if DIGITAL_INPUT.read() & DISK_CHANGED != 0 => Err(DiskError::NotReady),
             _ => Err(DiskError::Failed),
         }
     }
