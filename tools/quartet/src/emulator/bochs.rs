@@ -2,14 +2,15 @@
 //! display on a pseudo-terminal of its own, which we only drain.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io;
 use std::net::{Ipv4Addr, TcpListener};
 use std::os::unix::fs::symlink;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::thread;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use rustix::fs::{Mode, OFlags};
 use rustix::process::{Pid, Signal, kill_process};
 
@@ -17,9 +18,10 @@ use super::process::{PATIENCE, Process, scratch_folder};
 use super::screen::{TEXT_MEMORY, TEXT_MEMORY_BYTES};
 use super::{Config, Port, Ports, QemuOptions, Received, Screen};
 
+/// The processor is slow because Bochs's BIOS spins through every floppy delay.
 const SETTINGS: &str = "\
 display_library: term
-cpu: ips=20000000, reset_on_triple_fault=0
+cpu: ips=2000000, reset_on_triple_fault=0
 clock: sync=none, time0=local
 boot: floppy
 speaker: enabled=0
@@ -29,13 +31,15 @@ info: action=ignore
 log: -
 ";
 
-/// The word in the BIOS data area that holds the display's offset in text memory.
-const BIOS_PAGE_OFFSET: u32 = 0x44E;
+const PROMPT: &str = "<bochs:";
+const RUN_BETWEEN_BREAKS: Duration = Duration::from_millis(20);
+const RETRY_AFTER: Duration = Duration::from_secs(1);
 
 pub struct Bochs {
     pub(super) process: Process,
     debugger: Port,
     unread: String,
+    requests: u32,
 }
 
 impl Bochs {
@@ -53,7 +57,7 @@ impl Bochs {
         let pipes = process.child.stdout.take().zip(process.child.stdin.take());
         let (output, input) = pipes.context("Bochs has no pipes")?;
         let debugger = Port::new(output, input);
-        let mut bochs = Bochs { process, debugger, unread: String::new() };
+        let mut bochs = Bochs { process, debugger, unread: String::new(), requests: 0 };
 
         let mut ports = Ports::default();
         if let Some(listener) = com1 {
@@ -63,55 +67,59 @@ impl Bochs {
             stream.set_nodelay(true)?;
             ports.com1 = Some(Port::new(stream.try_clone()?, stream));
         }
-        bochs.read_to_prompt()?;
+        if !bochs.read_through(PROMPT, PATIENCE) {
+            return Err(bochs.process.cause_of_death());
+        }
         drain_display(&bochs.process.log())?;
-        bochs.debugger.input().send(b"c\n");
+        bochs.resume();
         Ok((bochs, ports))
     }
 
     pub(super) fn read_memory(&mut self, address: u32, length: usize) -> Result<Vec<u8>> {
-        self.interrupt()?;
-        let command = format!("writemem \"memory\" {address:#x} {length}\n");
-        self.debugger.input().send(command.as_bytes());
-        self.read_to_prompt()?;
-        self.debugger.input().send(b"c\n");
+        self.debug(&format!("writemem \"memory\" {address:#x} {length}"))?;
         Ok(fs::read(self.process.path("memory"))?)
     }
 
-    /// The debugger does not show the display controller, so we take the BIOS's word.
+    /// The debugger does not show the display controller, so we take it to be at the first page.
     pub(super) fn screen(&mut self) -> Result<Screen> {
-        let offset = self.read_memory(BIOS_PAGE_OFFSET, size_of::<u16>())?;
-        let offset = u16::from_le_bytes(offset[..].try_into()?);
-        let memory = self.read_memory(TEXT_MEMORY, TEXT_MEMORY_BYTES)?;
-        Ok(Screen::new(&memory, usize::from(offset / 2), None))
+        Ok(Screen::new(&self.read_memory(TEXT_MEMORY, TEXT_MEMORY_BYTES)?, 0, None))
     }
 
-    /// Breaks into the debugger. A signal is lost if Bochs has not yet obeyed the last `c`.
-    fn interrupt(&mut self) -> Result<()> {
-        let pid = Pid::from_child(&self.process.child);
-        let (debugger, unread) = (&self.debugger, &mut self.unread);
-        ensure!(self.process.is_running()?, "Bochs has quit");
-        self.process.wait_for(|| {
-            kill_process(pid, Signal::INT)?;
-            if let Received::Bytes(bytes) = debugger.receive(PATIENCE / 200) {
-                *unread += &String::from_utf8_lossy(&bytes);
-            }
-            unread.contains("Next at").then_some(()).ok_or(ErrorKind::WouldBlock.into())
-        })?;
-        self.read_to_prompt()
-    }
-
-    fn read_to_prompt(&mut self) -> Result<()> {
+    /// Breaks into the debugger, has it obey `command`, and lets the guest go on.
+    ///
+    /// A signal can come too early to stop the guest, or cost the debugger the line that it is
+    /// reading. So we repeat both signal and command until the sum that follows it is answered.
+    fn debug(&mut self, command: &str) -> Result<()> {
+        let deadline = Instant::now() + PATIENCE;
         loop {
-            if let Some((_, after)) = self.unread.split_once("<bochs:") {
-                self.unread = after.to_owned();
+            ensure!(self.process.is_running()?, "Bochs has quit");
+            ensure!(Instant::now() < deadline, "Bochs's debugger does not answer");
+            thread::sleep(RUN_BETWEEN_BREAKS);
+            kill_process(Pid::from_child(&self.process.child), Signal::INT)?;
+            self.read_through(PROMPT, RETRY_AFTER);
+            self.requests += 1;
+            let request = format!("{command}\ncalc {}\n", self.requests);
+            self.debugger.input().send(request.as_bytes());
+            if self.read_through(&format!("{0:#x} {0}\n{PROMPT}", self.requests), RETRY_AFTER) {
+                self.resume();
                 return Ok(());
             }
-            match self.debugger.receive(PATIENCE) {
-                Received::Bytes(bytes) => self.unread += &String::from_utf8_lossy(&bytes),
-                Received::Nothing => bail!("Bochs's debugger does not answer"),
-                Received::Closed => return Err(self.process.cause_of_death()),
+        }
+    }
+
+    fn resume(&mut self) {
+        self.debugger.input().send(b"continue\n");
+    }
+
+    /// Tells whether the debugger said `text`.
+    fn read_through(&mut self, text: &str, patience: Duration) -> bool {
+        loop {
+            if let Some((_, after)) = self.unread.split_once(text) {
+                self.unread = after.to_owned();
+                return true;
             }
+            let Received::Bytes(bytes) = self.debugger.receive(patience) else { return false };
+            self.unread += &String::from_utf8_lossy(&bytes);
         }
     }
 }
