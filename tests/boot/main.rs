@@ -1,6 +1,16 @@
 //! Tests that boot the images in `build/`. `docs/testing.md` shows how to add one.
 
+mod bochs;
 mod booting;
+mod console;
+mod disks;
 mod file_system;
+mod files;
 mod images;
+mod line_editing;
+mod loader;
+mod machine;
+mod screen;
 mod sdk;
+mod shell;
+mod tool;

@@ -181,7 +181,9 @@ impl HostDisk {
             HostFormat::Cpm(_) => &["-f", "pc", IMAGE],
             HostFormat::Fat { .. } => &["-i", IMAGE],
         };
-        run_tool(self.command(name).args(image).args(arguments))
+        let flags = arguments.iter().take_while(|argument| argument.starts_with('-')).count();
+        let (flags, rest) = arguments.split_at(if image[0] == "-f" { flags } else { 0 });
+        run_tool(self.command(name).args(flags).args(image).args(rest))
     }
 
     fn command(&self, name: &str) -> Command {

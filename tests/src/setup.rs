@@ -76,9 +76,10 @@ impl Setup {
         self.qemu(|qemu| qemu.arguments.extend(arguments.iter().map(Into::into)))
     }
 
-    /// Makes guest time a count of instructions, one to the nanosecond, whatever the host's load.
+    /// Makes guest time a count of instructions, whatever the host's load: 32 nanoseconds each,
+    /// about a 486's pace.
     pub fn counting_instructions(self) -> Setup {
-        self.qemu_arguments(&["-icount", "shift=0,sleep=off"])
+        self.qemu_arguments(&["-icount", "shift=5,sleep=off"])
     }
 
     /// Switches the PC on.

@@ -61,7 +61,7 @@ fn measure(format: HostFormat) -> String {
         .b(&b)
         .machine(|config| config.com1 = false)
         .qemu_arguments(&["-trace", TRACE, "-D", &pipe, "-debugcon", &format!("file:{pipe}")])
-        .counting_instructions();
+        .qemu_arguments(&["-icount", "shift=0,sleep=off"]);
     let reader = thread::spawn(move || read_report(BufReader::new(File::open(pipe).unwrap())));
 
     let mut pc = setup.start();

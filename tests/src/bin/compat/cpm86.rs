@@ -12,7 +12,7 @@ pub const JOBS: &[Job] = &[
     job("PIP", "copies, joins and verifies files across drives", &["PIP.CMD"], pip),
     job("STAT", "reports sizes and space, sets attributes", &["STAT.CMD"], stat),
     job("SUBMIT", "runs a file of commands with parameters", &["SUBMIT.CMD"], submit),
-    job("TOD", "sets and shows the clock", &["TOD.CMD"], tod),
+    job("TOD", "sets and shows the clock, under AS CPM11", &["TOD.CMD"], tod),
     job("HELP", "looks up a topic", &["HELP.CMD", "HELP.HLP"], help),
     job("RASM86", "assembles a module", &["RASM86.CMD"], rasm86),
     job("LINK86", "links two modules that run", &["RASM86.CMD", "LINK86.CMD"], link86),
@@ -122,22 +122,34 @@ fn gencmd(disk: HostDisk) {
 }
 
 fn ddt86(disk: HostDisk) {
-    debug(disk, "ddt86", "\n-");
+    debug(disk, "ddt86", '-');
 }
 
 fn sid86(disk: HostDisk) {
-    debug(disk, "sid86", "\n#");
+    debug(disk, "sid86", '#');
 }
 
-fn debug(disk: HostDisk, debugger: &str, prompt: &str) {
+fn debug(disk: HostDisk, debugger: &str, prompt: char) {
     let disk = disk.with("debuggee.cmd", assemble("debuggee", &[]));
     let mut pc = boot(&disk);
     pc.enter(&format!("{debugger} debuggee"));
-    let said = converse(&mut pc, prompt, &["l0,6", "t2", "x", "fds:100,102,2a", "g,b", "x", "g"]);
+    // A line of registers may start with a dash too, and a key would stop the listing.
+    let mut said = pc.expect("\nDS ");
+    for (command, last_word) in [
+        ("l0,6", "DX,0100"),
+        ("t2", ":0004"),
+        ("x", "DX,0100"),
+        ("fds:100,102,2a", ",2a"),
+        ("g,b", ":000B"),
+    ] {
+        pc.expect(&format!("\n{prompt}"));
+        pc.send(format!("{command}\r"));
+        said += &pc.expect(last_word);
+    }
+    converse(&mut pc, &format!("\n{prompt}"), &["g"]);
     assert_contains(&said, "MOV    AX,1234");
     assert_contains(&said, " 1235 ");
     assert_contains(&said, "***ugged");
-    assert_contains(&said, ":000B");
     pc.expect_prompt();
     assert_eq!(pc.run("debuggee"), "debugged\n");
 }
@@ -167,7 +179,7 @@ fn stat(disk: HostDisk) {
     assert_contains(&stat("big.dat"), "320 40k");
     assert_contains(&stat("b:"), &format!(" {}k", 314 - used));
     assert_contains(&stat("b:dsk:"), "316: Kilobyte Drive Capacity");
-    assert_contains(&stat("big.dat $r/o"), "BIG.DAT set to");
+    assert_contains(&stat("big.dat $r/o"), ".DAT set to Read Only");
     assert_contains(&disk.tool("cpmls", &["-l", "big.dat"]), "-r--r--r--");
     disk.check();
 }
@@ -187,14 +199,15 @@ fn submit(disk: HostDisk) {
 
 fn tod(disk: HostDisk) {
     let mut pc = boot(&disk);
-    pc.run("tod 03/04/35 05:06:07");
-    assert_contains(&pc.run("tod"), "03/04/35,05:0");
+    pc.run("as cpm11 tod 03/04/35 05:06:07");
+    assert_contains(&words(&pc.run("as cpm11 tod")), "03/04/35 05:0");
 }
 
 fn help(disk: HostDisk) {
     let mut pc = boot(&disk);
     pc.enter("help ren");
-    assert_contains(&converse(&mut pc, "HELP> ", &[""]), "REN");
+    assert_contains(&converse(&mut pc, "Press ENTER to continue.", &[""]), "REN changes the name");
+    converse(&mut pc, "HELP> ", &[""]);
     pc.expect_prompt();
 }
 

@@ -1,0 +1,48 @@
+//! What the system owes to the PC and to a program's registers.
+
+use quartet_tests::Setup;
+
+#[test]
+fn calls_and_ticks_keep_the_registers() {
+    Setup::new().program("regs").boot().passes("regs");
+}
+
+#[test]
+fn the_system_ticks_at_60_hz_and_the_bios_at_18() {
+    Setup::new().program("ticks").counting_instructions().boot().passes("ticks timed");
+}
+
+#[test]
+fn the_clock_starts_from_the_rtc() {
+    let setup = Setup::new().qemu_arguments(&["-rtc", "base=2031-07-14T09:41:00"]);
+    setup.program("clock").boot().passes("clock");
+}
+
+#[test]
+fn the_date_changes_at_midnight() {
+    Setup::new().program("clock").counting_instructions().boot().passes("clock midnight");
+}
+
+#[test]
+fn an_idle_system_halts() {
+    let mut pc = Setup::new().boot();
+    let mut in_a_row = 0;
+    pc.wait_for("the processor to stay halted", |pc| {
+        in_a_row = if pc.qemu().is_halted().unwrap() { in_a_row + 1 } else { 0 };
+        (in_a_row == 10).then_some(())
+    });
+}
+
+#[test]
+fn a_pc_with_no_serial_port_and_no_extended_memory_works() {
+    let setup = Setup::new().program("memory").qemu(|qemu| qemu.machine = Some("isapc".into()));
+    let mut pc = setup.machine(|config| (config.com1, config.memory_mib) = (false, 1)).start();
+    pc.expect_screen("the prompt", |screen| screen.contains("\nA>"));
+    pc.type_on_keyboard("memory\r");
+    pc.expect_screen("the verdict", |screen| screen.contains("PASS"));
+}
+
+#[test]
+fn a_486_runs_the_system() {
+    Setup::new().program("files").qemu(|qemu| qemu.cpu = Some("486".into())).boot().passes("files");
+}
