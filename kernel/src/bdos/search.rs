@@ -37,6 +37,8 @@ pub struct Search {
     index: u16,
     /// Which of a file's entries is wanted; or, of a FAT file's, comes next.
     number: u16,
+    /// The last imaginary block of a FAT disk that has been shown.
+    last_block: u16,
 }
 
 impl Search {
@@ -48,6 +50,7 @@ impl Search {
         generation: 0,
         index: 0,
         number: 0,
+        last_block: 0,
     };
 
     pub(super) fn drive(&self) -> Drive {
@@ -76,6 +79,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             generation: self.store.volume.generation,
             index: 0,
             number: self.store.volume.layout.blocks().entry_number(extent),
+            last_block: 0,
         };
         self.f_snext(request)
     }
@@ -161,7 +165,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
                 return Err(Fault::Unsuccessful);
             }
             let Search { index, number, scope, .. } = *search;
-            self.store.view_fat_entry(index, number, &mut cursor.entry)?;
+            self.store.view_fat_entry(index, number, &mut search.last_block, &mut cursor.entry)?;
             let exists = cursor.entry.user != DirectoryEntry::FREE;
             if scope == Scope::OneExtent {
                 search.index += 1;

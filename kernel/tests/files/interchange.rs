@@ -197,3 +197,19 @@ fn the_dpb_of_a_320k_disk_has_the_published_values() {
     let expected = [8, 0, 4, 15, 1, 157, 0, 63, 0, 0x80, 0, 16, 0, 1, 0, 2, 3];
     assert_eq!(system.ram().bytes(reply.es.unwrap().at(reply.ax), 17), expected);
 }
+
+/// STAT refuses to list a disk on which a block is out of range or appears twice.
+#[test]
+fn the_imaginary_blocks_of_a_full_fat_disk_are_distinct_and_in_range() {
+    let system = System::with(Floppy::blank("fat360"));
+    let mut program = system.program(1);
+    for number in 0..70 {
+        program.save(&format!("F{number}"), &[0; 33 * RECORD]);
+    }
+    let reply = program.raw(DrvDpb, FarPtr::NULL).unwrap();
+    let dpb: Dpb = system.ram().get(reply.es.unwrap().at(reply.ax));
+    let files =
+        program.search(Fcb::new(b'?', name(""))).into_iter().filter(|entry| entry.user == 0);
+    let blocks = files.flat_map(|entry| entry.map).filter(|&block| block != 0);
+    assert!(blocks.map(u16::from).eq(1..=dpb.last_block));
+}

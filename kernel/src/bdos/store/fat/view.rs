@@ -10,7 +10,7 @@ use crate::bdos::store::{File, Result, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
-/// In the first two bytes of a map, marks DOS media. In an entry it fills every block in use.
+/// In the first two bytes of a map, marks DOS media.
 const DOS_MAP: u8 = 0x80;
 const HIDDEN_IN_MAP: u8 = 0x20;
 
@@ -23,10 +23,12 @@ pub fn map_in_fcb(file: &File) -> [u8; 16] {
 
 impl<M: Memory, D: Disks> Store<M, D> {
     /// Makes `entry` the file's entry `number`, in user 0. It is free if there is no such thing.
+    /// Its blocks are numbered on from `last_block`, since STAT refuses a disk where any two agree.
     pub fn view_fat_entry(
         &mut self,
         index: u16,
         number: u16,
+        last_block: &mut u16,
         entry: &mut DirectoryEntry,
     ) -> Result {
         *entry = blank();
@@ -45,7 +47,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
             entry.set_end_record(start + held);
             entry.byte_count = (fat.size % u32::from(RECORD)) as u8;
             for slot in 0..held.div_ceil(1 << blocks.shift) as usize {
-                blocks.set(&mut entry.map, slot, u16::from_le_bytes([DOS_MAP; 2]));
+                // Rounded up to whole blocks, the files of a full disk may need more than it has.
+                if *last_block + 1 < blocks.count {
+                    *last_block += 1;
+                    blocks.set(&mut entry.map, slot, *last_block);
+                }
             }
         }
         Ok(())
