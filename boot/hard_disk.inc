@@ -2,6 +2,7 @@
 ; The including file defines UNIT (a byte relative to BP) and the label `unreadable`.
 
 BIOS_DATA       equ 0x40
+MOST_CYLINDERS  equ 1024
 HAS_LBA_CALLS   equ 0xaa55
 
         struc Packet                    ; of INT 13h function 42h
@@ -11,7 +12,9 @@ HAS_LBA_CALLS   equ 0xaa55
 .sector: resq 1
         endstruc
 
-%macro READ_HARD_DISK 0
+; With 1, it allows for a drive that is absent and a sector that no geometry reaches. A partition's
+; boot sector has no room for that, and has itself just been read from there.
+%macro READ_HARD_DISK 1
 ; Reads sector DX:AX of the disk to 0:SI: by number if the BIOS can, and else by the geometry that
 ; the BIOS reports, since a card may have been formatted under another. Keeps SI, DI, BP and the
 ; segment registers.
@@ -42,6 +45,9 @@ read_absolute:
 .by_geometry:
         mov ah, 8
         call disk_bios
+  %if %1
+        jc unreadable
+  %endif
         and cx, 0x3f                    ; sectors on a track
         mov al, dh                      ; the last head
         mul cl
@@ -49,7 +55,15 @@ read_absolute:
         xchg ax, bx
         les ax, [si + Packet.sector]
         mov dx, es
+  %if %1
+        cmp dx, bx
+        jae unreadable
+  %endif
         div bx
+  %if %1
+        cmp ax, MOST_CYLINDERS
+        jae unreadable
+  %endif
         xchg ax, dx                     ; DX: the cylinder
         div cl
         mov cl, 6

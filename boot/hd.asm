@@ -83,7 +83,7 @@ read_far:                               ; sector DX:AX
 read_to_si:
         add ax, [bp + Bpb.hidden_sectors]
         adc dx, [bp + Bpb.hidden_sectors + 2]
-        READ_HARD_DISK
+        READ_HARD_DISK 0
         MESSAGES
 
         times 510 - ($ - $$) db 0

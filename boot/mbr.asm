@@ -71,8 +71,8 @@ try_drive:
 
 unreadable:
         ; Some BIOSes pass a wrong DL, and a hard disk that boots is nearly always the first.
-        push ds
-        pop es
+        xor ax, ax
+        mov es, ax
         mov dl, FIRST_HARD_DISK
         cmp [UNIT], dl
         jne try_drive
@@ -80,7 +80,7 @@ unreadable:
 fail:   PRINT
         REBOOT_AFTER_KEY
 
-        READ_HARD_DISK
+        READ_HARD_DISK 1
 
 none_active:    db "No partition is active", 0
 no_system:      db "The active partition has no system", 0

@@ -35,7 +35,7 @@ const FOREIGN_HANDLER: u32 = 64;
 pub const ROUTINES: &[Routine] = &[
     Routine { name: "switch_stacks", bytes: 48, nested: &[] },
     Routine { name: "run_on_disk_stack", bytes: 4 + FRAME, nested: &[Named("enter_disk_event")] },
-    Routine { name: "bios_interrupt", bytes: 512, nested: &[] },
+    Routine { name: "bios_interrupt", bytes: 1024, nested: &[] },
     Routine { name: "far_copy", bytes: 0, nested: &[] },
     Routine { name: "far_fill", bytes: 4, nested: &[] },
     Routine { name: "save_8087", bytes: 0, nested: &[] },

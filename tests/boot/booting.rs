@@ -3,8 +3,7 @@
 use std::fs;
 
 use quartet_tests::{CPM_FORMATS, FAT_1440, HostDisk, HostFormat, Pc, Setup};
-use quartet_tests::{assemble, built, noise};
-use tempfile::NamedTempFile;
+use quartet_tests::{built, noise};
 
 const CPM_1440: HostFormat = CPM_FORMATS[CPM_FORMATS.len() - 1];
 const BOTH: [HostFormat; 2] = [FAT_1440, CPM_1440];
@@ -31,15 +30,6 @@ fn bootable(format: HostFormat) -> HostDisk {
 
 fn from(disk: &HostDisk) -> Setup {
     Setup::new().machine(|config| config.a = Some(disk.floppy()))
-}
-
-/// Boots by way of `oddbios.asm`, which explains the `defines`.
-fn start_oddly(setup: Setup, defines: &[&str]) -> Pc {
-    let hard_disk = NamedTempFile::new().unwrap();
-    fs::write(&hard_disk, assemble("oddbios", defines)).unwrap();
-    hard_disk.as_file().set_len(1 << 20).unwrap();
-    let drive = format!("if=ide,format=raw,file={}", hard_disk.path().display());
-    setup.qemu_arguments(&["-drive", &drive, "-boot", "order=c"]).start()
 }
 
 #[track_caller]
@@ -116,34 +106,49 @@ fn a_fragmented_system_file_boots_from_far_into_the_disk() {
 #[test]
 fn an_unkind_bios_boots_both_disks_and_shows_messages() {
     for image in ["quartet.img", "quartet-cpm.img"] {
-        expect_system(start_oddly(Setup::from_image(image), &["UNKIND"]));
+        expect_system(Setup::from_image(image).odd_bios(&["UNKIND"]).start());
     }
-    expect_refusal(start_oddly(from(&bootable(FAT_1440)), &["UNKIND"]), "QUARTET.SYS is missing");
+    expect_refusal(
+        from(&bootable(FAT_1440)).odd_bios(&["UNKIND"]).start(),
+        "QUARTET.SYS is missing",
+    );
+}
+
+#[test]
+fn the_fat_boot_sector_takes_any_floppys_shape() {
+    for kib in [320, 360, 1200] {
+        let disk = bootable(HostFormat::Fat { kib }).with(SYSTEM, system_file());
+        expect_system(from(&disk).odd_bios(&["UNKIND"]).start());
+    }
 }
 
 #[test]
 fn a_wrong_boot_drive_from_the_bios_is_corrected() {
     let other = bootable(FAT_1440).with(SYSTEM, noise(1, 512));
     for unit in ["UNIT=1", "UNIT=0x80", "UNIT=0x55"] {
-        expect_system(start_oddly(Setup::new().b(&other), &[unit]));
+        expect_system(Setup::new().b(&other).odd_bios(&[unit]).start());
     }
 }
 
 #[test]
 fn a_machine_of_512k_boots_and_a_smaller_one_is_refused() {
-    expect_system(start_oddly(Setup::new(), &["KILOBYTES=511", "NO_EXTENDED"]));
-    expect_refusal(start_oddly(Setup::new(), &["KILOBYTES=256"]), "Too little memory");
+    let small = Setup::new().program("hello").odd_bios(&["KILOBYTES=510", "NO_EXTENDED"]);
+    let mut pc = expect_system(small.start());
+    pc.run("hello");
+    let beyond = pc.machine.read_memory(512 * 1024, 64 * 1024).unwrap();
+    assert!(beyond.iter().all(|&byte| byte == 0xA5), "memory above the top was written");
+    expect_refusal(Setup::new().odd_bios(&["KILOBYTES=256"]).start(), "Too little memory");
 }
 
 #[test]
 fn a_processor_before_the_386_is_refused() {
-    expect_refusal(start_oddly(Setup::new(), &["LIKE_A_286"]), "Quartet needs a 386");
+    expect_refusal(Setup::new().odd_bios(&["LIKE_A_286"]).start(), "Quartet needs a 386");
 }
 
 #[test]
 fn code_goes_into_the_hma_only_if_there_is_one() {
     let hma_holds_code = |define| {
-        let mut pc = expect_system(start_oddly(Setup::new(), &[define]));
+        let mut pc = expect_system(Setup::new().odd_bios(&[define]).start());
         let hma = pc.machine.read_memory(HMA + 0x1000, 0x1000).unwrap();
         // Fix-ups change a few bytes, so look for any stretch of it in the file.
         let file = system_file();

@@ -2,10 +2,12 @@
 
 mod bochs;
 mod booting;
+mod booting_hard_disks;
 mod console;
 mod disks;
 mod file_system;
 mod files;
+mod hardware;
 mod images;
 mod line_editing;
 mod loader;
@@ -14,3 +16,4 @@ mod screen;
 mod sdk;
 mod shell;
 mod tool;
+mod unkind_bios;

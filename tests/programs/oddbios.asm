@@ -1,79 +1,185 @@
-; A hard disk's boot sector that makes the PC less forgiving, then boots the floppy in A:.
-; It always enters that boot sector at 07C0h:0. Define any of these:
-;   UNIT=n       pass this in DL
-;   KILOBYTES=n  INT 12h reports this much
-;   LIKE_A_286   the top four flags cannot be set
-;   NO_EXTENDED  there is no extended memory
+; An option ROM that makes the BIOS less forgiving. At boot it moves to the top of memory, hooks
+; the BIOS, and enters the boot sector at 07C0h:0. Define any of these:
+;   UNKIND       all that `disk`, `video`, `system` and `tick` describe, and A20_OFF
+;   NO_LBA       INT 13h lacks the calls from 41h up, and stores their status through DS
+;   CHANGE_LINE  the floppy drives report that their doors have been opened
 ;   A20_OFF      A20 starts off, and the BIOS has no call to turn it on
-;   UNKIND       INT 13h fails each read once, obeys a diskette table of 9 sectors, and refuses to
-;                cross 64 KiB; it and INT 10h destroy registers
-; The hooks lie in the top kilobyte of memory.
+;   BOOT=n       boot this drive, and not 0
+;   UNIT=n       pass this in DL
+;   KILOBYTES=n  INT 12h reports this much; the rest is filled with UNTOUCHED
+;   LIKE_A_286   the top four flags cannot be set
+;   NO_EXTENDED, NO_8087, NO_CLOCK, MONOCHROME
+;   TWO_PORTS    the BIOS does not look for COM3 and COM4
+;   DEAD_PRINTER LPT1 is never ready
+;   SHIFT_HELD
 
         bits 16
         cpu 386
 
-MEMORY_SIZE     equ 0x413
+ROM_BYTES       equ 2048
+UNTOUCHED       equ 0xa5
 BOOT_SECTOR     equ 0x7c00
 LAST_SECTOR     equ 4           ; in the diskette table
 TRAP_FLAG       equ 0x0100
 
+; The BIOS's variables.
+HARD_DISK_TYPE  equ 0x300       ; AMI's
+COM3_AND_COM4   equ 0x404
+LPT1            equ 0x408
+EQUIPMENT       equ 0x410
+MEMORY_SIZE     equ 0x413
+SHIFT_FLAGS     equ 0x417
+SEEK_STATUS     equ 0x43e
+MOTOR_COUNT     equ 0x440
+
+%ifndef BOOT
+%define BOOT 0
+%endif
 %ifndef UNIT
-%define UNIT 0
+%define UNIT BOOT
+%endif
+%ifdef UNKIND
+%define A20_OFF
 %endif
 
-%macro HOOK 3                   ; vector, handler, place for the old one
+%macro HOOK 2-3 old_other       ; vector, handler, place for the old one
         mov eax, [%1 * 4]
         mov [cs:%3], eax
         mov word [%1 * 4], %2
         mov [%1 * 4 + 2], cs
 %endmacro
 
-        xor ax, ax
+%macro OLD 1
+        pushf
+        call far [cs:%1]
+%endmacro
+
+%macro USE_STACK 1
+        push cx
+        mov cx, %1 / 2
+%%more: push 0xdead
+        loop %%more
+        add sp, %1
+        pop cx
+%endmacro
+
+%macro FAIL 1
+        mov ax, %1 << 8
+        stc
+%endmacro
+
+        db 0x55, 0xaa, ROM_BYTES / 512
+        jmp short install
+        times 0x20 - ($ - $$) db 0      ; no PCI or Plug and Play header
+install:
+        push ds
+        push 0
+        pop ds
+        mov word [0x19 * 4], boot
+        mov [0x19 * 4 + 2], cs
+        pop ds
+        retf
+
+boot:   xor ax, ax
         mov ds, ax
         mov ss, ax
         mov sp, BOOT_SECTOR
+        cld
 %ifdef KILOBYTES
-        mov word [MEMORY_SIZE], KILOBYTES + 1
+.fill:  dec word [MEMORY_SIZE]
+        imul di, [MEMORY_SIZE], 1024 / 16
+        mov es, di
+        xor di, di
+        mov al, UNTOUCHED
+        mov cx, 1024
+        rep stosb
+        cmp word [MEMORY_SIZE], KILOBYTES + ROM_BYTES / 1024
+        ja .fill
 %endif
-        dec word [MEMORY_SIZE]
+        sub word [MEMORY_SIZE], ROM_BYTES / 1024
         imul ax, [MEMORY_SIZE], 1024 / 16
         mov es, ax
-        mov si, BOOT_SECTOR
+        xor si, si
         xor di, di
-        mov cx, 512
-        cld
-        rep movsb
+        mov cx, ROM_BYTES
+        cs rep movsb
         push es
         push moved
         retf
 
-moved:  push ds
+moved:  sti
+        push ds
         pop es
         mov ax, 0x0201
         mov bx, BOOT_SECTOR
         mov cx, 1
-        xor dx, dx
+        mov dx, BOOT
         int 0x13
         jc moved
 
+        cli
+        HOOK 0x13, disk, old_disk
         HOOK 0x15, system, old_system
 %ifdef UNKIND
+        HOOK 0x08, tick, old_tick
         HOOK 0x10, video, old_video
-        HOOK 0x13, disk, old_disk
-        HOOK 0x1e, short_table, old_other
+        HOOK 0x1e, short_table
+        mov dword [HARD_DISK_TYPE + 8], 0
 %endif
+        sti
 %ifdef A20_OFF
-        in al, 0x92
-        and al, ~3
-        out 0x92, al
+        call a20_off
+%endif
+%ifdef NO_8087
+        and byte [EQUIPMENT], ~2
+        smsw ax
+        or al, 4                        ; its instructions now trap
+        lmsw ax
+%endif
+%ifdef NO_CLOCK
+        mov ax, 0x820b                  ; stop it, and make each field read as an empty socket does
+        call set_clock
+        mov ax, 0xff09
+.field: call set_clock
+        dec al
+        jns .field
+%endif
+%ifdef MONOCHROME
+        or byte [EQUIPMENT], 0x30
+        mov ax, 7
+        int 0x10
+%endif
+%ifdef TWO_PORTS
+        mov dword [COM3_AND_COM4], 0
+%endif
+%ifdef DEAD_PRINTER
+        mov word [LPT1], 0x278
+%endif
+%ifdef SHIFT_HELD
+        or byte [SHIFT_FLAGS], 2
 %endif
 %ifdef LIKE_A_286
-        HOOK 1, step, old_other
+        HOOK 1, step
         push TRAP_FLAG
         popf
 %endif
         mov dl, UNIT
         jmp BOOT_SECTOR / 16:0
+
+set_clock:
+        out 0x70, al
+        xchg al, ah
+        out 0x71, al
+        xchg al, ah
+        ret
+
+a20_off:
+        push ax
+        in al, 0x92
+        and al, ~3
+        out 0x92, al
+        pop ax
+        ret
 
 step:   push bp
         mov bp, sp
@@ -82,54 +188,120 @@ step:   push bp
         pop bp
         iret
 
-system: cmp ah, 0x88
-        jne .a20
-%ifdef UNKIND
-        ; The loader asks this once the file is read. The kernel's disk driver has its own tests.
-        push ds
-        push 0
-        pop ds
-        push dword [cs:old_disk]
-        pop dword [0x13 * 4]
-        push dword [cs:old_video]
-        pop dword [0x10 * 4]
-        pop ds
-%endif
+; A block move uses much stack and leaves A20 off. Now and then an interrupt comes after that.
+system:
 %ifdef NO_EXTENDED
+        cmp ah, 0x88
+        jne .has_extended
         xor ax, ax
         retf 2
+.has_extended:
 %endif
-.a20:
 %ifdef A20_OFF
         cmp ah, 0x24
-        jne .other
-        mov ah, 0x86
-        stc
+        jne .not_a20
+        FAIL 0x86
         retf 2
+.not_a20:
+%endif
+%ifdef UNKIND
+        cmp ah, 0x87
+        jne .other
+        USE_STACK 900
+        OLD old_system
+        pushf
+        call a20_off
+        add byte [cs:moves], 256 / 8
+        jnc .moved
+        sti
+        hlt
+        call a20_off
+.moved: popf
+        jmp spoil
 %endif
 .other: jmp far [cs:old_system]
 
-video:  pushf
-        call far [cs:old_video]
+; Setting the mode and printing destroy registers.
+video:  cmp ah, 0x0e
+        je .spoil
+        test ah, ah
+        jz .spoil
+        jmp far [cs:old_video]
+.spoil: OLD old_video
         mov al, 0
         jmp spoil
 
-disk:   cmp ah, 2
-        jne .bios
-        not byte [cs:spinning]
-        cmp byte [cs:spinning], 0
-        jne .fail
-
+; Uses much stack, and plays the floppy controller's interrupt for `wait_as_an_at`.
+tick:   USE_STACK 256
+        OLD old_tick
+        shr byte [cs:awaited], 1
+        jnc .done
+        push ds
+        push ax
         push 0
         pop ds
-        lds si, [0x1e * 4]
-        push ax
-        add al, cl
-        dec al
-        cmp al, [si + LAST_SECTOR]
+        or byte [SEEK_STATUS], 0x80
+        mov ax, 0x9101
+        int 0x15
         pop ax
-        ja .fail
+        pop ds
+.done:  iret
 
+; Resets and transfers destroy registers and use much stack. No transfer crosses 64 KiB. A floppy
+; drive has no change line, stops at the diskette table's last sector, which at first is 9, and
+; once its motor has stopped reads nothing before a reset.
+disk:   sti
+%ifdef NO_LBA
+        cmp ah, 0x41
+        jb .known
+        mov byte [0x41], 1
+        FAIL 1
+        retf 2
+.known:
+%endif
+%ifdef CHANGE_LINE
+        cmp dl, 1
+        ja .same_disk
+        cmp ah, 0x15
+        jne .not_kind
+        mov ah, 2
+        retf 2
+.not_kind:
+        cmp ah, 2
+        jb .same_disk
+        cmp ah, 3
+        jbe .look
+        cmp ah, 0x16
+        jne .same_disk
+.look:  call door_was_opened
+        jz .shut
+        FAIL 6
+        retf 2
+.shut:  cmp ah, 0x16
+        jne .same_disk
+        xor ah, ah
+        retf 2
+.same_disk:
+%elifdef UNKIND
+        cmp ah, 0x15
+        jne .not_kind
+        test dl, dl
+        js .not_kind
+        mov ah, 1
+        retf 2
+.not_kind:
+%endif
+%ifdef UNKIND
+        cmp ah, 0x42
+        je .bios
+        cmp ah, 3
+        ja .other
+        test ah, ah
+        jnz .transfer
+        mov [cs:spinning], dl
+        jmp .bios
+
+.transfer:
         mov si, es
         shl si, 4
         add si, bx
@@ -137,27 +309,103 @@ disk:   cmp ah, 2
         shl di, 9
         dec di
         add si, di
-        jc .fail
-.bios:  pushf
-        call far [cs:old_disk]
+        jc .boundary
+        test dl, dl
+        js .bios
+
+        push ds
+        push 0
+        pop ds
+        cmp byte [MOTOR_COUNT], 0
+        jne .running
+        mov byte [cs:spinning], -1
+        mov byte [MOTOR_COUNT], 37
+.running:
+        add byte [cs:transfers], 256 / 16
+        jnc .at_once
+        call wait_as_an_at
+.at_once:
+        lds si, [0x1e * 4]
+        push ax
+        add al, cl
+        dec al
+        cmp al, [si + LAST_SECTOR]
+        pop ax
+        pop ds
+        ja .no_sector
+        cmp ah, 2
+        jne .bios
+        cmp [cs:spinning], dl
+        jne .time_out
+.bios:  USE_STACK 900
+        OLD old_disk
         jmp spoil
-.fail:  mov ah, 0x80
-        stc
-spoil:  mov bx, 0xdead
-        mov cx, bx
-        mov dx, bx
-        mov si, bx
-        mov di, bx
-        mov bp, bx
+.boundary:
+        FAIL 9
+        jmp spoil
+.no_sector:
+        FAIL 4
+        jmp spoil
+.time_out:
+        FAIL 0x80
+        jmp spoil
+%endif
+.other: jmp far [cs:old_disk]
+
+spoil:  mov ebx, 0xdeaddead
+        mov ecx, ebx
+        mov edx, ebx
+        mov esi, ebx
+        mov edi, ebx
+        mov ebp, ebx
         mov es, bx
         retf 2
 
-short_table:    db 0xdf, 2, 0x25, 2, 9, 0x2a, 0xff, 0x50, 0xf6, 0x0f, 8
-spinning:       db 0
+; Tells the system that it may run something else until the controller has answered. DS is 0.
+wait_as_an_at:
+        push ax
+        cli
+        and byte [SEEK_STATUS], 0x7f
+        mov byte [cs:awaited], 1
+        sti
+        mov ax, 0x9001
+        int 0x15
+.wait:  cmp byte [cs:awaited], 0
+        jne .wait
+        pop ax
+        ret
+
+; Clears ZF if drive DL's change line has fired, and then resets the line by moving the head.
+door_was_opened:
+        pusha
+        mov bx, dx
+        mov dx, 0x3f2
+        in al, dx
+        and al, ~3
+        or al, bl
+        out dx, al
+        mov dl, 0xf7
+        in al, dx
+        test al, 0x80
+        jz .done
+        movzx dx, bl
+        mov cx, 0x0101
+.seek:  mov ax, 0x0401
+        OLD old_disk
+        dec ch
+        jns .seek
+.done:  popa
+        ret
+
+short_table:    db 0xdf, 2, 0x25, 2, 9, 0x2a, 0xff, 0x50, 0xf6, 0x0f, 8, 79, 0, 4
+spinning:       db -1           ; the drive that has been reset since its motor started
+awaited:        db 0
+moves:          db 0
+transfers:      db 0
+old_tick:       dd 0
 old_system:     dd 0
 old_video:      dd 0
 old_disk:       dd 0
 old_other:      dd 0
 
-        times 510 - ($ - $$) db 0
-        dw 0xaa55
+        times ROM_BYTES - ($ - $$) db 0 ; the harness makes the last byte the checksum

@@ -4,6 +4,7 @@
 //! Every failure is a panic, which shows the screen and the transcript.
 
 mod host_disk;
+mod odd_bios;
 mod pc;
 mod setup;
 mod transcript;

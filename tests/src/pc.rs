@@ -29,7 +29,9 @@ impl Pc {
         let folder = TempDir::new().unwrap();
         let path = folder.path().join("a.img");
         std::fs::write(&path, system.bytes()).unwrap();
-        config.a.get_or_insert(Floppy::open(&path).unwrap());
+        if !config.boots_hard_disk {
+            config.a.get_or_insert(Floppy::open(&path).unwrap());
+        }
         let (machine, ports) = Machine::start(&config).unwrap();
         Pc { machine, ports, transcript: Transcript::default(), prompt: String::new(), folder }
     }

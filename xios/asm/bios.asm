@@ -4,6 +4,8 @@
 
         extern DATA_SEGMENT
 
+BIOS_DATA       equ 0x40
+
         struc Registers
 .ax:    resw 1
 .bx:    resw 1
@@ -24,9 +26,10 @@ bios_interrupt:
 
         section .stubs progbits alloc exec write
 
-        global needs_a20
-needs_a20:      db 0
-a20_probe:      dw 0
+        global a20_probe, a20_twin
+        align 4
+a20_probe:      dd A20_MARK
+a20_twin:       dd 0
 
 call_bios:
         pushad
@@ -46,7 +49,13 @@ call_bios:
         mov di, [bx+Registers.di]
         mov es, [bx+Registers.es]
         mov bx, [bx+Registers.bx]
-        stc                             ; for a BIOS that returns without setting a result
+        ; Some BIOSes store the status of a disk call that they lack through DS, as if it were
+        ; their own. Only the calls after 41h take an argument there.
+        cmp ah, 0x41
+        ja .call
+        push BIOS_DATA
+        pop ds
+.call:  stc                             ; for a BIOS that returns without setting a result
         cli
         pushf
         call far [bp-4]
@@ -65,53 +74,55 @@ call_bios:
         add sp, 6
         mov ax, cs
         mov ds, ax
-        cmp byte [needs_a20], 0
-        je .done
-        call keep_a20
-.done:  push ds
-        pop es
+        mov es, ax
+        KEEP_A20
         popf
         popad
         retf
 
-; Asks the keyboard controller, and then port 92h, until memory no longer wraps.
-keep_a20:
-        call test_a20
+; Asks the keyboard controller, and then port 92h, until memory no longer wraps at FS:BX.
+        global restore_a20
+restore_a20:
+        push ax
+        push cx
+.again: call test_a20
         jne .on
-        call wait_for_controller
-        mov al, 0xd1
-        out 0x64, al
-        call wait_for_controller
+        mov al, 0xd1                    ; write the output port
+        call command_controller
         mov al, 0xdf
         out 0x60, al
+        call wait_for_controller
+        mov al, 0xff                    ; USB keyboard emulation waits for this
+        call command_controller
         xor cx, cx
-.wait:  call test_a20
+.wait:  in al, 0x64                     ; takes a microsecond on any processor
+        call test_a20
         loope .wait
         jne .on
         in al, 0x92
         or al, 2
         and al, 0xfe
         out 0x92, al
-        jmp keep_a20
-.on:    ret
+        jmp .again
+.on:    pop cx
+        pop ax
+        ret
 
-; Sets ZF if the probe has a twin one megabyte up that follows it when it changes.
+; Sets ZF if the twin follows the probe when that changes: the HMA might hold the mark by chance.
 test_a20:
-        push word 0xffff
-        pop es
-        mov bx, DATA_SEGMENT
-        shl bx, 4
-        mov ax, [a20_probe]
-        cmp ax, [es:bx+a20_probe+16]
-        jne .done
-        inc ax
-        mov [a20_probe], ax
-        cmp ax, [es:bx+a20_probe+16]
-.done:  ret
+        not byte [a20_probe]
+        cmp dword [fs:bx], A20_MARK ^ 0xff
+        not byte [a20_probe]
+        ret
 
+command_controller:
+        call wait_for_controller
+        out 0x64, al
 wait_for_controller:
+        push ax
         xor cx, cx
 .busy:  in al, 0x64
         test al, 2
         loopnz .busy
+        pop ax
         ret

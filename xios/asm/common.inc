@@ -15,6 +15,17 @@ IN_DISK_JOB     equ 2
         dd %1
 %endmacro
 
+; Turns A20 on if it is off, before any code in the HMA runs. Needs DS and interrupts off, and
+; changes FS and BX.
+A20_MARK        equ 'A20?'
+%macro KEEP_A20 0
+        lfs bx, [a20_twin]
+        cmp dword [fs:bx], A20_MARK
+        jne %%on
+        call restore_a20
+%%on:
+%endmacro
+
 ; Calls a label of this segment as INT would.
 %macro INTERRUPT 1
         pushf

@@ -6,7 +6,7 @@
 %include "common.inc"
 
         extern interrupt_stack_top, tick_stack_top
-        extern DATA_SEGMENT
+        extern DATA_SEGMENT, a20_twin, restore_a20
 
 ; Why `enter_trap` or `enter_disk_event` is called.
 TRAP_EVENT      equ 0
@@ -39,6 +39,7 @@ NOT_IMPLEMENTED equ 1
         mov ds, ax
         mov es, ax
         cld
+        KEEP_A20
 %endmacro
 
 %macro RESTORE 0
@@ -204,6 +205,9 @@ call_bios_tick:
         pushf
         call far [bios_tick]
         cli
+        push cs
+        pop ds
+        KEEP_A20
         mov al, [cs:mode_before_tick]
         mov [cs:mode], al
         dec byte [cs:in_bios_tick]

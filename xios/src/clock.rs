@@ -35,7 +35,9 @@ pub fn read() -> Option<Tod> {
     let [bcd_second, bcd_minute, bcd_hour, day, month, year, _] = FIELDS.map(get);
     let year = FIRST_YEAR + (u16::from(from_bcd(year)) + 100 - FIRST_YEAR % 100) % 100;
     let day = Date { year, month: from_bcd(month), day: from_bcd(day) }.day_number()?;
-    let is_valid = bcd_hour < 0x24 && bcd_minute < 0x60 && bcd_second < 0x60;
+    let is_below = |bcd: u8, limit: u8| bcd < limit && bcd & 0x0f < 10;
+    let is_valid =
+        is_below(bcd_hour, 0x24) && is_below(bcd_minute, 0x60) && is_below(bcd_second, 0x60);
     is_valid.then_some(Tod { stamp: Stamp { day, bcd_hour, bcd_minute }, bcd_second })
 }
 

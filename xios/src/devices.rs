@@ -5,7 +5,7 @@ use crate::port::IoPort;
 use crate::{Pc, keyboard, serial, startup, timer, video};
 use quartet_abi::Segment;
 use quartet_abi::console::Point;
-use quartet_kernel::cio::key::Key;
+use quartet_kernel::cio::key::{Key, Legends};
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::devices::{Devices, LineSettings, Port};
 
@@ -36,6 +36,14 @@ impl Devices for Pc {
 
     fn next_key(&self) -> Option<Key> {
         keyboard::next_key()
+    }
+
+    fn define_key(&self, scan_code: u8, legends: Legends) {
+        keyboard::define(scan_code, legends);
+    }
+
+    fn was_shift_held(&self) -> bool {
+        keyboard::was_shift_held()
     }
 
     fn default_serial_console(&self) -> Option<Port> {

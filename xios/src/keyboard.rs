@@ -1,12 +1,15 @@
 //! The keyboard, from its scan codes. The handler only queues them.
 
 use crate::lock::Locked;
+use crate::memory::BIOS_DATA;
 use crate::port::IoPort;
-use crate::stubs;
+use crate::{Pc, stubs};
 use bitflags::bitflags;
 use heapless::Deque;
+use quartet_abi::FarPtr;
 use quartet_abi::console::VIRTUAL_CONSOLES;
-use quartet_kernel::cio::key::{Key, control};
+use quartet_kernel::cio::key::{Key, Legends, control};
+use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::processor::Events;
 
 const DATA: IoPort = IoPort(0x60);
@@ -19,16 +22,38 @@ const RELEASED: u8 = 0x80;
 const EXTENDED: u8 = 0xe0;
 /// Starts each half of the Pause key's sequence.
 const PAUSE: u8 = 0xe1;
+const OVERRUN: u8 = 0;
+const DIGIT_1: u8 = 0x02;
+const DIGIT_6: u8 = 0x07;
+const LEFT_BRACKET: u8 = 0x1a;
+const RIGHT_BRACKET: u8 = 0x1b;
+const ENTER: u8 = 0x1c;
+const BACKSLASH: u8 = 0x2b;
 const SLASH: u8 = 0x35;
 const SCROLL_LOCK: u8 = 0x46;
 const KEYPAD: u8 = 0x47;
+/// The key beside the left Shift, on keyboards from outside the US.
+const EXTRA_KEY: u8 = 0x56;
 
-/// The US layout, by scan code.
+/// What the BIOS knew when we took the keyboard: the shifts in bits 0 and 1, the locks from bit 4.
+const BIOS_FLAGS: FarPtr = BIOS_DATA.at(0x17);
+
+/// The US layout, by `place`.
 const PLAIN: &[u8; 58] =
-    b"\0\x1b1234567890-=\x08\tqwertyuiop[]\r\0asdfghjkl;'`\0\\zxcvbnm,./\0*\0 ";
+    b"\\\x1b1234567890-=\x08\tqwertyuiop[]\r\0asdfghjkl;'`\0\\zxcvbnm,./\0*\0 ";
 const SHIFTED: &[u8; 58] =
-    b"\0\x1b!@#$%^&*()_+\x08\tQWERTYUIOP{}\r\0ASDFGHJKL:\"~\0|ZXCVBNM<>?\0*\0 ";
+    b"|\x1b!@#$%^&*()_+\x08\tQWERTYUIOP{}\r\0ASDFGHJKL:\"~\0|ZXCVBNM<>?\0*\0 ";
 const KEYPAD_KEYS: &[u8; 13] = b"789-456+1230.";
+/// ä, ö and ü, which Caps Lock affects.
+const UMLAUTS: [u8; 3] = [0x84, 0x94, 0x81];
+/// Plain characters, then what each dead key makes of them in code page 437.
+const ACCENTED: [[u8; 11]; 5] = [
+    *b" aeiouyAEOU",
+    *b"'\xa0\x82\xa1\xa2\xa3yA\x90OU",
+    *b"`\x85\x8a\x8d\x95\x97yAEOU",
+    *b"^\x83\x88\x8c\x93\x96yAEOU",
+    *b"\"\x84\x89\x8b\x94\x81\x98\x8eE\x99\x9a",
+];
 
 bitflags! {
     /// The locks have the bits of their lights.
@@ -36,11 +61,13 @@ bitflags! {
     struct Modifiers: u8 {
         const NUM_LOCK = 0x02;
         const CAPS_LOCK = 0x04;
+        const ALT_GR = 0x08;
         const LEFT_SHIFT = 0x10;
         const RIGHT_SHIFT = 0x20;
         const CONTROL = 0x40;
         const ALT = 0x80;
         const SHIFT = 0x30;
+        const EITHER_ALT = 0x88;
         const LOCKS = 0x06;
     }
 }
@@ -53,6 +80,9 @@ struct Keyboard {
     /// Codes of the Pause key that are still to be dropped.
     to_skip: u8,
     lights_are_due: bool,
+    /// The dead key that waits for its letter, or 0.
+    accent: u8,
+    layout: [Legends; PLAIN.len()],
 }
 
 static KEYBOARD: Locked<Keyboard> = Locked::new(Keyboard {
@@ -62,7 +92,36 @@ static KEYBOARD: Locked<Keyboard> = Locked::new(Keyboard {
     is_extended: false,
     to_skip: 0,
     lights_are_due: false,
+    accent: 0,
+    layout: {
+        let mut layout = [Legends { plain: 0, shifted: 0, alternate: 0 }; _];
+        let mut place = 0;
+        while place < layout.len() {
+            (layout[place].plain, layout[place].shifted) = (PLAIN[place], SHIFTED[place]);
+            place += 1;
+        }
+        layout
+    },
 });
+
+/// A key's index in a layout: its scan code, but for the one far beyond the rest.
+fn place(code: u8) -> usize {
+    if code == EXTRA_KEY { 0 } else { code.into() }
+}
+
+/// Takes the locks over from the BIOS, so that they agree with their lights.
+pub fn start() {
+    let locks = Modifiers::from_bits_retain(Pc.byte(BIOS_FLAGS) >> 4) & Modifiers::LOCKS;
+    KEYBOARD.with(|keyboard| keyboard.locks = locks);
+}
+
+pub fn was_shift_held() -> bool {
+    Pc.byte(BIOS_FLAGS) & 0x03 != 0
+}
+
+pub fn define(code: u8, legends: Legends) {
+    KEYBOARD.with(|keyboard| keyboard.layout[place(code)] = legends);
+}
 
 pub fn interrupt() {
     if CONTROLLER.read() & HAS_OUTPUT != 0 {
@@ -87,6 +146,7 @@ impl Keyboard {
             ACKNOWLEDGE if core::mem::take(&mut self.lights_are_due) => {
                 DATA.write(self.locks.bits())
             }
+            ACKNOWLEDGE | OVERRUN => {}
             EXTENDED => self.is_extended = true,
             PAUSE => self.to_skip = 2,
             _ if self.to_skip > 0 => self.to_skip -= 1,
@@ -106,6 +166,7 @@ impl Keyboard {
             0x2a if !is_extended => Modifiers::LEFT_SHIFT,
             0x36 if !is_extended => Modifiers::RIGHT_SHIFT,
             0x1d => Modifiers::CONTROL,
+            0x38 if is_extended => Modifiers::ALT_GR,
             0x38 => Modifiers::ALT,
             0x3a => Modifiers::CAPS_LOCK,
             0x45 => Modifiers::NUM_LOCK,
@@ -119,16 +180,19 @@ impl Keyboard {
         self.held.set(modifier, is_down);
     }
 
-    fn key(&self, code: u8, is_extended: bool) -> Option<Key> {
+    fn key(&mut self, code: u8, is_extended: bool) -> Option<Key> {
         let is_shifted = self.held.intersects(Modifiers::SHIFT);
         let is_control = self.held.contains(Modifiers::CONTROL);
         let special = Key::special(code);
         let keypad = KEYPAD_KEYS.get(usize::from(code.wrapping_sub(KEYPAD))).copied();
         let character = match keypad {
-            Some(b'.') if self.held.contains(Modifiers::CONTROL | Modifiers::ALT) => {
+            Some(b'.') if is_control && self.held.intersects(Modifiers::EITHER_ALT) => {
                 return Some(Key::REBOOT);
             }
             Some(_) if is_extended => return Some(special),
+            Some(digit @ b'1'..) if is_control && digit - b'1' < VIRTUAL_CONSOLES => {
+                return Some(Key::switch_to(digit - b'1'));
+            }
             Some(character @ (b'-' | b'+' | b'5')) => character,
             Some(digit) if is_control || self.locks.contains(Modifiers::NUM_LOCK) != is_shifted => {
                 digit
@@ -136,23 +200,55 @@ impl Keyboard {
             Some(_) => return Some(special),
             None if (Key::F1.0..=Key::F10.0).contains(&special.0) => return Some(special),
             None if code == SCROLL_LOCK && is_control => return Some(Key::BREAK),
-            None if code == SLASH && is_extended => b'/',
-            None => {
-                let plain = *PLAIN.get(usize::from(code)).filter(|&&it| it != 0)?;
-                let is_locked =
-                    plain.is_ascii_lowercase() && self.locks.contains(Modifiers::CAPS_LOCK);
-                if is_shifted != is_locked { SHIFTED[usize::from(code)] } else { plain }
-            }
+            None if is_extended && code == SLASH => b'/',
+            // Print Screen and the media keys borrow the codes of others.
+            None if is_extended && code != ENTER => return None,
+            None => return self.typewriter_key(code, is_shifted, is_control),
         };
-        Some(match character {
-            _ if !is_control => Key::of(character),
-            b'1'.. if character - b'1' < VIRTUAL_CONSOLES => Key::switch_to(character - b'1'),
-            b'@'..0x7f => Key::of(control(character)),
-            b'6' => Key::of(control(b'^')),
-            b'-' => Key::of(control(b'_')),
-            b'\r' => Key::of(b'\n'),
-            8 => Key::of(0x7f),
-            _ => Key::of(character),
-        })
+        Some(Key::of(character))
+    }
+
+    fn typewriter_key(&mut self, code: u8, is_shifted: bool, mut is_control: bool) -> Option<Key> {
+        let Legends { plain, shifted, alternate } = *self.layout.get(place(code))?;
+        let is_letter = plain.is_ascii_lowercase() || UMLAUTS.contains(&plain);
+        let is_locked = is_letter && self.locks.contains(Modifiers::CAPS_LOCK);
+        let mut character = if is_shifted != is_locked { shifted } else { plain };
+        if alternate != 0 && self.held.contains(Modifiers::ALT_GR) {
+            character = alternate;
+        } else if alternate != 0 && is_control && self.held.contains(Modifiers::ALT) {
+            // Ctrl+Alt stands for AltGr, which a keyboard of 84 keys lacks.
+            (character, is_control) = (alternate, false);
+        } else if is_control && code.wrapping_sub(DIGIT_1) < VIRTUAL_CONSOLES && !is_shifted {
+            return Some(Key::switch_to(code - DIGIT_1));
+        }
+        Some(Key::of(match (character, code) {
+            _ if !is_control => return self.accented(character),
+            (b'@'..0x7f, _) => control(character),
+            (_, DIGIT_6) => control(b'^'),
+            (b'-', _) => control(b'_'),
+            (b'\r', _) => b'\n',
+            (8, _) => 0x7f,
+            // Where a US keyboard has them, as others have these characters on AltGr.
+            (_, LEFT_BRACKET) => control(b'['),
+            (_, RIGHT_BRACKET) => control(b']'),
+            (_, BACKSLASH) => control(b'\\'),
+            (..=Key::DEAD_DIAERESIS, _) => return None,
+            _ => character,
+        }))
+    }
+
+    /// After a dead key, Space types the accent, and a letter that cannot take it comes plain.
+    fn accented(&mut self, character: u8) -> Option<Key> {
+        if character == 0 {
+            return None;
+        }
+        let accent = core::mem::take(&mut self.accent);
+        if character <= Key::DEAD_DIAERESIS && accent != character {
+            self.accent = character;
+            return None;
+        }
+        let base = if accent == character { b' ' } else { character };
+        let column = ACCENTED[0].iter().position(|&it| it == base);
+        Some(Key::of(column.map_or(base, |column| ACCENTED[usize::from(accent)][column])))
     }
 }

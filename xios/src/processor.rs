@@ -2,6 +2,7 @@
 
 use crate::lock::without_interrupts;
 use crate::memory::BIOS_DATA;
+use crate::port::IoPort;
 use crate::stubs::{self, stub};
 use crate::{Pc, clock, interrupts, keyboard, stacks, timer};
 use quartet_abi::time::Tod;
@@ -14,6 +15,8 @@ use quartet_kernel::rtm::flags::FlagTable;
 const RESET_FLAG: FarPtr = BIOS_DATA.at(0x72);
 const WARM_RESET: u16 = 0x1234;
 const PULSE_RESET: u8 = 0xfe;
+const SYSTEM_CONTROL: IoPort = IoPort(0x92);
+const FAST_RESET: u8 = 0x01;
 
 unsafe extern "C" {
     fn run_on_disk_stack(job: *const (), argument: *mut (), kernel: *mut ());
@@ -113,7 +116,9 @@ impl Processor for Pc {
     fn reboot(&self) -> ! {
         self.set_word(RESET_FLAG, WARM_RESET);
         loop {
-            keyboard::CONTROLLER.write(PULSE_RESET);
+            (0..u16::MAX).for_each(|_| keyboard::CONTROLLER.write(PULSE_RESET));
+            // For a machine without a keyboard controller.
+            SYSTEM_CONTROL.write(SYSTEM_CONTROL.read() | FAST_RESET);
         }
     }
 }

@@ -3,23 +3,29 @@
 use crate::disk::BiosDisks;
 use crate::entry::KERNEL;
 use crate::interrupts::{self, CALL_VECTOR, take_vector, vector};
+use crate::memory::BIOS_DATA;
 use crate::port::IoPort;
 use crate::stubs::{self, far, stub};
-use crate::{Pc, coprocessor, stacks, timer, video};
+use crate::{Pc, coprocessor, keyboard, serial, stacks, timer, video};
 use core::mem::MaybeUninit;
 use quartet_abi::boot::BootInfo;
 use quartet_abi::{FarPtr, Segment};
 use quartet_kernel::Kernel;
 use quartet_kernel::bdos::FileSystem;
 use quartet_kernel::machine::Memory;
+use quartet_kernel::machine::devices::{Port, SERIAL_PORTS};
 use quartet_kernel::machine::processor::Coprocessor;
 
 static mut FILES: FileSystem<Pc, BiosDisks> = FileSystem::new(Pc, BiosDisks::NEW);
 
 #[unsafe(no_mangle)]
 extern "C" fn startup_main(boot: &BootInfo) -> ! {
-    stubs::needs_a20().write(boot.hma_used);
+    if boot.hma_used != 0 {
+        stubs::a20_twin().write(twin_in_hma(stub!(a20_probe)));
+    }
     video::start();
+    keyboard::start();
+    find_serial_ports();
     take_interrupts();
 
     // SAFETY: this runs once, and nothing else has either static yet.
@@ -41,13 +47,29 @@ fn make_kernel(place: &'static mut MaybeUninit<Kernel<Pc>>) -> &'static mut Kern
     place.write(Kernel::new(Pc, segment))
 }
 
+/// The address one megabyte higher, which is the same memory while A20 is off.
+fn twin_in_hma(low: FarPtr) -> FarPtr {
+    Segment(0xffff).at(low.linear() as u16 + 0x10)
+}
+
+/// Older BIOSes look for two ports only. The test is theirs: a UART's third register has bits
+/// that are always 0.
+fn find_serial_ports() {
+    for (port, usual) in [(Port(2), 0x3e8), (Port(3), 0x2e8)] {
+        let is_listed = (0..SERIAL_PORTS).any(|other| serial::base(Port(other)).0 == usual);
+        if serial::base(port).0 == 0 && !is_listed && IoPort(usual + 2).read() & 0x38 == 0 {
+            Pc.set_word(BIOS_DATA.at(u16::from(port.0) * 2), usual);
+        }
+    }
+}
+
 fn take_interrupts() {
     stubs::bios_tick().write(vector(0x08));
     stubs::bios_int15().write(vector(0x15));
     for number in 0..=u8::MAX {
-        // The vectors that the BIOS uses as pointers to tables stay null.
-        let is_unset =
-            vector(number) == FarPtr::NULL && !matches!(number, 0x1d..=0x1f | 0x41..=0x46);
+        // Some vectors point to the BIOS's tables, and AMI's keeps hard disk types at 0:300h.
+        let is_data = matches!(number, 0x1d..=0x1f | 0x41..=0x46 | 0xc0..=0xcf);
+        let is_unset = vector(number) == FarPtr::NULL && !is_data;
         take_vector(number, if is_unset { stub!(stub_iret) } else { vector(number) });
     }
     for (number, handler) in [

@@ -41,7 +41,10 @@ shared!(
     bios_tick: FarPtr
 );
 shared!(bios_int15: FarPtr);
-shared!(needs_a20: u8);
+shared!(
+    /// Null unless there is code in the HMA.
+    a20_twin: FarPtr
+);
 
 /// The far address of something in the data segment.
 pub fn far<T>(pointer: *const T) -> FarPtr {

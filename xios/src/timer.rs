@@ -9,6 +9,8 @@ use quartet_kernel::machine::processor::Events;
 const COUNTER_0: IoPort = IoPort(0x40);
 const CONTROL: IoPort = IoPort(0x43);
 const SPEAKER_GATE: IoPort = IoPort(0x61);
+/// A BIOS may time its delays by reading counter 0, which in the other mode runs twice as fast.
+const RATE_GENERATOR: u8 = 0x34;
 const SQUARE_WAVE: u8 = 0x36;
 
 const CLOCK: u32 = 1_193_182;
@@ -26,13 +28,13 @@ struct Timer {
 
 static TIMER: Locked<Timer> = Locked::new(Timer { bios_phase: 0, phase: 0, untaken: 0 });
 
-fn program(counter: u8, divisor: u16) {
-    CONTROL.write((counter << 6) | SQUARE_WAVE);
+fn program(counter: u8, mode: u8, divisor: u16) {
+    CONTROL.write((counter << 6) | mode);
     divisor.to_le_bytes().into_iter().for_each(|byte| COUNTER_0.plus(counter.into()).write(byte));
 }
 
 pub fn start() {
-    program(0, DIVISOR);
+    program(0, RATE_GENERATOR, DIVISOR);
 }
 
 /// Tells whether the BIOS is due a tick too.
@@ -55,6 +57,6 @@ pub fn take_ticks() -> u8 {
 }
 
 pub fn sound(on: bool) {
-    program(2, BEEP_DIVISOR);
+    program(2, SQUARE_WAVE, BEEP_DIVISOR);
     SPEAKER_GATE.write((SPEAKER_GATE.read() & !3) | if on { 3 } else { 0 });
 }

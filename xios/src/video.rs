@@ -13,6 +13,7 @@ const CURSOR_PLACE: FarPtr = BIOS_DATA.at(0x50);
 const CONTROLLER_PORT: FarPtr = BIOS_DATA.at(0x63);
 const CHARACTER_HEIGHT: FarPtr = BIOS_DATA.at(0x85);
 const MONOCHROME_PORT: u16 = 0x3b4;
+const COLOUR_PORT: u16 = 0x3d4;
 
 const CURSOR_START: u8 = 0x0a;
 const CURSOR_ADDRESS: u8 = 0x0e;
@@ -37,7 +38,8 @@ pub fn start() {
 
 #[inline(never)]
 fn set_pair(first: u8, values: [u8; 2]) {
-    let controller = IoPort(Pc.word(CONTROLLER_PORT));
+    // A machine without a display has no port in the BIOS's variable.
+    let controller = IoPort(if is_monochrome() { MONOCHROME_PORT } else { COLOUR_PORT });
     for (register, value) in (first..).zip(values) {
         controller.write(register);
         controller.plus(1).write(value);
@@ -45,11 +47,15 @@ fn set_pair(first: u8, values: [u8; 2]) {
 }
 
 pub fn place_cursor(at: Option<Point>, block: bool) {
-    let Some(at) = at else { return set_pair(CURSOR_START, [CURSOR_OFF, 0]) };
-    // Only EGA and VGA BIOSes note the height.
+    let Some(at) = at else {
+        // An EGA has no such bit, so the cursor also goes below the last row.
+        set_pair(CURSOR_START, [CURSOR_OFF, 0]);
+        return set_pair(CURSOR_ADDRESS, (u16::from(ROWS + 1) * u16::from(COLUMNS)).to_be_bytes());
+    };
+    // Only EGA and VGA BIOSes note the height, and an MDA may sit beside one of those.
     let height = match Pc.byte(CHARACTER_HEIGHT) {
-        height @ 8..=16 => height,
         _ if is_monochrome() => 14,
+        height @ 8..=16 => height,
         _ => 8,
     };
     let last = if height == 8 { 7 } else { height - 2 };

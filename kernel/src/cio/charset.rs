@@ -15,8 +15,8 @@ const UPPER_HALF: [u16; 128] = [
     0x00b0, 0x2219, 0x00b7, 0x221a, 0x207f, 0x00b2, 0x25a0, 0x00a0,
 ];
 
-pub fn to_unicode(byte: u8) -> u16 {
-    byte.checked_sub(0x80).map_or(byte.into(), |index| UPPER_HALF[usize::from(index)])
+pub const fn to_unicode(byte: u8) -> u16 {
+    if byte < 0x80 { byte as u16 } else { UPPER_HALF[byte as usize - 0x80] }
 }
 
 /// A character that the PC lacks becomes a question mark.

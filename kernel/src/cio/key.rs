@@ -4,6 +4,15 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Key(pub u16);
 
+/// What a key of the PC's keyboard types; 0 for nothing.
+#[derive(Clone, Copy)]
+pub struct Legends {
+    pub plain: u8,
+    pub shifted: u8,
+    /// With AltGr.
+    pub alternate: u8,
+}
+
 pub const fn control(letter: u8) -> u8 {
     letter & 0x1f
 }
@@ -28,6 +37,12 @@ impl Key {
     pub const BREAK: Key = Key(0x300);
     /// Ctrl+Alt+Del.
     pub const REBOOT: Key = Key(0x301);
+
+    /// As legends: the keys that put an accent on the next letter.
+    pub const DEAD_ACUTE: u8 = 1;
+    pub const DEAD_GRAVE: u8 = 2;
+    pub const DEAD_CIRCUMFLEX: u8 = 3;
+    pub const DEAD_DIAERESIS: u8 = 4;
 
     pub const fn of(character: u8) -> Key {
         Key(character as u16)

@@ -1,6 +1,6 @@
 //! The character devices: display, keyboard, serial ports and printers. Nothing here waits.
 
-use crate::cio::key::Key;
+use crate::cio::key::{Key, Legends};
 use quartet_abi::Segment;
 use quartet_abi::console::Point;
 
@@ -51,6 +51,12 @@ pub trait Devices {
     fn sound(&self, on: bool);
 
     fn next_key(&self) -> Option<Key>;
+
+    /// Changes a key from what it is on a US keyboard.
+    fn define_key(&self, scan_code: u8, legends: Legends);
+
+    /// Whether Shift was down as the system started.
+    fn was_shift_held(&self) -> bool;
 
     /// The port that is a console unless the configuration says otherwise.
     fn default_serial_console(&self) -> Option<Port>;

@@ -1,5 +1,6 @@
 //! Reading CCONFIG.SYS from the boot disk. A bad line is reported and skipped.
 
+use super::keyboards;
 use super::setting::{self, Complaint, Setting};
 use crate::machine::Machine;
 use crate::machine::devices::Port;
@@ -17,6 +18,9 @@ const LONGEST_LINE: usize = 64;
 impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(super) fn configure(&mut self) {
+        if self.machine.was_shift_held() {
+            return self.say(b"Shift is held: CCONFIG.SYS is ignored.\r\n");
+        }
         let mut spec = FileSpec::BLANK;
         spec.name = CONFIGURATION;
         match self.open_to_read(&spec) {
@@ -32,7 +36,7 @@ impl<X: Machine> Kernel<X> {
     fn apply_lines(&mut self) -> Result<()> {
         let mut reader = TextReader::default();
         let mut line = heapless::Vec::<u8, LONGEST_LINE>::new();
-        let (mut number, mut is_too_long) = (1u32, false);
+        let (mut number, mut is_too_long, mut has_keyboard) = (1u32, false, false);
         loop {
             let decoded = self.read_text(&mut reader)?;
             match decoded {
@@ -47,6 +51,12 @@ impl<X: Machine> Kernel<X> {
                 Ok(Setting::Nothing) => Ok(()),
                 _ if is_too_long && !line.iter().any(|it| matches!(it, b';' | b'#')) => {
                     Err("too long")
+                }
+                Ok(Setting::Keyboard(_)) if has_keyboard => Err("a keyboard is chosen already"),
+                Ok(Setting::Keyboard(layout)) => {
+                    has_keyboard = true;
+                    keyboards::choose(self.machine, layout);
+                    Ok(())
                 }
                 Ok(Setting::Rsp(spec)) => {
                     let fcb: Fcb = self.machine.get(self.own_fcb());
@@ -93,7 +103,7 @@ impl<X: Machine> Kernel<X> {
                     self.add_terminal(port, settings).map_err(|_| "not enough memory")?;
                 }
             }
-            Setting::Nothing | Setting::Rsp(_) => {}
+            Setting::Nothing | Setting::Keyboard(_) | Setting::Rsp(_) => {}
         }
         Ok(())
     }

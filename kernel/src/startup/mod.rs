@@ -4,6 +4,7 @@
 //! reading a disk needs a process.
 
 mod config;
+mod keyboards;
 mod rsp;
 mod setting;
 

@@ -1,5 +1,6 @@
 //! One line of CCONFIG.SYS: `NAME = value`, in either case. `;` or `#` starts a comment.
 
+use super::keyboards::Layout;
 use crate::machine::devices::{Flow, LineSettings, Port, SERIAL_PORTS};
 use crate::sup::parse::{FileSpec, Parser};
 use crate::text::{parse_decimal, split_word};
@@ -11,6 +12,7 @@ pub(super) enum Setting {
     SerialConsole(Option<(Port, LineSettings)>),
     Terminal(Port, LineSettings),
     Auxiliary(Port, LineSettings),
+    Keyboard(Layout),
     Rsp(FileSpec),
 }
 
@@ -32,6 +34,13 @@ pub(super) fn parse(line: &[u8]) -> Result<Setting, Complaint> {
         (b"SERIAL", b"CONSOLE") => Ok(Setting::SerialConsole(Some(port(value)?))),
         (b"TERMINAL", b"") => port(value).map(|(port, settings)| Setting::Terminal(port, settings)),
         (b"AUX", b"") => port(value).map(|(port, settings)| Setting::Auxiliary(port, settings)),
+        (b"KEYBOARD", b"") => Ok(Setting::Keyboard(match value {
+            b"US" => Layout::Us,
+            b"UK" | b"GB" => Layout::British,
+            b"DE" | b"GR" => Layout::German,
+            b"FR" => Layout::French,
+            _ => return Err("expected US, UK, DE or FR"),
+        })),
         (b"RSP", b"") => {
             let mut parser = Parser::new(value, Personality::Concurrent);
             let spec = parser.file_spec();
@@ -93,6 +102,7 @@ mod tests {
             ("TERMINAL = COM5", "expected COM1 to COM4"),
             ("AUX = COM1 10000", "no such speed"),
             ("AUX = COM1 0", "no such speed"),
+            ("KEYBOARD = DVORAK", "expected US, UK, DE or FR"),
             ("RSP = ONE TWO", "expected one file name"),
         ] {
             assert_eq!(parse(line.as_bytes()), Err(complaint), "{line}");

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io;
 use std::net::{Ipv4Addr, TcpListener};
 use std::os::unix::fs::symlink;
-use std::path::Path;
+use std::path::{self, Path};
 use std::process::{Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -23,7 +23,6 @@ const SETTINGS: &str = "\
 display_library: term
 cpu: ips=2000000, reset_on_triple_fault=0
 clock: sync=none, time0=local
-boot: floppy
 speaker: enabled=0
 sound: driver=dummy
 panic: action=fatal
@@ -137,6 +136,15 @@ fn settings(config: &Config, com1: Option<&TcpListener>, folder: &Path) -> Resul
         settings +=
             &format!("{name}: {medium}={name}, status=inserted, write_protected={protected}\n");
     }
+    if let Some(image) = &config.hard_disk {
+        symlink(path::absolute(image)?, folder.join("hard-disk.img"))?;
+        settings += "ata0-master: type=disk, mode=flat, path=hard-disk.img\n";
+    }
+    if let Some(rom) = &config.option_rom {
+        symlink(path::absolute(rom)?, folder.join("option.rom"))?;
+        settings += "optromimage1: file=option.rom, address=0xd0000\n";
+    }
+    settings += if config.boots_hard_disk { "boot: disk\n" } else { "boot: floppy\n" };
     settings += &match com1 {
         Some(com1) => format!("com1: enabled=1, mode=socket-client, dev={}\n", com1.local_addr()?),
         None => "com1: enabled=0\n".to_owned(),

@@ -12,6 +12,7 @@ mod qemu;
 mod screen;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
@@ -29,12 +30,17 @@ pub enum Emulator {
     Bochs,
 }
 
-/// The PC to build. It boots from A:, and has two drives whether or not they hold disks.
+/// The PC to build. It has two floppy drives, whether or not they hold disks.
 #[derive(Clone, Debug)]
 pub struct Config {
     pub emulator: Emulator,
     pub a: Option<Floppy>,
     pub b: Option<Floppy>,
+    /// A raw image. For Bochs, its length is a multiple of 16 heads of 63 sectors.
+    pub hard_disk: Option<PathBuf>,
+    /// And not from A:.
+    pub boots_hard_disk: bool,
+    pub option_rom: Option<PathBuf>,
     pub memory_mib: u32,
     pub com1: bool,
     pub qemu: QemuOptions,
@@ -61,6 +67,9 @@ impl Default for Config {
             emulator: Emulator::default(),
             a: None,
             b: None,
+            hard_disk: None,
+            boots_hard_disk: false,
+            option_rom: None,
             memory_mib: 16,
             com1: true,
             qemu: QemuOptions::default(),

@@ -41,13 +41,22 @@ impl Qemu {
         let mut command = Command::new(PROGRAM);
         command.stdin(Stdio::null()).stdout(Stdio::null());
         command.args(["-name", "Quartet", "-nodefaults", "-nic", "none", "-vga", "std"]);
-        command.args(["-boot", "a", "-rtc", "base=localtime"]);
+        command.args(["-boot", if config.boots_hard_disk { "c" } else { "a" }]);
+        command.args(["-rtc", "base=localtime"]);
         command.args(["-m", &config.memory_mib.to_string()]);
         command.args(options.machine.iter().flat_map(|machine| ["-machine", machine]));
         command.args(options.cpu.iter().flat_map(|cpu| ["-cpu", cpu]));
         command.args(["-display", if options.window { window_system()? } else { "none" }]);
         for (unit, floppy) in config.floppies() {
             command.args(drive_arguments(unit, floppy, folder.path())?);
+        }
+        if let Some(image) = &config.hard_disk {
+            symlink(path::absolute(image)?, folder.path().join("hard-disk.img"))?;
+            command.args(["-drive", "if=ide,format=raw,file=hard-disk.img"]);
+        }
+        if let Some(rom) = &config.option_rom {
+            symlink(path::absolute(rom)?, folder.path().join("option.rom"))?;
+            command.args(["-option-rom", "option.rom"]);
         }
 
         let mut listen = |wanted: bool, name: &str, user: [&str; 2]| -> Result<_> {

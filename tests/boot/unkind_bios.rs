@@ -1,0 +1,123 @@
+//! Files and disk changes on the booted system, under a BIOS that forgives nothing.
+
+use std::fs;
+
+use quartet::emulator::{Emulator, Unit};
+use quartet_tests::{CPM_320, FAT_1440, HostDisk, HostFormat, Pc, Setup, assert_contains, noise};
+
+const UNKIND: &[&str] = &["UNKIND"];
+const WITH_CHANGE_LINE: &[&str] = &["UNKIND", "CHANGE_LINE"];
+
+fn insert(pc: &mut Pc, disk: &HostDisk) {
+    pc.qemu().insert(Unit::B, &disk.floppy()).unwrap();
+}
+
+#[test]
+fn a_file_survives_the_floppies_and_the_ram_disk() {
+    let contents = noise(1, 40 * 1024);
+    let formats = [(FAT_1440, UNKIND), (CPM_320, WITH_CHANGE_LINE)];
+    for (format, bios) in formats {
+        let disk = HostDisk::blank(format).with("THERE.BIN", &contents);
+        let mut pc = Setup::new().program("fcopy").b(&disk).odd_bios(bios).boot();
+        for copy in ["b:there.bin m:one", "m:one a:two", "a:two b:back.bin"] {
+            assert_eq!(pc.run(&format!("fcopy {copy}")), "copied\n");
+        }
+        disk.check();
+        assert!(disk.get("BACK.BIN") == contents, "{format:?}");
+    }
+}
+
+#[test]
+fn the_file_calls_pass_their_checks() {
+    let disk = HostDisk::blank(CPM_320);
+    let setup = Setup::new().program("files").program("labels").program("ledger");
+    let mut pc = setup.b(&disk).odd_bios(UNKIND).boot();
+    pc.passes("ledger");
+    pc.run("b:");
+    pc.passes("files");
+    pc.run("m:");
+    pc.passes("labels");
+    disk.check();
+}
+
+#[test]
+fn bochs_too_copies_a_file_through_the_ram_disk() {
+    let contents = noise(2, 20 * 1024);
+    let disk = HostDisk::blank(FAT_1440).with("THERE.BIN", &contents);
+    let setup = Setup::new().program("fcopy").b(&disk).emulator(Emulator::Bochs);
+    let mut pc = setup.odd_bios(UNKIND).boot();
+    assert_eq!(pc.run("fcopy b:there.bin m:one"), "copied\n");
+    assert_eq!(pc.run("fcopy m:one b:back.bin"), "copied\n");
+    assert_eq!(pc.run("fcopy b:back.bin m:two"), "copied\n");
+    assert!(disk.get("BACK.BIN") == contents);
+}
+
+/// The disks differ in their files only, and change in no time, as a Gotek's do.
+#[test]
+fn a_swapped_floppy_gets_nothing_and_the_right_one_can_come_back() {
+    for bios in [UNKIND, WITH_CHANGE_LINE] {
+        let first = HostDisk::blank(FAT_1440);
+        let second = HostDisk::copy_of(&first.path(), FAT_1440).with("SECOND.TXT", "second");
+        let untouched = fs::read(second.path()).unwrap();
+        let mut pc = Setup::new().program("unsaved").b(&first).odd_bios(bios).boot();
+        pc.enter("unsaved b:first.txt");
+        pc.expect("written");
+        insert(&mut pc, &second);
+        pc.send(" ");
+        pc.expect("refused");
+        insert(&mut pc, &first);
+        pc.send(" ");
+        pc.expect_pass();
+        assert!(fs::read(second.path()).unwrap() == untouched, "{bios:?}");
+        first.check();
+        assert_eq!(first.get("FIRST.TXT"), [b'U'; 3 * 128]);
+
+        insert(&mut pc, &second);
+        assert_contains(&pc.run("dir b:"), "SECOND");
+    }
+}
+
+/// QEMU puts them all into a 1.2M drive.
+#[test]
+fn one_drive_writes_each_format_by_its_own_geometry() {
+    let contents = noise(3, 12 * 1024);
+    let setup = Setup::new().program("fcopy").file("file.bin", &contents);
+    let mut pc = setup.b(&HostDisk::blank(CPM_320)).odd_bios(UNKIND).boot();
+    for format in [1200, 360, 180].map(|kib| HostFormat::Fat { kib }).into_iter().chain([CPM_320]) {
+        let disk = HostDisk::blank(format);
+        insert(&mut pc, &disk);
+        assert_eq!(pc.run("fcopy file.bin b:file.bin"), "copied\n", "{format:?}");
+        disk.check();
+        assert!(disk.get("FILE.BIN") == contents, "{format:?}");
+    }
+}
+
+#[test]
+fn an_unformatted_or_missing_floppy_is_an_error_and_is_not_written() {
+    let disk = HostDisk::blank(FAT_1440);
+    let blank = vec![0xF6; 1440 * 1024];
+    fs::write(disk.path(), &blank).unwrap();
+    let mut pc = Setup::new().program("fcopy").b(&disk).odd_bios(UNKIND).boot();
+    assert_contains(&pc.run("fcopy fcopy.cmd b:copy"), "make failed AL=255");
+    assert!(fs::read(disk.path()).unwrap() == blank);
+    pc.qemu().eject(Unit::B).unwrap();
+    assert_contains(&pc.run("fcopy fcopy.cmd b:copy"), "make failed AL=255");
+}
+
+#[test]
+fn a_program_may_turn_a20_off_and_the_motor_stops_after_it() {
+    const MOTORS: u8 = 0xF0;
+    let mut pc = Setup::new().program("a20off").odd_bios(UNKIND).boot();
+    pc.passes("a20off");
+    pc.wait_for("the motor to stop", |pc| {
+        let answer = pc.qemu().monitor_command("i/b 0x3f2").unwrap();
+        let digital_output = u8::from_str_radix(answer.trim().rsplit("0x").next()?, 16).ok()?;
+        (digital_output & MOTORS == 0).then_some(())
+    });
+}
+
+#[test]
+fn a_bios_table_among_the_vectors_is_left_alone() {
+    let mut pc = Setup::new().odd_bios(UNKIND).boot();
+    assert_eq!(pc.machine.read_memory(0x308, 4).unwrap(), [0; 4]);
+}
