@@ -99,13 +99,12 @@ impl<X: Machine> Kernel<X> {
     /// Puts a call's result into the registers.
     #[inline(always)]
     pub(crate) fn reply(&mut self, registers: &mut Registers, result: Result) {
-        let (value, error) = match result {
-            Ok(value) => (value, 0),
-            Err(error) => (quartet_abi::error::FAILURE, error as u16),
-        };
-        registers.ax.word = value;
-        registers.bx.word = value;
-        registers.cx.word = error;
+        match result {
+            Ok(value) => {
+                (registers.ax.word, registers.bx.word, registers.cx.word) = (value, value, 0)
+            }
+            Err(error) => registers.fail(error),
+        }
         if self.attention {
             self.before_return();
         }
@@ -116,14 +115,20 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(crate) fn before_return(&mut self) {
         self.reschedule();
+        if self.sup.rebooting || self.process().ending.is_some() || self.is_marked() {
+            self.detain();
+        }
+        self.attention = false;
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn detain(&mut self) {
         if self.sup.rebooting {
             self.flush_and_reboot();
         }
-        if self.process().ending.is_some() || self.is_marked() {
-            self.suspend_while_hidden();
-            self.exit_if_ending();
-        }
-        self.attention = false;
+        self.suspend_while_hidden();
+        self.exit_if_ending();
     }
 
     #[inline(never)]

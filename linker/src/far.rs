@@ -7,8 +7,9 @@ use crate::assembly::{Item, label, split};
 use crate::shrink;
 use anyhow::{Result, bail};
 
-const FAR_CALL: &str = ".byte 0x9a; .long";
-const FAR_JUMP: &str = ".byte 0xea; .long";
+pub const NEAR_CALL: &str = "pushw %cs; callw";
+pub const FAR_CALL: &str = ".byte 0x9a; .long";
+pub const FAR_JUMP: &str = ".byte 0xea; .long";
 
 pub const THUNKS: [&str; 7] = [
     "call_via_eax",
@@ -85,7 +86,7 @@ fn rewrite_line(
         ("calll", _) => match thunk_for(line).unwrap_or(operand) {
             local if local.starts_with(".L") => bail!("`{line}` calls into a function"),
             memory if memory.starts_with('*') => format!("lcallw {memory}"),
-            name if is_near(name) => format!("pushw %cs; callw {name}"),
+            name if is_near(name) => format!("{NEAR_CALL} {name}"),
             name => format!("{FAR_CALL} {name}"),
         },
         ("retl", _) => format!("lretw {operand}"),

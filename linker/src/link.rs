@@ -1,13 +1,13 @@
 //! Links compiled and hand-written code into pieces: a data segment (piece 0) and code banks.
 
-use crate::assembly::{Assembly, Item, Kind};
+use crate::assembly::{Assembly, Kind};
 use crate::banks::{self, Banks, Place, Sizes};
 use crate::elf::{self, Contents, DATA_SECTIONS};
-use crate::{binutils, far, instructions, names};
+use crate::emit::Source;
+use crate::{binutils, instructions, names};
 use anyhow::{Context, Result, ensure};
 use quartet_abi::boot::{self, DATA_SEGMENT, ORIGIN};
 use std::collections::BTreeMap;
-use std::fmt::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -101,9 +101,9 @@ pub fn link(job: &Job) -> Result<Linked> {
     let is_hand_written = |name: &str| hand_written.exports.iter().any(|own| own == name);
     let items = job.assembly.reachable(globals.clone(), is_hand_written);
 
-    let assemble = |banks: &Banks| {
-        binutils::assemble(&write_assembly(job.assembly, &items, &globals, banks)?, job.stem)
-    };
+    let source =
+        Source { assembly: job.assembly, items: &items, globals: &globals, stem: job.stem };
+    let assemble = |banks: &Banks| binutils::assemble(&source.text(banks)?, job.stem);
     let measure = |banks: &Banks| Ok(Sizes::from_iter(Contents::of(&[assemble(banks)?])?.sizes));
     let mut banks = Banks::new();
     let all_in = |bank| move |name| (name, Place { bank, near: true });
@@ -138,39 +138,6 @@ fn check_room(number: usize, piece: &Piece, used: u32) -> Result<()> {
     let name = if number == 0 { "the data".to_owned() } else { format!("code bank {number}") };
     ensure!(used <= room, "overfull segment: {name} takes {used} bytes, and {room} fit");
     Ok(())
-}
-
-fn write_assembly(
-    assembly: &Assembly,
-    items: &[&Item],
-    globals: &[&str],
-    banks: &Banks,
-) -> Result<String> {
-    let mut text = String::from(".code16\n");
-    for name in globals {
-        writeln!(text, ".globl {name}")?;
-    }
-    for item in items {
-        let name = &item.name;
-        if item.kind == Kind::Code {
-            let place = banks.get(name.as_str());
-            let place_of = |label: &str| banks.get(assembly.find(label)?.name.as_str());
-            let near = place.is_some_and(|place| place.near);
-            let code = far::rewrite(item, |target| near && place_of(target) == place)
-                .with_context(|| format!("in {}", names::demangle(name)))?;
-            let section = place.map_or(".text".into(), |place| format!(".bank{}", place.bank));
-            write!(text, ".section {section},\"ax\"\n.type {name},@function\n{code}")?;
-        } else {
-            let section = match item.kind {
-                Kind::Zeroed => ".bss",
-                Kind::Variable => ".data",
-                _ => ".rodata",
-            };
-            writeln!(text, ".section {section}\n{}", item.lines.join("\n"))?;
-        }
-        writeln!(text, ".size {name}, . - {name}")?;
-    }
-    Ok(text)
 }
 
 impl Layout {

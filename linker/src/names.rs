@@ -21,6 +21,7 @@ pub fn is_startup(symbol: &str) -> bool {
 pub fn module(symbol: &str) -> String {
     let home = home(symbol);
     let levels: Vec<&str> = match home.split_first() {
+        None if symbol.starts_with(crate::outline::FRAGMENT) => vec!["shared fragments"],
         None => vec!["entry points and runtime"],
         Some((&"quartet_kernel", modules @ [_, ..])) => modules.to_vec(),
         Some((name, modules)) => match name.strip_prefix("quartet_") {

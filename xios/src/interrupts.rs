@@ -4,7 +4,6 @@ use crate::lock::{Locked, without_interrupts};
 use crate::port::IoPort;
 use crate::stubs::{self, Reason};
 use crate::{Pc, coprocessor, keyboard, serial, timer, video};
-use quartet_abi::error::FAILURE;
 use quartet_abi::{FarPtr, Segment};
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::processor::{Events, Registers};
@@ -82,11 +81,11 @@ extern "fastcall" fn enter_interrupt(registers: &mut Registers, vector: u8) -> R
 }
 
 fn set_flag(registers: &mut Registers) -> Reason {
-    let error = FLAGS.with(|flags| flags.set(registers.dx.low())).err();
+    match FLAGS.with(|flags| flags.set(registers.dx.low())) {
+        Ok(_) => (registers.ax.word, registers.bx.word, registers.cx.word) = (0, 0, 0),
+        Err(error) => registers.fail(error),
+    }
     stubs::raise(Events::FLAG);
-    registers.ax.word = error.map_or(0, |_| FAILURE);
-    registers.bx.word = registers.ax.word;
-    registers.cx.word = error.map_or(0, |error| error as u16);
     Reason::PlainReturn
 }
 

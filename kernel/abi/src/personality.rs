@@ -16,10 +16,6 @@ pub enum Personality {
 impl Personality {
     /// What S_BDOSVER answers.
     pub const fn version(self) -> u16 {
-        match self {
-            Personality::Concurrent => 0x1460,
-            Personality::Plus => 0x1031,
-            Personality::Cpm11 => 0x1022,
-        }
+        [0x1460, 0x1031, 0x1022][self as usize]
     }
 }

@@ -3,8 +3,9 @@
 use crate::process_id::ProcessId;
 use crate::rtm::flags::FlagTable;
 use bitflags::bitflags;
+use quartet_abi::error::FAILURE;
 use quartet_abi::time::Tod;
-use quartet_abi::{FarPtr, Paragraphs, Segment};
+use quartet_abi::{Error, FarPtr, Paragraphs, Segment};
 use zerocopy::{Immutable, IntoBytes};
 
 /// A 16-bit register, and the upper half that the kernel only preserves.
@@ -58,6 +59,12 @@ impl Registers {
 
     pub const fn stack(&self) -> FarPtr {
         self.ss.at(self.sp.word)
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn fail(&mut self, error: Error) {
+        (self.ax.word, self.bx.word, self.cx.word) = (FAILURE, FAILURE, error as u16);
     }
 
     /// Sets ES, and gives the offset for AX.
