@@ -49,7 +49,8 @@ fn stack_needed(compiled: &[String]) -> u32 {
 
 /// A function that takes about `bytes`.
 fn padding(name: &str, bytes: usize, end: &str) -> String {
-    function(name, &("movl $1, %eax|".repeat(bytes / 6) + end))
+    let distinct: String = (0..bytes / 6).map(|number| format!("movl ${number}, %eax|")).collect();
+    function(name, &(distinct + end))
 }
 
 #[test]
@@ -116,7 +117,8 @@ fn the_high_bank_is_filled_before_a_low_one_and_every_far_call_has_a_fixup() {
     code.push(padding("f0", 96, "retl"));
     code.extend((1..700).map(|number| padding(&format!("f{number}"), 96, "calll f0|retl")));
     let (linked, _) = build(&code, "").unwrap();
-    assert!((65520 - 102..=65520).contains(&linked.pieces[Piece::HIGH].bytes.len()));
+    // Less than one function and the slack for outlining is left over.
+    assert!((65520 - 102 - 64..=65520).contains(&linked.pieces[Piece::HIGH].bytes.len()));
 
     let low = &linked.pieces[Piece::HIGH + 1];
     assert_eq!(low.fixups.len(), low.bytes.len() / 102);
