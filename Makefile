@@ -1,6 +1,6 @@
 define HELP
 make run      Build, and boot in QEMU. GUI=1 opens a window; B=disk.img puts a disk into B:.
-make image    Write build/quartet.img, build/quartet-cpm.img and the host tool build/quartet.
+make image    Write build/quartet.img, the other boot media and the host tool build/quartet.
 make test     Run the lints, the host tests and the boot tests.
 make lint     Run rustfmt, clippy and shellcheck.
 make compat   Run real CP/M-86 programs: PROGRAMS=folder.
@@ -43,7 +43,8 @@ export B PROGRAMS
 help:
 	@$(info $(HELP)):
 
-image: build/quartet.img build/quartet-cpm.img build/boot-mbr.bin build/boot-hd.bin build/sdk_checks/.linked
+IMAGES := $(foreach kind,.img -cpm.img -720.img -1200.img,build/quartet$(kind))
+image: $(IMAGES) build/boot-mbr.bin build/boot-hd.bin build/sdk_checks/.linked
 
 run: build/quartet.img
 	@.ci/install run $(if $(filter-out 0,$(GUI)),gui)
@@ -114,6 +115,14 @@ IMAGE_INPUTS := build/quartet build/QUARTET.SYS build/commands/.linked \
 
 build/quartet.img: build/boot-fat.bin $(IMAGE_INPUTS)
 	build/quartet mkimage --format fat --boot-sector $< --output $@ $(ON_DISK)
+
+# What a small floppy needs most goes first.
+INSTALLERS = $(filter $(foreach name,FDISK FORMAT SYS CHKDSK PIP,%/$(name).CMD),$(ON_DISK))
+ESSENTIALS = build/QUARTET.SYS $(filter %/CCONFIG.SYS,$(ON_DISK)) $(INSTALLERS)
+
+build/quartet-720.img build/quartet-1200.img: build/quartet-%.img: build/boot-fat.bin $(IMAGE_INPUTS)
+	@build/quartet mkimage --format fat$* --boot-sector $< --output $@ --what-fits \
+		$(ESSENTIALS) $(filter-out $(ESSENTIALS),$(ON_DISK))
 
 build/quartet-cpm.img: build/boot-cpm.bin $(IMAGE_INPUTS)
 	build/quartet mkimage --format cpm --boot-sector $< --output $@ $(ON_DISK)

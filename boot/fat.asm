@@ -1,5 +1,5 @@
 ; The boot sector of a FAT12 floppy. It takes the disk's shape from the BPB, which whoever
-; installs it fills in: bytes 3 to 61. The values here are those of a 1.44M disk.
+; installs it fills in: bytes 11 to 61. The values here are those of a 1.44M disk.
 
 %define SECTORS_PER_TRACK bp + Bpb.sectors_per_track
 

@@ -104,8 +104,8 @@ fn a_fragmented_system_file_boots_from_far_into_the_disk() {
 }
 
 #[test]
-fn an_unkind_bios_boots_both_disks_and_shows_messages() {
-    for image in ["quartet.img", "quartet-cpm.img"] {
+fn an_unkind_bios_boots_every_floppy_and_shows_messages() {
+    for image in ["quartet.img", "quartet-cpm.img", "quartet-720.img", "quartet-1200.img"] {
         expect_system(Setup::from_image(image).odd_bios(&["UNKIND"]).start());
     }
     expect_refusal(
@@ -116,7 +116,7 @@ fn an_unkind_bios_boots_both_disks_and_shows_messages() {
 
 #[test]
 fn the_fat_boot_sector_takes_any_floppys_shape() {
-    for kib in [320, 360, 1200] {
+    for kib in [320, 360] {
         let disk = bootable(HostFormat::Fat { kib }).with(SYSTEM, system_file());
         expect_system(from(&disk).odd_bios(&["UNKIND"]).start());
     }

@@ -47,7 +47,12 @@ fn a_file_that_does_not_fit_leaves_the_old_one() {
 
 #[test]
 fn the_system_images_are_sound() {
-    for (image, format) in [("quartet.img", FAT_1440), ("quartet-cpm.img", CPM_1440)] {
+    for (image, format) in [
+        ("quartet.img", FAT_1440),
+        ("quartet-cpm.img", CPM_1440),
+        ("quartet-720.img", HostFormat::Fat { kib: 720 }),
+        ("quartet-1200.img", HostFormat::Fat { kib: 1200 }),
+    ] {
         let disk = HostDisk::copy_of(&built(image), format);
         disk.check();
         assert!(disk.get("quartet.sys") == fs::read(built("QUARTET.SYS")).unwrap());
@@ -66,6 +71,22 @@ fn system_image(files: &[(&str, &str)]) -> HostDisk {
     }
     run_tool(&mut mkimage);
     disk
+}
+
+#[test]
+fn a_small_floppy_takes_the_files_that_fit_only_if_asked() {
+    let (disk, folder) = (HostDisk::blank(HostFormat::Fat { kib: 720 }), TempDir::new().unwrap());
+    let mut mkimage = Command::new(built("quartet"));
+    mkimage.args(["mkimage", "--format", "fat720", "--boot-sector"]).arg(built("boot-fat.bin"));
+    mkimage.arg("--output").arg(disk.path()).current_dir(&folder);
+    for (name, kib) in [("FIRST", 400), ("LARGE", 400), ("SMALL", 100)] {
+        fs::write(folder.path().join(name), noise(1, kib * 1024)).unwrap();
+        mkimage.arg(name);
+    }
+    assert!(!mkimage.output().unwrap().status.success());
+    assert_contains(&run_tool(mkimage.arg("--what-fits")), "LARGE does not fit");
+    disk.check();
+    assert_eq!(disk.names(), ["FIRST", "SMALL"]);
 }
 
 #[test]

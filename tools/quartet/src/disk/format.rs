@@ -2,6 +2,8 @@
 //! image has.
 
 use std::fmt;
+use std::mem::offset_of;
+use std::ops::Range;
 
 use quartet_kernel::bdos::formats::{
     BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat, FAT_FORMATS, FatFormat, Geometry,
@@ -9,6 +11,9 @@ use quartet_kernel::bdos::formats::{
 use quartet_kernel::machine::disk::SECTOR;
 use zerocopy::little_endian::{U16, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+/// The bytes of a FAT boot sector that describe the disk.
+pub const BPB: Range<usize> = offset_of!(FatBootSector, layout)..size_of::<FatBootSector>();
 
 const SECTOR_BYTES: usize = SECTOR as usize;
 const FORMATTED: u8 = 0xE5;

@@ -17,9 +17,9 @@ use quartet_abi::User;
 use quartet_abi::fcb::Attributes;
 use quartet_kernel::machine::disk::SECTOR;
 
-pub use format::Format;
-pub use mounted::Entry;
+pub use format::{BPB, Format};
 use mounted::Mounted;
+pub use mounted::{Entry, Full};
 pub use name::{Name, SYSTEM_FILE};
 
 pub struct Disk {

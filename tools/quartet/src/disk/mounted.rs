@@ -31,6 +31,16 @@ pub struct Entry {
     pub attributes: Attributes,
 }
 
+/// The error for a file that has no room, with the name of what is full.
+#[derive(Debug)]
+pub struct Full(&'static str);
+
+impl std::fmt::Display for Full {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "the {} is full", self.0)
+    }
+}
+
 pub struct Mounted<'a> {
     files: FileSystem<Ram, ImageDrive<'a>>,
     caller: Caller,
@@ -80,14 +90,14 @@ impl Mounted<'_> {
 
     pub fn create(&mut self, name: Name, contents: &[u8]) -> Result<()> {
         let made = self.call_with(FileCall::FMake, fcb(name, Attributes::empty()))?;
-        ensure!(made != NOT_FOUND, "the directory is full");
+        ensure!(made != NOT_FOUND, Full("directory"));
         for piece in contents.chunks(RECORD_BYTES) {
             self.ram.write(DMA, &[END_OF_TEXT; RECORD_BYTES]);
             self.ram.write(DMA, piece);
             match self.call(FileCall::FWrite)? {
                 0 => {}
-                code if code == Fault::DiskFull.code() => bail!("the disk is full"),
-                _ => bail!("the directory is full"),
+                code if code == Fault::DiskFull.code() => bail!(Full("disk")),
+                _ => bail!(Full("directory")),
             }
         }
         ensure!(self.call(FileCall::FClose)? != NOT_FOUND, "the file cannot be closed");
