@@ -19,6 +19,8 @@ const BIOS_TICK_COUNT: u32 = 0x46C;
 pub struct Pc {
     pub machine: Machine,
     pub ports: Ports,
+    /// How long any one wait may last.
+    pub patience: Duration,
     transcript: Transcript,
     prompt: String,
     folder: TempDir,
@@ -33,7 +35,16 @@ impl Pc {
             config.a.get_or_insert(Floppy::open(&path).unwrap());
         }
         let (machine, ports) = Machine::start(&config).unwrap();
-        Pc { machine, ports, transcript: Transcript::default(), prompt: String::new(), folder }
+        let seconds = std::env::var("QUARTET_PATIENCE").ok().and_then(|text| text.parse().ok());
+        let patience = seconds.map_or(PATIENCE, Duration::from_secs);
+        Pc {
+            machine,
+            ports,
+            patience,
+            transcript: Transcript::default(),
+            prompt: String::new(),
+            folder,
+        }
     }
 
     /// Types a command, and gives its output: lines that end in `\n`, without blank ones around.
@@ -136,8 +147,7 @@ impl Pc {
     /// Repeats `attempt` until it gives something. Too long a wait, or a crash, fails the test.
     #[track_caller]
     pub fn wait_for<T>(&mut self, what: &str, mut attempt: impl FnMut(&mut Pc) -> Option<T>) -> T {
-        let seconds = std::env::var("QUARTET_PATIENCE").ok().and_then(|text| text.parse().ok());
-        let deadline = Instant::now() + seconds.map_or(PATIENCE, Duration::from_secs);
+        let deadline = Instant::now() + self.patience;
         loop {
             if let Some(found) = attempt(self) {
                 return found;

@@ -6,7 +6,9 @@ use std::io::{BufRead, BufReader};
 use std::mem::take;
 use std::process::Command;
 use std::thread;
+use std::time::Duration;
 
+use clap::Parser;
 use quartet_tests::{CPM_320, HostDisk, HostFormat, Setup, assemble_file, project_path, run_tool};
 use tempfile::TempDir;
 
@@ -32,17 +34,27 @@ const TRACE: &str = "fdc_ioport_write";
 const COMMAND_BYTE: &str = " write reg 0x05 val 0x";
 const OPCODE: u8 = 0x1F;
 
+/// SeaBIOS spins for a billion instructions whenever a floppy motor starts.
+const PATIENCE: Duration = Duration::from_secs(600);
+/// Looking at the screen pauses the guest.
+const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
+
+/// Measures the default image, with the work done on a 320K CP/M disk
+#[derive(Parser)]
+struct Arguments {
+    /// Use a 320K FAT disk instead
+    #[arg(long)]
+    fat: bool,
+}
+
 fn main() {
-    let (cpm, fat) = (measure(CPM_320), measure(HostFormat::Fat { kib: 320 }));
-    println!("{:<16}{:>10}{:>10}{:>10}", "figure", "CP/M 320K", "FAT 320K", "original");
+    let format = if Arguments::parse().fat { HostFormat::Fat { kib: 320 } } else { CPM_320 };
+    let report = measure(format);
+    println!("{:<16}{:>10}{:>10}", "figure", "Quartet", "original");
     for (name, meaning, original) in FIGURES {
-        println!(
-            "{name:<16}{:>10}{:>10}{original:>10}  {meaning}",
-            find(&cpm, name),
-            find(&fat, name)
-        );
+        println!("{name:<16}{:>10}{original:>10}  {meaning}", find(&report, name));
     }
-    assert!(![cpm, fat].concat().contains("failed"), "a measurement failed");
+    assert!(!report.contains("failed"), "a measurement failed");
 }
 
 fn find<'a>(report: &'a str, name: &str) -> &'a str {
@@ -64,12 +76,16 @@ fn measure(format: HostFormat) -> String {
         .qemu_arguments(&["-icount", "shift=0,sleep=off"]);
     let reader = thread::spawn(move || read_report(BufReader::new(File::open(pipe).unwrap())));
 
+    eprintln!("Booting, with every instruction counted. This takes a few minutes.");
     let mut pc = setup.start();
-    pc.expect_screen("the prompt", |screen| screen.contains("A>"));
-    pc.type_on_keyboard("b:\r");
-    pc.expect_screen("the prompt", |screen| screen.contains("B>"));
-    pc.type_on_keyboard("bench");
-    pc.press("ret");
+    pc.patience = PATIENCE;
+    pc.wait_for("the prompt", |pc| {
+        thread::sleep(BETWEEN_LOOKS);
+        pc.screen().contains("A>").then_some(())
+    });
+    eprintln!("Measuring.");
+    // The second command is typed while B:'s motor starts, so that it need not start again.
+    pc.qemu().type_text("b:\rbench\r").unwrap();
     pc.wait_for("the benchmark to end", |_| reader.is_finished().then_some(()));
     reader.join().unwrap()
 }
