@@ -21,7 +21,10 @@ mod sdkcheck {
         ("BYTES", bytes),
         ("PANIC", |mut words| println!([1u8, 2][next_number(&mut words) as usize])),
         ("EXIT", |mut words| process::exit(next_number(&mut words) as u16)),
-        ("RUN", |words| println!("success ", process::run(words.rest()).or_fail("run") as u8)),
+        ("RUN", |words| {
+            let succeeded = process::run(words.rest()).or_fail("run");
+            println!("success ", succeeded as u8)
+        }),
         ("CHAIN", |words| fail!(process::chain(words.rest()))),
         ("ASK", ask),
         ("COPY", copy),
@@ -77,7 +80,8 @@ mod sdkcheck {
     fn ask(_: Arguments) {
         print!("Name? ");
         let mut line = Line::default();
-        print!("Hello, ", line.read(), ". Key? ");
+        let name = line.read();
+        print!("Hello, ", name, ". Key? ");
         println!(read_key());
     }
 
