@@ -141,6 +141,7 @@ macro_rules! call_table {
             172 A_READBLK a_readblk "Read the auxiliary bytes that have arrived";
             173 A_WRITEBLK a_writeblk "Write the auxiliary bytes that fit";
             200 S_INSPECT s_inspect "Describe a memory region, open file or device (Quartet's own)";
+            201 S_DISK not_implemented "Read, write or format sectors of a disk (Quartet's own)";
         }
     };
 }

@@ -26,9 +26,11 @@ pub mod error;
 pub mod fcb;
 pub mod file_error;
 pub mod memory;
+pub mod partition;
 pub mod personality;
 pub mod process;
 pub mod queue;
+pub mod raw_disk;
 pub mod system;
 pub mod time;
 
