@@ -4,6 +4,7 @@ mod bochs;
 mod booting;
 mod booting_hard_disks;
 mod console;
+mod disk_change;
 mod disks;
 mod file_system;
 mod files;

@@ -5,7 +5,9 @@
 RECORDS equ 3
 
         PROGRAM
+%ifndef DEFAULT_ERRORS
         OS F_ERRMODE, RETURN_ERRORS
+%endif
         OS F_DMAOFF, record
         OS F_MAKE, BASE_FCB1
         CHECK "make", ax, 0

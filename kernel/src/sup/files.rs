@@ -5,6 +5,7 @@
 //! want a disk.
 
 use crate::bdos::{Caller, Failure, FileCall, FileError, Reply};
+use crate::cio::key::{Key, control};
 use crate::kernel::Files;
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
@@ -14,6 +15,7 @@ use crate::rtm::scheduler::Wait;
 use crate::{Kernel, Result};
 use quartet_abi::error::FAILURE;
 use quartet_abi::fcb::{Fcb, FileName};
+use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, Personality, User, call};
 
 /// What a physical or extended error does.
@@ -128,23 +130,41 @@ impl<X: Machine> Kernel<X> {
 
     #[inline(never)]
     fn file_call(&mut self, registers: &mut Registers, function: FileCall) -> Result {
-        let failure = match self.ask_files(function, registers.argument()) {
-            Ok(Reply { ax, es }) => {
-                registers.es = es.unwrap_or(registers.es);
-                return Ok(ax);
-            }
-            Err(failure) => failure,
-        };
         let mode = self.process().error_mode;
-        if mode != ErrorMode::Return {
-            self.report_failure(&failure, registers.cx.low());
-        }
+        let failure = loop {
+            let failure = match self.ask_files(function, registers.argument()) {
+                Ok(Reply { ax, es }) => {
+                    registers.es = es.unwrap_or(registers.es);
+                    return Ok(ax);
+                }
+                Err(failure) => failure,
+            };
+            if mode != ErrorMode::Return {
+                self.report_failure(&failure, registers.cx.low());
+            }
+            if mode != ErrorMode::DisplayAndEnd || !self.await_right_disk(&failure) {
+                break failure;
+            }
+        };
         match (failure.error, function) {
             (FileError::Denied(_), _) => Ok(0xff),
             _ if mode == ErrorMode::DisplayAndEnd => Err(self.end_caller(Ending::Error)),
             (_, FileCall::DrvDpb | FileCall::DrvAllocvec) => Ok(FAILURE),
             (error, _) => Ok(u16::from_le_bytes([0xff, error.code()])),
         }
+    }
+
+    /// Ending a program now would lose data that is only waiting for its disk, so the user gets
+    /// the chance to put that back. Tells whether to try again.
+    #[inline(never)]
+    fn await_right_disk(&mut self, failure: &Failure) -> bool {
+        if failure.error != FileError::Fault(Fault::WrongDisk)
+            || self.try_attach(self.my_console()).is_err()
+        {
+            return false;
+        }
+        self.say(b"Put the disk back and press a key, or Ctrl-C to give up its data.\r\n");
+        self.read_key(self.console_number()).is_ok_and(|key| key != Key::of(control(b'C')))
     }
 
     /// A record that the cache can serve needs neither the disk stack nor a wait.
