@@ -14,7 +14,7 @@ use crate::process_id::{MAX_PROCESSES, ProcessId};
 
 const MAX_OPENS: usize = 64;
 /// Of one process. Beyond this its oldest file is put aside, to be opened again when next used.
-const OPEN_LIMIT: usize = 16;
+pub const OPEN_LIMIT: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {

@@ -22,9 +22,11 @@ mod window;
 
 pub use interface::{Caller, Failure, FileCall, FileError, Reply};
 use lock_list::LockList;
+pub(crate) use lock_list::OPEN_LIMIT;
 use quartet_abi::fcb::FileName;
 pub use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, Paragraphs, Segment, User};
+pub(crate) use record_locks::LOCK_LIMIT;
 use request::Request;
 use store::{DriveSet, Result, Store, Workspace};
 use window::Window;

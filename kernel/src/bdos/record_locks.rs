@@ -18,7 +18,7 @@ use crate::process_id::ProcessId;
 
 const MAX_LOCKS: usize = 48;
 /// Of one process.
-const LOCK_LIMIT: usize = 32;
+pub const LOCK_LIMIT: usize = 32;
 
 #[derive(Clone, Copy)]
 struct Lock {

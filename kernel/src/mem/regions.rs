@@ -165,6 +165,13 @@ impl Regions {
         }
     }
 
+    /// Lets other copies of a program find the code at `start`.
+    pub fn offer_code(&mut self, start: Segment) {
+        for region in self.used.iter_mut().filter(|region| region.start == start) {
+            region.purpose = Purpose::SharedCode;
+        }
+    }
+
     /// Makes `owner` an owner of the next shared code above `after` that is long enough.
     pub fn join_shared_code(
         &mut self,

@@ -6,6 +6,8 @@ use crate::machine::processor::{Register, Registers, Start, Vectors};
 use crate::mem::regions::Purpose;
 use crate::process_id::ProcessId;
 use crate::{Kernel, Result};
+use core::mem::offset_of;
+use quartet_abi::address::PARAGRAPH;
 use quartet_abi::process::{Link, Pd, PdFlags, SecondFlags, Uda, status};
 use quartet_abi::{Error, FarPtr, Paragraphs, Segment};
 use zerocopy::IntoBytes;
@@ -128,11 +130,11 @@ impl<X: Machine> Kernel<X> {
         loop {
             let child = self.reserve_process()?;
             let next = self.adopt(child, at, allowed);
-            if let Err(error) = self.check_descriptor(child) {
+            self.regions.share(self.rtm.current, child);
+            if let Err(error) = self.check_descriptor(child, at.segment) {
                 self.discard(child);
                 return Err(error);
             }
-            self.regions.share(self.rtm.current, child);
             let parent = self.process().caller;
             let caller = &mut self.processes[child.index()].caller;
             (caller.personality, caller.compatibility) = (parent.personality, parent.compatibility);
@@ -144,14 +146,23 @@ impl<X: Machine> Kernel<X> {
         }
     }
 
-    /// Refuses a descriptor whose console does not exist, or whose UDA is not in its memory.
-    pub(crate) fn check_descriptor(&self, child: ProcessId) -> Result<()> {
+    /// Refuses a descriptor whose console does not exist, or whose UDA or stack is not in its
+    /// memory. `data` is the stack's segment if the UDA names none.
+    #[inline(never)]
+    pub(crate) fn check_descriptor(&self, child: ProcessId, data: Segment) -> Result<()> {
         let pd = self.pd_of(child);
         if pd.console >= self.public.sysdat.consoles {
             return Err(Error::IllegalConsole);
         }
-        let owns = |owner| self.regions.owns(owner, pd.uda, Paragraphs::holding(Uda::BYTES.into()));
-        if owns(child) || owns(self.rtm.current) { Ok(()) } else { Err(Error::IllegalMemory) }
+        let field = |offset: usize| self.machine.word(pd.uda.at(offset as u16));
+        let (ss, sp) = (field(offset_of!(Uda, ss)), field(offset_of!(Uda, sp)));
+        let stack = if ss == 0 { data } else { Segment(ss) }.plus(Paragraphs(sp / PARAGRAPH));
+        let extension = if pd.flags.contains(PdFlags::USES_8087) { Uda::BYTES_FOR_8087 } else { 0 };
+        let uda_length = Paragraphs((Uda::BYTES + extension) / PARAGRAPH);
+        let is_sound = sp != 0
+            && self.regions.owns(child, pd.uda, uda_length)
+            && self.regions.owns(child, stack, Paragraphs(1));
+        if is_sound { Ok(()) } else { Err(Error::IllegalMemory) }
     }
 }
 

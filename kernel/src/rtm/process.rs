@@ -39,6 +39,8 @@ pub(crate) struct Process {
     pub delimiter: u8,
     /// Of P_CODE; its low byte is that of P_EXITCODE.
     pub return_code: u16,
+    /// P_EXITCODE set it, so it is only a number: FFFDh and FFFEh have no special meaning.
+    pub is_exit_code: bool,
     /// How the last child ended, until P_EXITCODE has told.
     pub child_exit: Option<(Ending, u16)>,
     /// While it is delayed: the ticks left.
@@ -141,6 +143,7 @@ impl<X: Machine> Kernel<X> {
             return Ok(*code);
         }
         *code = registers.dx.word;
+        self.process_mut().is_exit_code = false;
         Ok(0)
     }
 
@@ -148,7 +151,9 @@ impl<X: Machine> Kernel<X> {
         const STILL_RUNNING: u16 = 0x0300;
         if registers.dx.word != 0xffff {
             let code = u16::from(registers.dx.low());
-            self.process_mut().return_code = if code == 0 { 0 } else { return_code::FAILED | code };
+            let process = self.process_mut();
+            process.return_code = if code == 0 { 0 } else { return_code::FAILED | code };
+            process.is_exit_code = true;
             return Ok(0);
         }
         let me = self.rtm.current.link();

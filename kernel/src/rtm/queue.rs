@@ -15,7 +15,10 @@ use quartet_abi::process::{Cpb, Link, Name, PdFlags};
 use quartet_abi::queue::{Qd, Qpb, QueueFlags};
 use quartet_abi::{Error, FarPtr};
 
-pub(crate) const MAX_QUEUES: usize = 32;
+/// MXdisk and 32 more.
+pub(crate) const MAX_QUEUES: usize = 33;
+/// Whoever holds this queue's message keeps every other process out of the file system.
+pub(crate) const MX_DISK: u8 = 0;
 const FIRST_QD: u16 = offset_of!(Published, qds) as u16;
 const QD_BYTES: u16 = size_of::<Qd>() as u16;
 
@@ -159,12 +162,32 @@ impl<X: Machine> Kernel<X> {
 
     pub(crate) fn q_read(&mut self, registers: &mut Registers) -> Result {
         let (queue, buffer) = self.opened(registers)?;
-        self.read_queue(queue, buffer)
+        self.read_queue(queue, buffer)?;
+        self.after_reading(queue)
     }
 
     pub(crate) fn q_cread(&mut self, registers: &mut Registers) -> Result {
         let (queue, buffer) = self.opened(registers)?;
-        if self.try_read(queue, buffer) { Ok(0) } else { Err(Error::QueueEmpty) }
+        if self.try_read(queue, buffer) {
+            self.after_reading(queue)
+        } else {
+            Err(Error::QueueEmpty)
+        }
+    }
+
+    /// The new holder of MXdisk waits for the file call in progress.
+    #[inline(always)]
+    fn after_reading(&mut self, queue: u8) -> Result {
+        if queue == MX_DISK {
+            let files = self.take_files();
+            self.return_files(files);
+        }
+        Ok(0)
+    }
+
+    pub(crate) fn another_holds_mx_disk(&mut self) -> bool {
+        let holder = self.qd(MX_DISK).buffer;
+        holder != 0 && holder != self.rtm.current.link().0
     }
 
     pub(crate) fn q_write(&mut self, registers: &mut Registers) -> Result {

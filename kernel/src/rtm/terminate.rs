@@ -117,6 +117,7 @@ impl<X: Machine> Kernel<X> {
     fn tell_family(&mut self, why: Ending) {
         let me = self.rtm.current.link();
         let exit = match (why, self.process().return_code) {
+            normal @ (Ending::Normal, _) if self.process().is_exit_code => normal,
             (Ending::External, _) | (_, return_code::CONTROL_C) => {
                 (Ending::External, return_code::CONTROL_C)
             }

@@ -41,6 +41,10 @@ impl<X: Machine> Kernel<X> {
             let decoded = self.read_text(&mut reader)?;
             match decoded {
                 Decoded::Nothing => continue,
+                // However wide a gap is, it counts as one blank.
+                Decoded::Byte(b' ' | b'\t') if matches!(line.last(), None | Some(b' ' | b'\t')) => {
+                    continue;
+                }
                 Decoded::Byte(byte) => {
                     is_too_long |= line.push(byte.to_ascii_uppercase()).is_err() && byte > b' ';
                     continue;

@@ -8,6 +8,7 @@ mod keyboards;
 mod rsp;
 mod setting;
 
+use crate::bdos::{LOCK_LIMIT, OPEN_LIMIT};
 use crate::kernel::{Files, Published};
 use crate::machine::Machine;
 use crate::machine::devices::{LineSettings, PRINTERS, SERIAL_PORTS};
@@ -17,11 +18,13 @@ use crate::process_id::{MAX_PROCESSES, ProcessId};
 use crate::rtm::create::INITIAL_FLAGS;
 use crate::rtm::flags::FLAGS;
 use crate::rtm::process::Process;
+use crate::rtm::queue::MX_DISK;
 use crate::{Kernel, Result, VERSION};
 use core::mem::offset_of;
 use quartet_abi::boot::BootInfo;
 use quartet_abi::console::VIRTUAL_CONSOLES;
 use quartet_abi::process::{Link, Name, PdFlags, Uda, priority};
+use quartet_abi::queue::QueueFlags;
 use quartet_abi::system::TICKS_PER_SECOND;
 use quartet_abi::time::{Stamp, Tod};
 use quartet_abi::{Paragraphs, Personality, Segment};
@@ -76,6 +79,9 @@ impl<X: Machine> Kernel<X> {
         for process in (0..MAX_PROCESSES as u8).rev() {
             self.recycle(ProcessId(process));
         }
+        let mx_disk = self.qd(MX_DISK);
+        mx_disk.flags = QueueFlags::MUTUAL_EXCLUSION | QueueFlags::KEEP | QueueFlags::TABLE;
+        (mx_disk.name, mx_disk.capacity, mx_disk.count) = (*b"MXdisk  ", 1, 1);
         self.link_queues();
         self.start_idle()?;
         self.rtm.current = self.start_shell(0, priority::STARTUP)?;
@@ -95,6 +101,7 @@ impl<X: Machine> Kernel<X> {
         (sysdat.auxiliary_blocks, sysdat.flag_count) = (SERIAL_PORTS, FLAGS);
         (sysdat.system_drive, sysdat.boot_drive) = (boot.boot_unit, boot.boot_unit);
         sysdat.temporary_drive = boot.boot_unit;
+        (sysdat.lock_limit, sysdat.open_limit) = (LOCK_LIMIT as u8, OPEN_LIMIT as u8);
         sysdat.ticks_per_second = TICKS_PER_SECOND;
         sysdat.bdos_version = Personality::Concurrent.version();
         sysdat.os_version = sysdat.bdos_version;

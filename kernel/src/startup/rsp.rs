@@ -78,7 +78,7 @@ impl<X: Machine> Kernel<X> {
         if self.pd_of(process).uda == image.data {
             return Err(Error::BadLoad);
         }
-        self.check_descriptor(process)?;
+        self.check_descriptor(process, image.data)?;
 
         let mut header: RspHeader = self.machine.get(image.data.at(0));
         let count = match header.copies_variable {

@@ -64,11 +64,16 @@ file_calls! {
 impl<X: Machine> Kernel<X> {
     /// Waits for the file system, lending the caller's priority to the process that has it.
     #[inline(never)]
-    pub(super) fn take_files(&mut self) -> &'static mut Files<X> {
+    pub(crate) fn take_files(&mut self) -> &'static mut Files<X> {
         loop {
             if let Some(files) = self.files.take() {
                 self.sup.disk_holder = self.rtm.current;
-                return files;
+                if !self.another_holds_mx_disk() || self.sup.rebooting {
+                    return files;
+                }
+                self.return_files(files);
+                self.sleep_deaf(Wait::Poll);
+                continue;
             }
             let (holder, mine) = (self.sup.disk_holder, self.pd().priority);
             let theirs = self.pd_of(holder).priority;
@@ -81,7 +86,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(never)]
-    pub(super) fn return_files(&mut self, files: &'static mut Files<X>) {
+    pub(crate) fn return_files(&mut self, files: &'static mut Files<X>) {
         self.public.sysdat.open_drives = files.open_drives();
         self.files = Some(files);
         self.attention |= self.sup.rebooting;

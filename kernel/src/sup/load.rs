@@ -93,7 +93,6 @@ impl<X: Machine> Kernel<X> {
             } else if is_shared || part.base != Segment(0) {
                 let at = Some(part.base).filter(|base| base.0 != 0);
                 let request = Request { at, least: part.length, most: part.most };
-                let purpose = if is_shared { Purpose::SharedCode } else { purpose };
                 (part.base, part.length) = self.regions.allocate(request, owner, purpose)?;
             } else {
                 continue;
@@ -109,6 +108,10 @@ impl<X: Machine> Kernel<X> {
         }
         for part in &layout.parts {
             self.read_group(part)?;
+        }
+        // Not earlier: until it is read, the region may still hold another program's code.
+        if is_sharable {
+            self.regions.offer_code(layout.code());
         }
         if layout.flags.contains(ProgramFlags::FIXUPS) { self.fix_up(layout) } else { Ok(()) }
     }
