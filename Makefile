@@ -108,9 +108,12 @@ build/commands/.linked build/sdk_checks/.linked: build/%/.linked: $(PC_OUT)/libq
 	@$(LINK) programs $< --output $(@D)
 	@touch $@
 
+build/NOTE.RSP: tools/rsp/note.asm | build-tools
+	$(QUARTET_NASM) -f bin -o $@ $<
+
 # Make lists the commands, where the shell's order would depend on the locale.
-ON_DISK = build/QUARTET.SYS $(sort $(shell echo build/commands/*.CMD)) $(DISK_FILES)
-IMAGE_INPUTS := build/quartet build/QUARTET.SYS build/commands/.linked \
+ON_DISK = build/QUARTET.SYS $(sort $(shell echo build/commands/*.CMD)) build/NOTE.RSP $(DISK_FILES)
+IMAGE_INPUTS := build/quartet build/QUARTET.SYS build/commands/.linked build/NOTE.RSP \
 	$(wildcard tools/disk) $(DISK_FILES)
 
 build/quartet.img: build/boot-fat.bin $(IMAGE_INPUTS)
