@@ -13,6 +13,8 @@ mod images;
 mod line_editing;
 mod loader;
 mod machine;
+mod processes;
+mod resident;
 mod screen;
 mod sdk;
 mod shell;

@@ -1,0 +1,87 @@
+; An RSP, each copy of which serves a command of its own name: it prints its copy number, its
+; segments and the tail, and waits for a key if the tail starts with W.
+;
+; NAME is its name. SMALL gives it two groups, and SHARED lets copies share the code. COPIES,
+; VARIABLE and FLAGS go into the header and descriptor.
+%include "tasks.inc"
+
+%ifndef SHARED
+  %define SHARED 0
+%endif
+%ifndef COPIES
+  %define COPIES 0
+%endif
+%ifndef VARIABLE
+  %define VARIABLE 0
+%endif
+%ifndef FLAGS
+  %define FLAGS 0
+%endif
+
+COMMAND_QUEUE equ 8
+
+%macro DATA 0
+sysdat: dw 0, VARIABLE
+copy:   db COPIES
+        times 10h - ($ - $$) db 0
+        dw 0, 0
+        db 0, 190
+        dw FLAGS
+        db %str(NAME)
+        times 20h - ($ - $$) db " "
+        dw 4, 0, 0, SHARED
+        times 40h + UDA.sp - ($ - $$) db 0
+        dw frame
+        times 240h - ($ - $$) db 0
+frame:  dw start, 0, 0
+        QUEUE commands, "        ", COMMAND_QUEUE, 131, 1, sender
+sender: dw 0
+tail:   times 129 db 0
+%endmacro
+
+        GROUP code, CODE_GROUP
+%ifndef SMALL
+        DATA
+%endif
+start:  OS P_PDADR
+        mov es, [sysdat]
+%assign half 0
+%rep 2
+        mov eax, [es:bx + PD.name + half]
+        mov [commands + QPB.name + half], eax
+        mov [commands.qd + QD.name + half], eax
+  %assign half 4
+%endrep
+        OS Q_MAKE, commands.qd
+        OS Q_OPEN, commands
+serve:  OS Q_READ, commands
+        mov bx, [sender]
+        OS C_SET, [es:bx + PD.console]
+        movzx ax, byte [copy]
+        SAY_NUMBER ax
+        SAY " "
+        SAY_NUMBER cs
+        SAY " "
+        SAY_NUMBER ds
+        mov si, tail
+.next:  mov dl, [si]
+        inc si
+        test dl, dl
+        jz .end
+        call print_dl
+        jmp .next
+.end:   SAY CRLF
+        cmp byte [tail + 1], 'W'
+        jne .done
+.key:   OS C_READ
+        cmp al, '.'
+        jne .key
+        SAY "done", CRLF
+.done:  OS C_DETACH
+        jmp serve
+
+%ifdef SMALL
+        GROUP data, DATA_GROUP
+        DATA
+%endif
+        END_PROGRAM
