@@ -3,7 +3,9 @@
 use std::fs;
 
 use quartet::emulator::{Emulator, Unit};
-use quartet_tests::{CPM_320, FAT_1440, HostDisk, HostFormat, Pc, Setup, assert_contains, noise};
+use quartet_abi::boot::DATA_SEGMENT;
+use quartet_tests::{CPM_320, FAT_1440, HostDisk, HostFormat, Pc, Setup};
+use quartet_tests::{assert_contains, built, noise};
 
 const UNKIND: &[&str] = &["UNKIND"];
 const WITH_CHANGE_LINE: &[&str] = &["UNKIND", "CHANGE_LINE"];
@@ -27,6 +29,17 @@ fn a_file_survives_the_floppies_and_the_ram_disk() {
     }
 }
 
+/// The disk stack lies just above the processes' stacks.
+fn assert_bios_had_stack_enough(pc: &mut Pc) {
+    let map = fs::read_to_string(built("kernel.map")).unwrap();
+    let line = map.lines().find(|line| line.ends_with(" process_stacks_end")).unwrap();
+    let offset = line.split([' ', ':']).filter(|word| !word.is_empty()).nth(1).unwrap();
+    let bottom = DATA_SEGMENT.at(u16::from_str_radix(offset, 16).unwrap()).linear();
+    let has_scribbles = |bytes: Vec<u8>| bytes.windows(8).any(|it| it == [0xAD, 0xDE].repeat(4));
+    assert!(has_scribbles(pc.machine.read_memory(bottom, 2048).unwrap()));
+    assert!(!has_scribbles(pc.machine.read_memory(bottom - 8, 16).unwrap()));
+}
+
 #[test]
 fn the_file_calls_pass_their_checks() {
     let disk = HostDisk::blank(CPM_320);
@@ -37,6 +50,7 @@ fn the_file_calls_pass_their_checks() {
     pc.passes("files");
     pc.run("m:");
     pc.passes("labels");
+    assert_bios_had_stack_enough(&mut pc);
     disk.check();
 }
 

@@ -20,6 +20,7 @@ ROM_BYTES       equ 2048
 UNTOUCHED       equ 0xa5
 BOOT_SECTOR     equ 0x7c00
 LAST_SECTOR     equ 4           ; in the diskette table
+TABLE_BYTES     equ 14          ; of which 11 are documented
 TRAP_FLAG       equ 0x0100
 
 ; The BIOS's variables.
@@ -248,8 +249,8 @@ tick:   USE_STACK 256
 .done:  iret
 
 ; Resets and transfers destroy registers and use much stack. No transfer crosses 64 KiB. A floppy
-; drive has no change line, stops at the diskette table's last sector, which at first is 9, and
-; once its motor has stopped reads nothing before a reset.
+; drive has no change line, needs all of the diskette table, and stops at its last sector, which at
+; first is 9. Once its motor has stopped it reads nothing before a reset.
 disk:   sti
 %ifdef NO_LBA
         cmp ah, 0x41
@@ -331,8 +332,11 @@ disk:   sti
         dec al
         cmp al, [si + LAST_SECTOR]
         pop ax
+        mov di, [si + TABLE_BYTES - 2]
         pop ds
         ja .no_sector
+        cmp di, [cs:short_table + TABLE_BYTES - 2]
+        jne .no_sector
         cmp ah, 2
         jne .bios
         cmp [cs:spinning], dl
