@@ -1,7 +1,7 @@
 ; An option ROM that makes the BIOS less forgiving. At boot it moves to the top of memory, hooks
 ; the BIOS, and enters the boot sector at 07C0h:0. Define any of these:
 ;   UNKIND       all that `disk`, `video`, `system` and `tick` describe, and A20_OFF
-;   NO_LBA       INT 13h lacks the calls from 41h up, and stores their status through DS
+;   NO_LBA       INT 13h lacks the calls from 41h up, and needs DS = 40h to say so
 ;   CHANGE_LINE  the floppy drives report that their doors have been opened
 ;   A20_OFF      A20 starts off, and the BIOS has no call to turn it on
 ;   BOOT=n       boot this drive, and not 0
@@ -255,7 +255,9 @@ disk:   sti
 %ifdef NO_LBA
         cmp ah, 0x41
         jb .known
-        mov byte [0x41], 1
+        mov ax, ds
+        cmp ax, 0x40
+        jne $                           ; where a real one would corrupt memory
         FAIL 1
         retf 2
 .known:
