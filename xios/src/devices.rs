@@ -70,6 +70,10 @@ impl Devices for Pc {
         serial::has_received(port)
     }
 
+    fn has_received_byte(&self, port: Port, byte: u8) -> bool {
+        serial::has_received_byte(port, byte)
+    }
+
     fn receive(&self, port: Port) -> Option<u8> {
         serial::receive(port)
     }

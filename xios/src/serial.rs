@@ -180,6 +180,10 @@ pub fn has_received(port: Port) -> bool {
     with(port, |uart| !uart.received.is_empty())
 }
 
+pub fn has_received_byte(port: Port, byte: u8) -> bool {
+    with(port, |uart| uart.received.iter().any(|&it| it == byte))
+}
+
 #[inline(never)]
 pub fn receive(port: Port) -> Option<u8> {
     with(port, |uart| {

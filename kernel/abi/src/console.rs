@@ -65,6 +65,10 @@ impl Point {
         Point::new((word >> 8) as u8, word as u8)
     }
 
+    pub const fn word(self) -> u16 {
+        u16::from_le_bytes([self.column, self.row])
+    }
+
     /// The nearest point that is on the screen.
     pub fn clamped(self) -> Point {
         Point::new(self.row.min(ROWS - 1), self.column.min(COLUMNS - 1))

@@ -59,6 +59,7 @@ impl<X: Machine> Kernel<X> {
         if let Some(console) = self.cio.consoles.get_mut(usize::from(device.0)) {
             (console.raw, console.editing, console.discarding) = (false, false, false);
             self.cio.display.status_is_stale = true;
+            self.cio.display.windows_are_stale = true;
         }
         if let Some(to) = to
             && self.processes[to.index()].wait == Some(Wait::Attach(device))

@@ -43,6 +43,9 @@ pub(crate) struct Display {
 type Frame = [[u8; 3]; 3];
 const THIN_FRAME: Frame = [[0xda, 0xc4, 0xbf], [0xb3, b' ', 0xb3], [0xc0, 0xc4, 0xd9]];
 const DOUBLE_FRAME: Frame = [[0xc9, 0xcd, 0xbb], [0xba, b' ', 0xba], [0xc8, 0xcd, 0xbc]];
+/// Cyan and bright white, which a monochrome display shows as plain and bright.
+const FRAME_INK: u8 = 0x03;
+const FRONT_FRAME_INK: u8 = 0x0f;
 
 /// The corners, made sane: programs can write to them.
 fn corners(state: &VirtualScreen) -> (Point, Point) {
@@ -54,14 +57,18 @@ pub(super) fn fills_display(state: &VirtualScreen) -> bool {
     (state.top_left, state.bottom_right) == (Point::HOME, Point::LAST)
 }
 
-/// The cell that belongs at the window's top left.
-fn view(state: &VirtualScreen) -> Point {
+/// The cell that belongs at the window's top left. The view goes right only after a cursor that
+/// the user moves, or long lines of output would shake it.
+fn view(state: &VirtualScreen, is_typing: bool) -> Point {
     let (first, last) = corners(state);
     let along = |wanted: u8, cursor: u8, reach: u8, limit: u8| {
         let tracked = wanted.min(cursor).max(cursor.saturating_sub(reach));
         (if state.tracking == 0 { wanted } else { tracked }).min(limit - 1 - reach)
     };
-    let (wanted, cursor) = (state.view_point, state.cursor);
+    let (wanted, mut cursor) = (state.view_point, state.cursor);
+    if !is_typing {
+        cursor.column = cursor.column.min(wanted.column);
+    }
     Point::new(
         along(wanted.row, cursor.row, last.row - first.row, ROWS),
         along(wanted.column, cursor.column, last.column - first.column, COLUMNS),
@@ -117,6 +124,8 @@ impl<X: Machine> Kernel<X> {
         if old == direct {
             return;
         }
+        // The caller may be a process that must now be suspended.
+        self.attention = true;
         self.cio.display.windows_are_stale = true;
         if let Some(old) = old {
             self.save_display(old);
@@ -192,7 +201,7 @@ impl<X: Machine> Kernel<X> {
         for (console, state) in
             consoles.take(VIRTUAL_CONSOLES.into()).filter(|it| it.1.semaphore == 0)
         {
-            let view = view(state);
+            let view = view(state, console.editing || console.raw);
             let moved = core::mem::replace(&mut state.true_view, view) != view;
             let changed = core::mem::take(&mut console.changed_rows);
             let (first, last) = corners(state);
@@ -215,13 +224,13 @@ impl<X: Machine> Kernel<X> {
 
     #[inline(never)]
     fn draw_window_row(&mut self, number: u8, row: u8) {
+        let title = self.title(number);
         let state = &self.public.screens[usize::from(number)];
         let (first, last) = corners(state);
         let (left, right) = (usize::from(first.column), usize::from(last.column));
         let has_keyboard = number == self.cio.foreground;
         let frame = if has_keyboard { &DOUBLE_FRAME } else { &THIN_FRAME };
-        let ink =
-            if has_keyboard { attribute::NORMAL | attribute::BRIGHT } else { attribute::NORMAL };
+        let ink = if has_keyboard { FRONT_FRAME_INK } else { FRAME_INK };
         let cells = &mut self.cio.display.row.0;
         let inside = &mut cells[left..=right];
         let edge = if (first.row..=last.row).contains(&row) {
@@ -233,8 +242,8 @@ impl<X: Machine> Kernel<X> {
             let edge = if row < first.row { frame[0] } else { frame[2] };
             inside.fill(cell(edge[1], ink));
             if row < first.row {
-                for (place, character) in inside.iter_mut().skip(1).zip([b' ', b'1' + number, b' '])
-                {
+                let title = &title[..=title.trim_ascii_end().len().min(title.len() - 1)];
+                for (place, &character) in inside.iter_mut().skip(1).zip(title) {
                     *place = cell(character, ink);
                 }
             }

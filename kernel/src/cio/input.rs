@@ -7,6 +7,7 @@ use super::device::Device;
 use super::escape::ESCAPE;
 use super::key::{Key, control};
 use crate::machine::Machine;
+use crate::machine::devices::Port;
 use crate::machine::processor::Registers;
 use crate::rtm::process::Ending;
 use crate::rtm::scheduler::Wait;
@@ -64,6 +65,12 @@ impl<X: Machine> Kernel<X> {
             mode |= ConsoleMode::NO_PAUSE;
         }
         mode
+    }
+
+    /// Whether a Ctrl-C that will empty the console's type-ahead is held up on its serial line.
+    pub(super) fn is_interrupt_waiting(&self, number: u8, port: Port) -> bool {
+        self.machine.has_received_byte(port, control(b'C'))
+            && !self.mode_of(number).contains(ConsoleMode::NO_CONTROL_C)
     }
 
     #[inline(never)]
@@ -161,7 +168,7 @@ impl<X: Machine> Kernel<X> {
 
     pub(crate) fn c_stat(&mut self, _: &mut Registers) -> Result {
         let number = self.console_number();
-        if self.try_attach(self.my_console()).is_err() {
+        if self.cio.owner(self.my_console()) != Some(self.rtm.current) {
             self.take_turns();
             return Ok(0);
         }

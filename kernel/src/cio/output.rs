@@ -171,12 +171,13 @@ impl<X: Machine> Kernel<X> {
         let console = self.cio.console_mut(number);
         console.parser.reset();
         console.discarding = false;
-        let state = self.screen_state(number);
+        let state = &mut self.public.screens[usize::from(number) % MAX_CONSOLES];
+        state.semaphore = 0;
         let is_invisible = state.attribute & attribute::COLOUR == (state.attribute >> 4) & 7;
         if is_invisible || !state.mode.contains(ScreenMode::CURSOR) {
             self.say(b"\x1bz");
         }
-        self.say(b"\x1bv\x1b7");
+        self.post(number, b"\x1bv\x1b7");
     }
 
     /// Waits for the console, and lets it intercept control keys again.

@@ -118,8 +118,11 @@ impl<X: Machine> Kernel<X> {
         }
     }
 
+    #[inline(never)]
     fn can_take_key(&self, port: Port) -> bool {
-        self.console_on(port).is_some_and(|number| !self.cio.console(number).keys.is_full())
+        self.console_on(port).is_some_and(|number| {
+            !self.cio.console(number).keys.is_full() || self.is_interrupt_waiting(number, port)
+        })
     }
 
     #[inline(never)]
@@ -186,6 +189,8 @@ impl<X: Machine> Kernel<X> {
         if at.column == 0 {
             repaint.row_end = (0..COLUMNS).rfind(|&it| cell_at(it) != BLANK).map_or(0, |it| it + 1);
             if repaint.row_end > 0 && at.row > 0 {
+                // The line end is for a log, which would otherwise run the rows together.
+                ansi.text(b"\r\n");
                 ansi.go_to(at);
             }
         }

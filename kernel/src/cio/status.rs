@@ -18,6 +18,20 @@ const MODES_COLUMN: usize = 49;
 const CLOCK_COLUMN: usize = 60;
 
 impl<X: Machine> Kernel<X> {
+    /// A console's number and program, for its tab and its window's frame.
+    #[inline(never)]
+    pub(super) fn title(&self, number: u8) -> [u8; TAB_COLUMNS] {
+        let mut title = [b' '; TAB_COLUMNS];
+        let [_, digit, _, name @ .., _] = &mut title;
+        *digit = b'1' + number;
+        if let Some(pd) = self.cio.owner(Device::console(number)).map(|it| self.pd_of(it))
+            && !pd.flags.contains(PdFlags::KERNEL)
+        {
+            *name = pd.name;
+        }
+        title
+    }
+
     #[inline(never)]
     fn status_text(&mut self, column: usize, text: &[u8]) -> usize {
         for (place, &character) in self.cio.display.row.0.iter_mut().skip(column).zip(text) {
@@ -36,14 +50,8 @@ impl<X: Machine> Kernel<X> {
         row.fill(cell(b' ', BAR));
         row[usize::from(foreground) * TAB_COLUMNS..][..TAB_COLUMNS].fill(cell(b' ', HIGHLIGHT));
         for number in 0..VIRTUAL_CONSOLES {
-            let column =
-                self.status_text(usize::from(number) * TAB_COLUMNS, &[b' ', b'1' + number, b' ']);
-            let owner = self.cio.owner(Device::console(number)).map(|it| self.pd_of(it));
-            if let Some(name) =
-                owner.filter(|pd| !pd.flags.contains(PdFlags::KERNEL)).map(|pd| pd.name)
-            {
-                self.status_text(column, &name);
-            }
+            let title = self.title(number);
+            self.status_text(usize::from(number) * TAB_COLUMNS, &title);
         }
 
         let console = self.cio.console(foreground);

@@ -81,6 +81,9 @@ impl<X: Machine> Kernel<X> {
                 if is_redraw && is_direct {
                     self.load_display(number);
                 }
+                if is_redraw && let Some(port) = self.cio.console(number).port {
+                    self.begin_repaint(port);
+                }
             }
             xios::WW_CURSOR_VIEW => {
                 (state.tracking, state.view_point) =

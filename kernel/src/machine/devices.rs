@@ -73,6 +73,9 @@ pub trait Devices {
 
     fn has_received(&self, port: Port) -> bool;
 
+    /// Whether this byte is among those received and not yet taken.
+    fn has_received_byte(&self, port: Port, byte: u8) -> bool;
+
     fn receive(&self, port: Port) -> Option<u8>;
 
     fn has_printer(&self, printer: u8) -> bool;

@@ -135,6 +135,14 @@ impl<X: Machine> Kernel<X> {
         let mut uda = Uda::default();
         (uda.ss, uda.sp, uda.es, uda.dma_offset) =
             (stack.segment, stack.offset, image.extra, DEFAULT_DMA);
+        if image.flags.contains(ProgramFlags::SUSPEND) {
+            // It enters by returning from a call, on whose way out it is held while it is hidden.
+            let (entry, start) = (self.public.sysdat.supervisor, image.start);
+            let frame = [entry.offset, entry.segment.0, 0, start.offset, start.segment.0];
+            uda.sp -= size_of_val(&start) as u16;
+            (uda.cs, uda.cx) = (entry.segment, quartet_abi::call::P_DISPATCH.into());
+            self.machine.put(uda.ss.at(uda.sp), &frame);
+        }
         self.machine.put(at.at(0), &uda);
         self.launch_from_uda(child, image.start.segment, image.data);
     }
