@@ -3,3 +3,6 @@
 #![forbid(unsafe_code)]
 
 mod dump;
+mod stop;
+mod systat;
+mod window;

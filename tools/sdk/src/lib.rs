@@ -1,7 +1,7 @@
 //! The runtime for CMD programs written in Rust. `docs/programming.md` is the guide.
 //!
-//! A program is a module with a `main` function and a [`program!`] line. Only `raw` and `console`
-//! hold unsafe code.
+//! A program is a module with a `main` function and a [`program!`] line. Only `raw`, `console`
+//! and `window` hold unsafe code.
 #![no_std]
 
 pub mod arguments;
@@ -12,6 +12,8 @@ pub mod queue;
 pub mod raw;
 pub mod show;
 pub mod stream;
+pub mod system;
+pub mod window;
 
 pub use arguments::Arguments;
 pub use process::OrFail;

@@ -1,0 +1,80 @@
+//! The XIOS's window functions. Consoles, rows and columns count from 0.
+
+use crate::{process, raw, system};
+use core::arch::asm;
+use quartet_abi::console::{Point, VirtualScreen, WindowData, xios};
+use zerocopy::{FromBytes, IntoBytes};
+
+/// In DL, in place of a console's number.
+const NO_CONSOLE: u8 = 0xff;
+/// In CL for WW_IM_HERE: only switch consoles.
+const JUST_SWITCH: u16 = 3;
+
+/// Calls an XIOS function as the manual prescribes: far, with DS on SYSDAT and ES on the UDA.
+#[inline(never)]
+pub fn xios_call(function: u8, bx: u16, cx: u16, dx: u16) -> u16 {
+    let entry = system::sysdat().xios;
+    let frame = [entry.offset, entry.segment.0, system::segment().0, process::descriptor().uda.0];
+    let ax;
+    // SAFETY: the XIOS changes only AX and BX, and the segment registers are restored. The call
+    // is made with a far return, since the linker refuses a call whose target it cannot know.
+    unsafe {
+        asm!(
+            "pushw %ds", "pushw %es", "pushl $2f", "pushw 2(%di)", "pushw (%di)",
+            "movw 6(%di), %es", "movw 4(%di), %ds", "lretw",
+            "2:", "popw %es", "popw %ds",
+            inout("ax") u16::from(function) => ax, inout("bx") bx => _,
+            inout("cx") cx => _, inout("dx") dx => _, in("di") raw::offset_of(&frame),
+            options(att_syntax),
+        );
+    }
+    ax
+}
+
+fn structure<T: FromBytes + IntoBytes>(console: u8) -> T {
+    raw::get(system::segment().at(xios_call(xios::WW_POINTER, 0, 0, console.into())))
+}
+
+/// A virtual console's window, cursor and modes, as they are now.
+pub fn state(console: u8) -> VirtualScreen {
+    structure(console)
+}
+
+/// The order of the windows.
+pub fn stacking() -> WindowData {
+    structure(NO_CONSOLE)
+}
+
+/// Gives a window these inside corners.
+pub fn place(console: u8, top_left: Point, bottom_right: Point) {
+    // To the XIOS, the same corners mean that the program has drawn into the console's buffer.
+    let old = state(console);
+    if (old.top_left, old.bottom_right) != (top_left, bottom_right) {
+        xios_call(xios::WW_NEW_WINDOW, bottom_right.word(), top_left.word(), console.into());
+    }
+}
+
+/// Makes a window fill the display or, if it does, gives it its former corners.
+pub fn toggle_full(console: u8) {
+    xios_call(xios::WW_FULL_WINDOW, 0, 0, console.into());
+}
+
+/// Shows a console from this cell on. With `tracking`, the view moves to keep the cursor in it.
+pub fn set_view(console: u8, top_left: Point, tracking: bool) {
+    let dx = u16::from_le_bytes([console, tracking.into()]);
+    xios_call(xios::WW_CURSOR_VIEW, 0, top_left.word(), dx);
+}
+
+pub fn wrap_after(console: u8, columns: u8) {
+    xios_call(xios::WW_WRAP_COLUMN, 0, columns.into(), console.into());
+}
+
+/// Brings a window to the front, without the keyboard.
+pub fn raise(console: u8) {
+    xios_call(xios::IO_SWITCH, 0, 0, console.into());
+}
+
+/// Brings a window to the front, with the keyboard.
+pub fn switch_to(console: u8) {
+    xios_call(xios::WW_IM_HERE, 0, JUST_SWITCH, console.into());
+}
