@@ -164,6 +164,11 @@ impl Pc {
         }
     }
 
+    /// Leaves unread what the console has said so far.
+    pub fn skip_output(&mut self) {
+        self.transcript.skip();
+    }
+
     /// The prompt last read.
     pub fn prompt(&self) -> &str {
         &self.prompt

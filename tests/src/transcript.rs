@@ -60,6 +60,10 @@ impl Transcript {
         None
     }
 
+    pub fn skip(&mut self) {
+        self.read = self.plain.len();
+    }
+
     fn take(&mut self, text_end: usize, next: usize) -> String {
         let text = String::from_utf8_lossy(&self.plain[self.read..text_end]).into_owned();
         self.read = next;
