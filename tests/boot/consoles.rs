@@ -183,7 +183,8 @@ fn expect_terminal_like_display(pc: &mut Pc) {
 
 #[test]
 fn devices_are_attached_detached_and_assigned_as_the_manual_says() {
-    let mut pc = Setup::new().program("holder").program("owners").boot();
+    let mut pc = Setup::new().program("holder").program("owners").program("ports").boot();
+    assert_eq!(pc.run("ports"), "Printer LPT1 does not exist\n");
     switch(&mut pc, 2);
     pc.enter("holder");
     pc.expect("holding");
@@ -191,6 +192,8 @@ fn devices_are_attached_detached_and_assigned_as_the_manual_says() {
     pc.enter("owners");
     assert_lacks(&pc.expect("waiting"), "FAIL");
     switch(&mut pc, 3);
+    pc.send("\x10");
+    pc.expect("Printer busy\n");
     let devices = pc.run("systat devices");
     assert_contains(&devices, "Printer LPT1 HOLDER         1\n");
     assert_contains(&devices, "Auxiliary 0  HOLDER         0\n");
@@ -202,7 +205,7 @@ fn devices_are_attached_detached_and_assigned_as_the_manual_says() {
 
 #[test]
 fn the_printer_and_the_auxiliary_device_carry_every_byte() {
-    let setup = Setup::new().program("ports").configure("AUX = COM2 115200");
+    let setup = Setup::new().program("ports").configure("AUX = COM2 115200 CTS");
     let mut pc = setup.qemu(|qemu| (qemu.com2, qemu.lpt1) = (true, true)).boot();
     pc.enter("ports");
     assert_eq!(pc.expect_on(|ports| &ports.lpt1, "ready"), "<ready");
@@ -220,26 +223,34 @@ fn the_printer_and_the_auxiliary_device_carry_every_byte() {
 
 #[test]
 fn a_terminal_has_its_own_shell_and_loses_nothing_of_a_long_paste() {
-    let setup = Setup::new().program("parrot").configure("terminal = com2 115200 xon");
+    let setup = Setup::new().program("parrot").program("holder");
+    let setup = setup.configure("terminal = com2 115200 xon");
     let mut pc = setup.qemu(|qemu| qemu.com2 = true).boot();
     pc.expect_on(com2, "A>");
     send_on_com2(&pc, "parrot\r");
     pc.expect_on(com2, "ready");
     assert_contains(&pc.run("systat devices"), "Terminal 5   PARROT");
-    send_on_com2(&pc, "\x1aparrot\r");
+    send_on_com2(&pc, "\x1dc");
+    pc.expect_on(com2, "^C\r\nA>");
+    pc.enter("holder");
+    pc.expect("holding");
+    send_on_com2(&pc, "parrot\r");
     pc.expect_on(com2, "ready");
 
-    // PARROT dawdles at first, so the paste overruns every buffer.
+    // PARROT reads nothing while HOLDER runs, so the paste overruns every buffer.
     let paste: Vec<u8> =
         (0..400).flat_map(|line| format!("line {line}\r\n").into_bytes()).collect();
     send_on_com2(&pc, &paste);
+    assert_eq!(bytes_on_com2(&mut pc, |bytes| !bytes.is_empty()), [XOFF]);
+    pc.send("x");
+    pc.expect_prompt();
     let is_flow = |byte: &u8| [XON, XOFF].contains(byte);
     let text_of =
         |bytes: &[u8]| bytes.iter().copied().filter(|it| !is_flow(it)).collect::<Vec<_>>();
     let answer = bytes_on_com2(&mut pc, |bytes| text_of(bytes).len() >= paste.len());
     assert!(text_of(&answer) == paste);
     let flow: Vec<u8> = answer.into_iter().filter(is_flow).collect();
-    assert!(!flow.is_empty() && flow.chunks(2).all(|pair| pair == [XOFF, XON]), "{flow:?}");
+    assert!(flow[0] == XON && flow[1..].chunks(2).all(|pair| pair == [XOFF, XON]), "{flow:?}");
 
     send_on_com2(&pc, [&[XOFF], &b"\x1auser 9\r"[..]].concat());
     pc.wait_for("the terminal's shell to change its user", |pc| {

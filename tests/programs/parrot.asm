@@ -1,9 +1,9 @@
-; Says "ready", and repeats each key once it has dawdled, until Ctrl-Z.
+; Says "ready", waits for the printer, and then repeats each key until Ctrl-Z.
 %include "check.inc"
 
         PROGRAM
         SAY "ready"
-        OS P_DELAY, 30
+        OS L_ATTACH
 next:   OS C_RAWIO, RAW_READ
         cmp al, 26
         je done
