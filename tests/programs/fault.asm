@@ -16,6 +16,7 @@ PRECISION   equ 20h
         push 0
         pop gs
         ON 'A', abort
+        ON 'C', chain
         ON 'D', divide
         ON 'H', handle_divide
         ON 'I', invalid
@@ -38,6 +39,11 @@ PRECISION   equ 20h
 abort:  OS P_PDADR
         mov [apb], ax
         OS P_ABORT, apb
+        jmp survived
+
+chain:  mov [exec + 2], ds
+        mov [exec + 8], ds
+        OS P_EXEC, exec
         jmp survived
 
 handle_divide:
@@ -101,6 +107,9 @@ handler:
         pop ax
         iret
 
+exec       dw name, 0, 1 << 8, tail, 0
+name       db "fault", 0
+tail       db " e11", 0
 control    dw 037fh
 exceptions db 0
 verdict    db 0

@@ -1,4 +1,4 @@
-; P_CLI and exit codes, with FAULT.CMD as the child; and shared code, with TWIN.CMD and OTHER.CMD.
+; P_CLI, P_EXEC and exit codes, with FAULT.CMD as the child; and shared code, with TWIN.CMD and OTHER.CMD.
 %include "tasks.inc"
 
 %macro CLI_OF 1
@@ -56,6 +56,38 @@
         OS P_CLI, endless
         FAILS "a line without an end", 24
 
+        mov [exec + 2], ds
+        mov [exec.tail + 2], ds
+        OS P_PATH, exec
+        CHECK "P_PATH", ax, 0
+        CHECK_BYTE "finds a CMD file", [exec.type], 0
+        mov si, ds
+        OS P_EXEC, exec
+        mov di, ax
+        OS C_CATTACH
+        CHECK "P_EXEC", di, 0
+        CHECK "keeps DS", ds, si
+        SUCCEEDS "and the console, if asked to"
+.runs:  OS P_DELAY, 1
+        OS P_EXITCODE, 0ffffh
+        cmp ax, 0300h
+        je .runs
+        CHECK "the tail arrives", ax, 9
+        mov word [exec.tail], endless + 1
+        OS P_EXEC, exec
+        FAILS "too long a tail", 24
+        mov word [exec], service_name
+        OS P_PATH, exec
+        CHECK "no such command", ax, -2
+        MAKE_QUEUE service
+        OS P_PATH, exec
+        CHECK_BYTE "an RSP's queue", [exec.type], 4
+        OS Q_DELETE, service
+        mov byte [exec.type], 3
+        OS P_EXEC, exec
+        FAILS "a batch file", 25
+        EXITS "P_EXEC chains", "fault c", 11
+
         MAKE_QUEUE twins
         START_TWIN "twin"
         mov esi, eax
@@ -76,6 +108,13 @@
         DONE
 
         QUEUE twins, "TWINS   ", 0, 4, 1, segments
+        QUEUE service, "SERVICE ", 8, 131, 1, 0
+exec:   dw fault_name, 0
+.type   db 0ffh, 2
+.tail   dw fault_tail, 0
+fault_name   db "fault", 0
+fault_tail   db "e9", 0
+service_name db "service", 0
 segments dd 0
 mpb     dw 0, 1, 1, 0, 0
 twin    db 0, 0, 0, 0, 0, 0, "TWIN    "

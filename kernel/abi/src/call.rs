@@ -75,8 +75,8 @@ macro_rules! call_table {
             89 S_MEMORY s_memory "Reserve bytes in the system data segment";
             90 DRV_LOCK drv_lock "Keep a drive for the caller alone";
             91 DRV_UNLOCK drv_unlock "Share a drive again";
-            92 P_PATH not_implemented "Find a command along the path";
-            93 P_EXEC not_implemented "Run a command that P_PATH found";
+            92 P_PATH p_path "Find a command";
+            93 P_EXEC p_exec "Run a command that P_PATH found";
             94 P_EXITCODE p_exitcode "Set the caller's exit code, or get its child's";
             95 S_SETCOUNTRY s_setcountry "Select the country";
             96 S_GETCOUNTRY s_getcountry "Get a country's conventions";

@@ -192,6 +192,34 @@ pub struct Cpb {
     pub parameter: u16,
 }
 
+/// The argument of P_EXEC. P_PATH takes its first two fields, and fills in the second.
+#[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct Exec {
+    /// Zero-ended, as is the tail.
+    pub name: FarPtr,
+    pub kind: u8,
+    pub flags: ExecFlags,
+    pub tail: FarPtr,
+}
+
+impl Exec {
+    pub const CMD: u8 = 0;
+    pub const BATCH: u8 = 3;
+    pub const RSP: u8 = 4;
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromBytes, IntoBytes, Immutable)]
+#[repr(transparent)]
+pub struct ExecFlags(u8);
+
+bitflags! {
+    impl ExecFlags: u8 {
+        const CHAIN = 0x01;
+        const KEEP_CONSOLE = 0x02;
+    }
+}
+
 /// The start of an RSP's data segment.
 #[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]

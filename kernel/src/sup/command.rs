@@ -43,7 +43,7 @@ fn process_name(name: &FileName) -> Name {
 
 /// The program that a line names, and the tail after it.
 #[inline(never)]
-fn split_command(line: &[u8]) -> Result<(FileSpec, &[u8])> {
+pub(super) fn split_command(line: &[u8]) -> Result<(FileSpec, &[u8])> {
     let mut parser = Parser::new(line, Personality::Concurrent);
     let spec = parser.file_spec();
     match parser.error {
@@ -84,7 +84,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(never)]
-    fn open_command<'a>(&mut self, line: &'a [u8]) -> Result<Command<'a>> {
+    pub(super) fn open_command<'a>(&mut self, line: &'a [u8]) -> Result<Command<'a>> {
         let (mut spec, tail) = split_command(line)?;
         if !matches!(&*spec.kind(), b"   " | b"CMD") {
             return Err(Error::IllegalType);
@@ -203,7 +203,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     /// The zero-ended line at `from`, if it is not too long.
-    fn fetch_line<'a>(
+    pub(super) fn fetch_line<'a>(
         &self,
         from: FarPtr,
         buffer: &'a mut [u8; MAX_COMMAND + 1],

@@ -6,6 +6,7 @@ mod calls;
 mod clock_text;
 pub(crate) mod command;
 mod country;
+mod exec;
 mod explain;
 pub(crate) mod fault;
 pub(crate) mod files;
