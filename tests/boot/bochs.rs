@@ -55,3 +55,11 @@ fn the_serial_port_is_left_alone_unless_configured() {
     assert!(!pc.screen().contains("typed"));
     assert_eq!(pc.serial_output(), "");
 }
+
+#[test]
+fn systat_runs_live_in_a_window() {
+    let mut pc = bochs().boot();
+    pc.run("window tile");
+    pc.enter("systat live");
+    pc.expect_screen("the view", |screen| screen.contains("║SYSTAT     1 ready"));
+}

@@ -295,3 +295,24 @@ fn a_program_with_the_suspend_flag_runs_only_while_its_console_is_shown() {
     switch(&mut pc, 3);
     assert_eq!(pc.run("stop painter"), "Stopped PAINTER on console 2\n");
 }
+
+#[test]
+fn keys_without_a_character_have_the_same_codes_from_keyboard_and_terminal() {
+    let mut pc = Setup::new().program("keys").boot();
+    pc.enter("keys");
+    pc.expect("long?");
+    for key in "up down right left end home pgup pgdn insert delete f1 f10".split(' ') {
+        pc.press(key);
+        pc.let_ticks_pass(1);
+    }
+    pc.expect("short?");
+    pc.press("up f1");
+    pc.expect_pass();
+
+    pc.enter("keys");
+    pc.expect("long?");
+    pc.send("^[A^[B^[C^[D^[F^[H^[5~^[6~^[2~^[3~^OP^[21~".replace('^', "\x1b"));
+    pc.expect("short?");
+    pc.send("\x1b[A\x1bOP");
+    pc.expect_pass();
+}

@@ -76,6 +76,7 @@ fn window_tiles_moves_and_sizes_and_explains_mistakes() {
     expect_picture(&mut pc, 14, 40, &["║4A>;--", "║4A> "]);
 
     switch(&mut pc, 1);
+    assert!(pc.run("dir *.cmd").lines().all(|line| line.len() <= 38), "DIR overflows its window");
     for command in ["full 2", "size 5 30", "move 4 6", "view 3 2 3", "wrap 4 on", "size 4 20 60"] {
         assert_eq!(pc.run(&format!("window {command}")), "");
     }
