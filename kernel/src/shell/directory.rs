@@ -7,7 +7,8 @@ use crate::{Kernel, Result};
 use quartet_abi::fcb::{Attributes, DirectoryEntry, Fcb, FileName};
 use quartet_abi::{Drive, call};
 
-const NAMES_IN_A_ROW: u16 = 5;
+/// Of a name with its separators, as in `A: DUMP     CMD`.
+const NAME_COLUMNS: u16 = 15;
 
 impl<X: Machine> Kernel<X> {
     /// Lists the files whose system attribute is as `system` says.
@@ -17,13 +18,15 @@ impl<X: Machine> Kernel<X> {
         let pattern = if spec.has_name() { spec.name } else { FileName::ANY };
         let drive = Drive(spec.drive.checked_sub(1).unwrap_or(self.pd().disk));
         let (mut listed, mut others_exist) = (0, false);
+        let window = self.screen_state(self.console_number());
+        let names_in_a_row = (window.columns / NAME_COLUMNS).max(1);
         let mut outcome =
             self.ask_by_name(FileCall::FSfirst, &Fcb::new(spec.drive, pattern), &spec.password);
         while let Some(slot) = self.checked(outcome, call::F_SFIRST)? {
             let at = self.own_record().plus(u16::from(slot) * size_of::<DirectoryEntry>() as u16);
             let name = self.machine.get::<DirectoryEntry>(at).name;
             if name.attributes().contains(Attributes::SYSTEM) == system {
-                if listed % NAMES_IN_A_ROW == 0 {
+                if listed % names_in_a_row == 0 {
                     self.fresh_line();
                     self.say(&[drive.letter()]);
                 } else {
