@@ -137,7 +137,7 @@ pub fn open(port: Port, settings: LineSettings) {
         interrupts::take_vector(0x0b, stub!(stub_vector_0b));
     }
     with(port, |uart| {
-        (uart.base, uart.flow) = (base, settings.flow);
+        (uart.base, uart.flow, uart.held_back) = (base, settings.flow, false);
         let [low, high] = settings.divisor.to_le_bytes();
         for (register, value) in [
             (LINE, DIVISOR_ACCESS),

@@ -123,3 +123,27 @@ impl Inspection {
     pub const PRINTERS: u8 = 3;
     pub const AUXILIARIES: u8 = 4;
 }
+
+/// The argument of S_PORT, which fails for a port that the PC lacks.
+#[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct SerialPort {
+    /// In: 0 is COM1.
+    pub port: u8,
+    /// Out: the console that it shows, or [`SerialPort::AUXILIARY`].
+    pub console: u8,
+    /// [`SerialPort::CLOCK`] over the speed. In: 0 changes neither this nor `flow`.
+    pub divisor: u16,
+    pub flow: u8,
+    /// Out: not 0 if it follows whichever console is on the display.
+    pub is_mirror: u8,
+}
+
+impl SerialPort {
+    pub const CLOCK: u32 = 115_200;
+    pub const AUXILIARY: u8 = 0xff;
+    /// The values of `flow`.
+    pub const RTS: u8 = 0;
+    pub const RTS_CTS: u8 = 1;
+    pub const XON_XOFF: u8 = 2;
+}

@@ -9,10 +9,13 @@ use super::key::Key;
 use super::screen::{address, cell};
 use super::terminal_keys::Decoder;
 use crate::machine::Machine;
-use crate::machine::devices::{LineSettings, Port, SERIAL_PORTS};
+use crate::machine::devices::{Flow, LineSettings, Port, SERIAL_PORTS};
+use crate::machine::processor::Registers;
 use crate::rtm::scheduler::Wait;
 use crate::{Kernel, Result};
+use quartet_abi::Error;
 use quartet_abi::console::{COLUMNS, Point, ROWS};
+use quartet_abi::system::SerialPort;
 
 const BLANK: u16 = cell(b' ', attribute::NORMAL);
 
@@ -29,6 +32,7 @@ pub(super) enum Role {
 #[derive(Default)]
 pub(super) struct Line {
     pub role: Role,
+    settings: Option<LineSettings>,
     decoder: Decoder,
     repaint: Option<Repaint>,
 }
@@ -89,7 +93,32 @@ impl<X: Machine> Kernel<X> {
 
     pub(super) fn open_line(&mut self, port: Port, settings: LineSettings, role: Role) {
         self.machine.open_port(port, settings);
-        self.line(port).role = role;
+        let line = self.line(port);
+        (line.role, line.settings) = (role, Some(settings));
+    }
+
+    pub(crate) fn s_port(&mut self, registers: &mut Registers) -> Result {
+        let mut block: SerialPort = self.machine.get(registers.argument());
+        let port = Port(block.port);
+        if port.0 >= SERIAL_PORTS || !self.machine.has_port(port) {
+            return Err(Error::IllegalAuxiliary);
+        }
+        let role = self.role(port);
+        if block.divisor != 0 {
+            let flow = match block.flow {
+                SerialPort::RTS_CTS => Flow::RtsCts,
+                SerialPort::XON_XOFF => Flow::XonXoff,
+                _ => Flow::Rts,
+            };
+            let role = if role == Role::Closed { Role::Auxiliary } else { role };
+            self.open_line(port, LineSettings { divisor: block.divisor, flow }, role);
+        }
+        let settings = self.line(port).settings.unwrap_or(LineSettings::DEFAULT);
+        (block.divisor, block.flow) = (settings.divisor, settings.flow as u8);
+        block.console = self.console_on(port).unwrap_or(SerialPort::AUXILIARY);
+        block.is_mirror = (role == Role::Mirror).into();
+        self.machine.put(registers.argument(), &block);
+        Ok(0)
     }
 
     /// The console that a line shows.

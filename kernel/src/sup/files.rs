@@ -280,7 +280,8 @@ impl<X: Machine> Kernel<X> {
         let password = self.machine.get(registers.argument());
         self.process_mut().caller.password = password;
         if let Some(parent) = ProcessId::at(self.pd().parent)
-            && self.personality() == Personality::Plus
+            && (self.personality() == Personality::Plus
+                || registers.cx.low() == quartet_abi::call::F_PASSWD_PARENT)
         {
             self.processes[parent.index()].caller.password = password;
         }
