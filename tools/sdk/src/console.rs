@@ -3,10 +3,11 @@
 use crate::raw::{self, call, call_with};
 use crate::show::{Show, Sink};
 use core::cell::Cell;
-use quartet_abi::call::{C_RAWIO, C_READSTR, C_STAT, C_WRITEBLK};
-use quartet_abi::console::Chcb;
+use quartet_abi::call::{C_MODE, C_RAWIO, C_READSTR, C_STAT, C_WRITEBLK};
+use quartet_abi::console::{Chcb, ConsoleMode};
 use zerocopy::{FromBytes, IntoBytes};
 
+pub const CONTROL_C: u8 = 3;
 const WAIT_FOR_KEY: u16 = 0xfd;
 
 pub struct Console;
@@ -55,6 +56,41 @@ pub fn read_key() -> u8 {
 
 pub fn key_is_waiting() -> bool {
     call(C_STAT, 0).ax as u8 != 0
+}
+
+pub fn set_mode(mode: ConsoleMode) {
+    call(C_MODE, mode.bits());
+}
+
+/// While this lives, Ctrl-C does not end the program, which asks for it and tidies up first.
+pub struct HeldInterrupt(ConsoleMode);
+
+impl HeldInterrupt {
+    pub fn begin() -> HeldInterrupt {
+        let usual = ConsoleMode::from_bits_retain(call(C_MODE, u16::MAX).ax);
+        set_mode(usual | ConsoleMode::NO_CONTROL_C | ConsoleMode::STATUS_IS_CONTROL_C);
+        HeldInterrupt(usual)
+    }
+
+    /// Other keys stay in the type-ahead.
+    pub fn check(&self) -> crate::file::Result<()> {
+        if key_is_waiting() && read_key() == CONTROL_C {
+            return Err(crate::file::Error::Interrupted);
+        }
+        Ok(())
+    }
+}
+
+impl Drop for HeldInterrupt {
+    fn drop(&mut self) {
+        set_mode(self.0);
+    }
+}
+
+/// Ends a question that has been printed, and reads the answer.
+pub fn confirm() -> bool {
+    " (Y/N)? ".show(&mut Console);
+    matches!(Line::default().read().trim_ascii(), [b'y' | b'Y', ..])
 }
 
 /// Room for a line that the user types.

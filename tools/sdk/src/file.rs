@@ -5,12 +5,13 @@
 use crate::raw::{self, call, call_with};
 use crate::show::{Show, Sink};
 use quartet_abi::call::*;
-use quartet_abi::fcb::{DirectoryEntry, Fcb, FileName};
+use quartet_abi::fcb::{Attributes, DirectoryEntry, Fcb, FileName, NEW_PASSWORD, Protection};
 use quartet_abi::file_error::Fault;
-use quartet_abi::{Drive, error::FAILURE};
+use quartet_abi::{Drive, User, error::FAILURE};
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
 
 const RETURN_ERRORS: u16 = 0xff;
+const GET_USER: u16 = 0xff;
 const UNSUCCESSFUL: u8 = Fault::Unsuccessful.code();
 
 /// Why a file call failed. Up to `TooManyOpen`, the values are the system's own codes.
@@ -31,6 +32,8 @@ pub enum Error {
     DirectoryFull,
     LongLine,
     Utf16,
+    TooManyFiles,
+    Interrupted,
 }
 
 pub type Result<T> = core::result::Result<T, Error>;
@@ -42,7 +45,8 @@ impl Show for Error {
             read-only file|no such drive, or unknown format|in use by another program|\
             disk was changed|wrong password|file exists|not a valid file name|\
             too many open files|disk full|directory full|line too long|\
-            UTF-16 text; save it as ASCII";
+            UTF-16 text; save it as ASCII|too many files at once; use a narrower name|\
+            stopped by Ctrl-C";
         let mut index = 0;
         for &byte in CAUSES {
             if byte == b'|' {
@@ -76,12 +80,40 @@ impl Error {
     }
 }
 
-/// Makes a call that answers with a directory code. `dma` is a password or a buffer.
+/// In capitals, padded with blanks.
+pub type Password = [u8; 8];
+pub const NO_PASSWORD: Password = [b' '; _];
+
+pub fn current_user() -> User {
+    User(call(F_USERNUM, GET_USER).ax as u8)
+}
+
+/// Whose file is meant: 0 for the current user's, else the user's number plus one.
+#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
+#[repr(transparent)]
+pub(crate) struct Owner(u8);
+
+impl Owner {
+    /// Makes a file call as this user. `dma` is a password or a buffer.
+    #[inline(never)]
+    pub fn call(self, number: u8, argument: u16, dma: u16) -> [u8; 2] {
+        call(F_ERRMODE, RETURN_ERRORS);
+        call(F_DMAOFF, dma);
+        let Some(user) = self.0.checked_sub(1) else {
+            return call(number, argument).ax.to_le_bytes();
+        };
+        let usual = current_user();
+        call(F_USERNUM, user.into());
+        let reply = call(number, argument);
+        call(F_USERNUM, usual.0.into());
+        reply.ax.to_le_bytes()
+    }
+}
+
+/// Makes a call that answers with a directory code.
 #[inline(never)]
-pub(crate) fn directory_call(number: u8, fcb: &mut Fcb, dma: u16) -> Result<u8> {
-    call(F_ERRMODE, RETURN_ERRORS);
-    call(F_DMAOFF, dma);
-    match call_with(number, fcb).ax.to_le_bytes() {
+pub(crate) fn directory_call(number: u8, owner: Owner, fcb: &mut Fcb, dma: u16) -> Result<u8> {
+    match owner.call(number, raw::offset_of_mut(fcb), dma) {
         [UNSUCCESSFUL, code] if number == F_MAKE => {
             Err(Error::from_code(code, Error::DirectoryFull))
         }
@@ -98,11 +130,17 @@ pub struct FileSpec {
     pub drive: u8,
     pub name: FileName,
     unused: [u8; 4],
-    pub password: [u8; 8],
-    reserved: [u8; 12],
+    pub password: Password,
+    reserved: [u8; 11],
+    pub(crate) owner: Owner,
 }
 
 impl FileSpec {
+    /// A file of the current user, with no password.
+    pub fn new(drive: u8, name: FileName) -> FileSpec {
+        FileSpec { drive, name, password: NO_PASSWORD, ..FileSpec::new_zeroed() }
+    }
+
     /// All of `text` must be one name. It may hold wildcards, or be just a drive.
     pub fn parse(text: &[u8]) -> Result<FileSpec> {
         let mut line = [0; 32];
@@ -123,7 +161,60 @@ impl FileSpec {
     }
 
     pub(crate) fn call(&self, number: u8, fcb: &mut Fcb) -> Result<()> {
-        directory_call(number, fcb, raw::offset_of(&self.password)).map(drop)
+        directory_call(number, self.owner, fcb, raw::offset_of(&self.password)).map(drop)
+    }
+
+    /// The drive that is meant, even if none was named.
+    pub fn real_drive(&self) -> Drive {
+        self.drive.checked_sub(1).map_or_else(crate::drive::current, Drive)
+    }
+
+    pub fn user(&self) -> User {
+        self.owner.0.checked_sub(1).map_or_else(current_user, User)
+    }
+
+    pub fn set_user(&mut self, user: User) {
+        self.owner = Owner(user.0 % User::COUNT + 1);
+    }
+
+    /// Whether it stands for exactly one name.
+    pub fn is_one_file(&self) -> bool {
+        self.name != FileName::BLANK && !self.name.is_ambiguous()
+    }
+
+    /// `None` if there is no such file.
+    pub fn attributes(&self) -> Result<Option<Attributes>> {
+        self.search().next().transpose().map(|entry| entry.map(|entry| entry.name.attributes()))
+    }
+
+    pub fn set_attributes(&self, attributes: Attributes) -> Result<()> {
+        let mut fcb = self.fcb();
+        fcb.name.set_attributes(attributes - Attributes::INTERFACE);
+        self.call(F_ATTRIB, &mut fcb)
+    }
+
+    /// What the file's password forbids; empty if it has none.
+    pub fn protection(&self) -> Result<Protection> {
+        let mut fcb = self.fcb();
+        self.call(F_TIMEDATE, &mut fcb)?;
+        Ok(Protection::from_bits_truncate(fcb.extent))
+    }
+
+    /// Sets what the password forbids, and perhaps a new one. A blank one ends the protection.
+    pub fn protect(&self, protection: Protection, new: Option<&Password>) -> Result<()> {
+        self.call_with_passwords(F_WRITEXFCB, self.fcb(), protection.0, new)
+    }
+
+    pub(crate) fn call_with_passwords(
+        &self,
+        number: u8,
+        mut fcb: Fcb,
+        mode: u8,
+        new: Option<&Password>,
+    ) -> Result<()> {
+        fcb.extent = mode & !NEW_PASSWORD | if new.is_some() { NEW_PASSWORD } else { 0 };
+        let passwords = [self.password, *new.unwrap_or(&NO_PASSWORD)];
+        directory_call(number, self.owner, &mut fcb, raw::offset_of(&passwords)).map(drop)
     }
 
     /// Deletes every file that matches.
@@ -139,10 +230,10 @@ impl FileSpec {
 
     /// The first directory entry of each file that matches. Any other file call ends the search.
     pub fn search(&self) -> impl Iterator<Item = Result<DirectoryEntry>> {
-        let (mut fcb, mut next) = (self.fcb(), Some(F_SFIRST));
+        let (mut fcb, mut next, owner) = (self.fcb(), Some(F_SFIRST), self.owner);
         core::iter::from_fn(move || {
             let mut record = [DirectoryEntry::default(); 4];
-            match directory_call(next.take()?, &mut fcb, raw::offset_of_mut(&mut record)) {
+            match directory_call(next.take()?, owner, &mut fcb, raw::offset_of_mut(&mut record)) {
                 Ok(slot) => {
                     next = Some(F_SNEXT);
                     Some(Ok(record[usize::from(slot) % record.len()]))

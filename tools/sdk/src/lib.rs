@@ -6,18 +6,27 @@
 
 pub mod arguments;
 pub mod console;
+pub mod directory;
+pub mod drive;
 pub mod file;
+pub mod pager;
 pub mod process;
 pub mod queue;
 pub mod raw;
+pub mod replace;
+pub mod scanner;
+pub mod serial;
 pub mod show;
 pub mod stream;
 pub mod system;
+pub mod time;
 pub mod window;
 
 pub use arguments::Arguments;
 pub use process::OrFail;
 pub use quartet_abi as abi;
+#[doc(hidden)]
+pub use zerocopy::FromZeros;
 
 /// Makes the enclosing module a program: the linker writes MODULE.CMD. `main` is a
 /// `fn(Arguments)`, and the program succeeds if it returns.

@@ -17,6 +17,10 @@ pub struct Hex(pub u32, pub u8);
 #[derive(Clone, Copy)]
 pub struct Padded(pub u32, pub u8);
 
+/// A value with blanks after it to fill this width.
+#[derive(Clone, Copy)]
+pub struct Left<T>(pub T, pub u8);
+
 /// A byte as it is. A `u8` by itself shows as a number.
 #[derive(Clone, Copy)]
 pub struct Byte(pub u8);
@@ -76,6 +80,15 @@ impl Show for str {
             }
             sink.put(byte);
         }
+    }
+}
+
+impl<T: Show> Show for Left<T> {
+    fn show(&self, sink: &mut impl Sink) {
+        let mut counted = Text::<0>::default();
+        self.0.show(&mut counted);
+        self.0.show(sink);
+        (counted.length..self.1.into()).for_each(|_| sink.put(b' '));
     }
 }
 

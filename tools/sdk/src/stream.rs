@@ -3,22 +3,24 @@
 //! The caller lends the buffer: the more records it has, up to 128, the fewer the system calls.
 //! Lengths are exact to the byte wherever the disk records one.
 
-use crate::file::{Error, FileSpec, Result, directory_call};
-use crate::raw::{self, call, call_with};
+use crate::file::{Error, FileSpec, Owner, Result, directory_call};
+use crate::raw::{self, call};
 use crate::show::Sink;
 use quartet_abi::call::*;
-use quartet_abi::fcb::{Attributes, Fcb, RECORD};
+use quartet_abi::fcb::{Attributes, Fcb, RECORD, Stamps};
 use quartet_abi::file_error::Fault;
 
 pub type Record = [u8; RECORD as usize];
 
 const RECORD_BYTES: usize = RECORD as usize;
 const MOST_RECORDS: usize = 128;
-const END_OF_TEXT: u8 = 0x1a;
+/// Ctrl-Z.
+pub const END_OF_TEXT: u8 = 0x1a;
 /// In the CR field, asks F_OPEN for the number of bytes in the last record.
 const ASK_BYTE_COUNT: u8 = 0xff;
 
 const NO_MORE: u8 = Fault::UnwrittenData.code();
+const NO_EXTENT: u8 = Fault::UnwrittenExtent.code();
 const DISK_FULL: u8 = Fault::DiskFull.code();
 const LOCKED: u8 = Fault::RecordLocked.code();
 const PHYSICAL: u8 = Fault::Unsuccessful.code();
@@ -30,14 +32,15 @@ fn usable(buffer: &mut [Record]) -> &mut [u8] {
 }
 
 /// Reads or writes the records that hold `bytes`. Gives how many bytes' worth it moved.
-fn transfer(number: u8, fcb: &mut Fcb, bytes: &mut [u8]) -> Result<usize> {
-    call(F_DMAOFF, raw::offset_of_mut(bytes));
+fn transfer(number: u8, owner: Owner, fcb: &mut Fcb, bytes: &mut [u8]) -> Result<usize> {
     call(F_MULTISEC, bytes.len().div_ceil(RECORD_BYTES) as u16);
-    let reply = call_with(number, fcb);
+    let reply = owner.call(number, raw::offset_of_mut(fcb), raw::offset_of_mut(bytes));
     call(F_MULTISEC, 1);
-    match reply.ax.to_le_bytes() {
+    match reply {
         [0, _] => Ok(bytes.len()),
-        [NO_MORE, records] if number == F_READ => Ok(usize::from(records) * RECORD_BYTES),
+        [NO_MORE | NO_EXTENT, records] if number == F_READRAND => {
+            Ok(usize::from(records) * RECORD_BYTES)
+        }
         [NO_MORE, _] => Err(Error::DirectoryFull),
         [DISK_FULL, _] => Err(Error::DiskFull),
         [LOCKED, _] => Err(Error::InUse),
@@ -49,6 +52,7 @@ fn transfer(number: u8, fcb: &mut Fcb, bytes: &mut [u8]) -> Result<usize> {
 /// A file open for reading. Dropping it closes it.
 pub struct Reader<'a> {
     fcb: Fcb,
+    owner: Owner,
     buffer: &'a mut [u8],
     /// The part of the buffer that has not been given out.
     next: usize,
@@ -65,10 +69,12 @@ impl<'a> Reader<'a> {
         fcb.name.set_attributes(Attributes::F6);
         file.call(F_OPEN, &mut fcb)?;
         let padding = core::mem::take(&mut fcb.current_record).wrapping_neg() % RECORD as u8;
-        let mut reader = Reader { fcb, buffer: usable(buffer), next: 0, end: 0, unread: 0 };
+        let mut reader =
+            Reader { fcb, owner: file.owner, buffer: usable(buffer), next: 0, end: 0, unread: 0 };
         file.call(F_SIZE, &mut reader.fcb)?;
         reader.unread =
             (reader.fcb.random_record() * u32::from(RECORD)).saturating_sub(padding.into());
+        reader.fcb.set_random_record(0);
         Ok(reader)
     }
 
@@ -77,14 +83,34 @@ impl<'a> Reader<'a> {
         self.unread + (self.end - self.next) as u32
     }
 
-    /// `None` at the end of the file, or at a hole in it.
-    pub fn read_byte(&mut self) -> Result<Option<u8>> {
-        if self.next == self.end && self.unread != 0 {
-            let wanted = self.buffer.len().min(self.unread as usize);
-            self.end = transfer(F_READ, &mut self.fcb, &mut self.buffer[..wanted])?.min(wanted);
-            self.next = 0;
-            self.unread = if self.end == wanted { self.unread - wanted as u32 } else { 0 };
+    /// Refills an empty buffer. A hole in the file reads as zeros.
+    fn fill(&mut self) -> Result<()> {
+        if self.next != self.end || self.unread == 0 {
+            return Ok(());
         }
+        let wanted = self.buffer.len().min(self.unread as usize);
+        let record = self.fcb.random_record();
+        let mut length =
+            transfer(F_READRAND, self.owner, &mut self.fcb, &mut self.buffer[..wanted])?;
+        if length == 0 {
+            length = RECORD_BYTES;
+            self.buffer[..length].fill(0);
+        }
+        self.fcb.set_random_record(record + (length / RECORD_BYTES) as u32);
+        (self.next, self.end) = (0, length.min(wanted));
+        self.unread -= self.end as u32;
+        Ok(())
+    }
+
+    /// As many bytes as are at hand, which is the fastest way. Empty at the end of the file.
+    pub fn read_some(&mut self) -> Result<&[u8]> {
+        self.fill()?;
+        Ok(&self.buffer[core::mem::replace(&mut self.next, self.end)..self.end])
+    }
+
+    /// `None` at the end of the file.
+    pub fn read_byte(&mut self) -> Result<Option<u8>> {
+        self.fill()?;
         let byte = self.buffer.get(self.next).copied().filter(|_| self.next < self.end);
         self.next += usize::from(byte.is_some());
         Ok(byte)
@@ -133,7 +159,7 @@ impl<'a> Reader<'a> {
 
 impl Drop for Reader<'_> {
     fn drop(&mut self) {
-        call_with(F_CLOSE, &mut self.fcb);
+        self.owner.call(F_CLOSE, raw::offset_of_mut(&mut self.fcb), 0);
     }
 }
 
@@ -141,23 +167,38 @@ impl Drop for Reader<'_> {
 #[must_use = "only `close` writes the last bytes"]
 pub struct Writer<'a> {
     fcb: Fcb,
+    owner: Owner,
     buffer: &'a mut [u8],
     length: usize,
     status: Result<()>,
 }
 
 impl<'a> Writer<'a> {
-    /// Fails if the file exists. To replace one safely, write another and rename it.
+    /// Fails if the file exists. To replace one safely, see [`crate::replace`].
     pub fn create(file: &FileSpec, buffer: &'a mut [Record]) -> Result<Self> {
         let mut fcb = file.fcb();
         file.call(F_MAKE, &mut fcb)?;
-        Ok(Writer { fcb, buffer: usable(buffer), length: 0, status: Ok(()) })
+        Ok(Writer { fcb, owner: file.owner, buffer: usable(buffer), length: 0, status: Ok(()) })
     }
 
     /// Gives the first error so far, for a caller that wants to stop early.
-    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        bytes.iter().for_each(|&byte| self.put(byte));
+    pub fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
+        while !bytes.is_empty() {
+            let room = &mut self.buffer[self.length..];
+            let part;
+            (part, bytes) = bytes.split_at(bytes.len().min(room.len()));
+            room[..part.len()].copy_from_slice(part);
+            self.length += part.len();
+            if self.length == self.buffer.len() {
+                self.flush();
+            }
+        }
         self.status
+    }
+
+    /// Gives the file these stamps in place of the present time, where the disk keeps stamps.
+    pub fn set_stamps(&mut self, stamps: &Stamps) {
+        self.owner.call(F_SETDATE, raw::offset_of_mut(&mut self.fcb), raw::offset_of(stamps));
     }
 
     /// Pads the last record with Ctrl-Z, and records the exact length.
@@ -168,12 +209,12 @@ impl<'a> Writer<'a> {
         }
         self.flush();
         let no_password = raw::offset_of(b"        ");
-        self.status.and(directory_call(F_CLOSE, &mut self.fcb, no_password))?;
+        self.status.and(directory_call(F_CLOSE, self.owner, &mut self.fcb, no_password))?;
         if byte_count != 0 {
             let mut fcb = Fcb::new(self.fcb.drive, self.fcb.name);
             fcb.name.set_attributes(Attributes::F6);
             fcb.current_record = byte_count;
-            directory_call(F_ATTRIB, &mut fcb, no_password)?;
+            directory_call(F_ATTRIB, self.owner, &mut fcb, no_password)?;
         }
         Ok(())
     }
@@ -181,7 +222,8 @@ impl<'a> Writer<'a> {
     fn flush(&mut self) {
         let length = core::mem::take(&mut self.length);
         if length != 0 && self.status.is_ok() {
-            self.status = transfer(F_WRITE, &mut self.fcb, &mut self.buffer[..length]).map(drop);
+            self.status =
+                transfer(F_WRITE, self.owner, &mut self.fcb, &mut self.buffer[..length]).map(drop);
         }
     }
 }

@@ -1,0 +1,158 @@
+//! Lists of files with their sizes and stamps. Unlike a search, a list outlasts other file calls.
+
+use crate::drive;
+use crate::file::{Error, Owner, Result, directory_call};
+use crate::raw;
+use core::cmp::Ordering;
+use quartet_abi::call::{F_SFIRST, F_SNEXT};
+use quartet_abi::fcb::*;
+use quartet_abi::{Drive, User};
+use zerocopy::{FromZeros, transmute_ref};
+
+/// A walk over every entry of a directory, whatever its kind. Any other file call ends it.
+pub(crate) struct Entries {
+    unsearched: Option<Drive>,
+    record: [DirectoryEntry; 4],
+    place: usize,
+}
+
+impl Entries {
+    pub fn of(drive: Drive) -> Entries {
+        Entries { unsearched: Some(drive), record: FromZeros::new_zeroed(), place: 0 }
+    }
+
+    /// False after the last.
+    pub fn advance(&mut self) -> Result<bool> {
+        let (mut fcb, dma) =
+            (Fcb::new(WILDCARD, FileName::ANY), raw::offset_of_mut(&mut self.record));
+        let mut search = |number| directory_call(number, Owner::default(), &mut fcb, dma);
+        let found = match self.unsearched.take() {
+            Some(drive) => drive::on(drive, || search(F_SFIRST)),
+            None => search(F_SNEXT),
+        };
+        match found {
+            Ok(place) => self.place = place.into(),
+            Err(Error::NotFound) => return Ok(false),
+            Err(error) => return Err(error),
+        }
+        Ok(true)
+    }
+
+    pub fn entry(&self) -> &DirectoryEntry {
+        &self.record[self.place % self.record.len()]
+    }
+
+    /// A FAT disk shows this entry first.
+    pub fn is_fat_label(&self) -> bool {
+        let label: &Xfcb = transmute_ref!(self.entry());
+        label.user == DirectoryEntry::LABEL && label.medium == Xfcb::DOS_MEDIUM
+    }
+
+    fn sfcb_slot(&self) -> Option<&SfcbSlot> {
+        let [.., last] = &self.record;
+        let sfcb: &Sfcb = transmute_ref!(last);
+        sfcb.slots.get(self.place).filter(|_| sfcb.user == DirectoryEntry::SFCB)
+    }
+}
+
+#[derive(Clone, Copy, FromZeros)]
+#[repr(C)]
+pub struct File {
+    pub bytes: u32,
+    /// The room that it takes; on FAT, its size rounded up.
+    pub kilobytes: u16,
+    user: u8,
+    /// With its attributes.
+    pub name: FileName,
+    pub stamps: Stamps,
+}
+
+impl File {
+    pub fn user(&self) -> User {
+        User(self.user)
+    }
+
+    fn order(&self, entry: &DirectoryEntry) -> Ordering {
+        self.user.cmp(&entry.user).then_with(|| self.name.characters().cmp(entry.name.characters()))
+    }
+}
+
+pub const MOST_FILES: usize = 1024;
+
+/// [`crate::listing!`] makes one.
+#[derive(FromZeros)]
+pub struct Listing {
+    files: [File; MOST_FILES],
+    count: usize,
+    pub is_fat: bool,
+}
+
+/// Declares an empty [`Listing`], built in place: it is too large to be moved.
+#[macro_export]
+macro_rules! listing {
+    () => {
+        &mut <$crate::directory::Listing as $crate::FromZeros>::new_zeroed()
+    };
+}
+
+impl Listing {
+    /// In order of user, then name.
+    pub fn files(&self) -> &[File] {
+        &self.files[..self.count]
+    }
+
+    /// Lists the `wanted` files of a set of users, in which bit 0 is user 0. A FAT disk has no
+    /// users, and its files count as the current user's.
+    pub fn read(
+        &mut self,
+        drive: Drive,
+        users: u16,
+        wanted: impl Fn(&FileName) -> bool,
+    ) -> Result<()> {
+        (self.count, self.is_fat) = (0, false);
+        let dpb = drive::parameters(drive)?;
+        let mut entries = Entries::of(drive);
+        while entries.advance()? {
+            self.is_fat |= entries.is_fat_label();
+            let entry = entries.entry();
+            let is_file = entry.user < User::COUNT;
+            if !is_file || !(self.is_fat || users >> entry.user & 1 != 0) || !wanted(&entry.name) {
+                continue;
+            }
+            let is_fat = self.is_fat;
+            let file = self.file_of(entry)?;
+            if entry.extent_number() <= dpb.extent_mask.into() {
+                file.name = entry.name;
+                file.stamps = entries.sfcb_slot().map(|slot| slot.stamps).unwrap_or_default();
+            }
+            let padding = entry.byte_count.wrapping_neg() % RECORD as u8;
+            let end = (entry.end_record() * u32::from(RECORD)).saturating_sub(padding.into());
+            file.bytes = file.bytes.max(end);
+            file.kilobytes = if is_fat {
+                file.bytes.div_ceil(1024) as u16
+            } else {
+                let numbers = entry.map.chunks(if dpb.last_block > u8::MAX.into() { 2 } else { 1 });
+                let blocks = numbers.filter(|number| number.iter().any(|&byte| byte != 0)).count();
+                file.kilobytes
+                    + ((blocks as u32) << dpb.block_shift).div_ceil(drive::RECORDS_IN_A_K) as u16
+            };
+        }
+        Ok(())
+    }
+
+    /// Finds or inserts the file to which an entry belongs.
+    fn file_of(&mut self, entry: &DirectoryEntry) -> Result<&mut File> {
+        let index = match self.files().binary_search_by(|file| file.order(entry)) {
+            Ok(index) => index,
+            Err(_) if self.count == MOST_FILES => return Err(Error::TooManyFiles),
+            Err(index) => {
+                self.files.copy_within(index..self.count, index + 1);
+                self.files[index] =
+                    File { user: entry.user, name: entry.name, ..File::new_zeroed() };
+                self.count += 1;
+                index
+            }
+        };
+        Ok(&mut self.files[index])
+    }
+}

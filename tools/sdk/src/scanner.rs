@@ -1,0 +1,141 @@
+//! Command lines in the style of CP/M 3: names, `=`, commas, and options in square brackets.
+
+use crate::arguments::number;
+use crate::file::{Error, FileSpec, Result};
+use quartet_abi::User;
+
+/// Declares an enum whose variants a user may type, or shorten while that leaves only one.
+#[macro_export]
+macro_rules! keywords {
+    ($name:ident: $($word:ident),+) => {
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        enum $name { $($word),+ }
+
+        impl $name {
+            fn find(word: &[u8]) -> Option<$name> {
+                let index = $crate::scanner::choose(word, concat!($(stringify!($word), " "),+))?;
+                const { &[$($name::$word),+] }.get(index).copied()
+            }
+        }
+    };
+}
+
+/// Which of `choices`, each followed by a blank, the word is, or alone is the start of.
+#[inline(never)]
+pub fn choose(word: &[u8], choices: &str) -> Option<usize> {
+    let (mut found, mut count) = (None, 0);
+    for (index, choice) in choices.as_bytes().split(|&byte| byte == b' ').enumerate() {
+        let starts_it = word.iter().zip(choice).all(|(a, b)| a.eq_ignore_ascii_case(b));
+        if starts_it && (1..=choice.len()).contains(&word.len()) {
+            if word.len() == choice.len() {
+                return Some(index);
+            }
+            (found, count) = (Some(index), count + 1);
+        }
+    }
+    found.filter(|_| count == 1)
+}
+
+/// Like [`FileSpec::parse`], but a user number may go with the drive: `B3:NAME` or `3:NAME`.
+pub fn file_spec(word: &[u8]) -> Result<FileSpec> {
+    let letter = usize::from(word.first().is_some_and(u8::is_ascii_alphabetic));
+    let colon = word.iter().position(|&byte| byte == b':').unwrap_or(0);
+    let Some(user) = word.get(letter..colon).and_then(|digits| number(digits, 10)) else {
+        return FileSpec::parse(word);
+    };
+    let mut spec = FileSpec::parse(&word[colon + 1..])?;
+    if user >= User::COUNT.into() || spec.drive != 0 {
+        return Err(Error::BadName);
+    }
+    if letter != 0 {
+        spec.drive = FileSpec::parse(&[word[0], b':'])?.drive;
+    }
+    spec.set_user(User(user as u8));
+    Ok(spec)
+}
+
+/// `NAME`, `NAME=VALUE` or `NAME=(A,B)`; the value comes without its parentheses.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub name: &'a [u8],
+    pub value: &'a [u8],
+}
+
+pub enum Item<'a> {
+    Word(&'a [u8]),
+    /// From between brackets.
+    Option(Setting<'a>),
+}
+
+/// As an iterator it gives words and options, and passes over commas.
+#[derive(Clone)]
+pub struct Scanner<'a> {
+    rest: &'a [u8],
+    in_brackets: bool,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a [u8]) -> Self {
+        Scanner { rest: text, in_brackets: false }
+    }
+
+    #[inline(never)]
+    pub fn is_done(&mut self) -> bool {
+        self.rest = self.rest.trim_ascii_start();
+        self.rest.is_empty()
+    }
+
+    /// Takes this character, if it comes next after any blanks.
+    #[inline(never)]
+    pub fn accept(&mut self, character: u8) -> bool {
+        let is_next = !self.is_done() && self.rest[0] == character;
+        self.rest = &self.rest[is_next.into()..];
+        is_next
+    }
+
+    /// Takes all that comes before any of `ends`.
+    #[inline(never)]
+    pub fn until(&mut self, ends: &[u8]) -> &'a [u8] {
+        let length =
+            self.rest.iter().take_while(|byte| ends.iter().all(|end| end != *byte)).count();
+        let taken;
+        (taken, self.rest) = self.rest.split_at(length);
+        taken
+    }
+
+    /// Empty if a delimiter or nothing comes next.
+    #[inline(never)]
+    pub fn word(&mut self) -> &'a [u8] {
+        self.is_done();
+        self.until(b" \t[],=+")
+    }
+}
+
+impl<'a> Iterator for Scanner<'a> {
+    type Item = Item<'a>;
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<Item<'a>> {
+        loop {
+            if self.accept(if self.in_brackets { b']' } else { b'[' }) {
+                self.in_brackets ^= true;
+            } else if !self.accept(b',') {
+                break;
+            }
+        }
+        let mut name = self.word();
+        if name.is_empty() {
+            // A stray delimiter comes as a word, for the caller to refuse.
+            (name, self.rest) = self.rest.split_at_checked(1)?;
+        }
+        if !self.in_brackets {
+            return Some(Item::Word(name));
+        }
+        let mut value = &[][..];
+        if self.accept(b'=') {
+            value = if self.accept(b'(') { self.until(b")]") } else { self.word() };
+            self.accept(b')');
+        }
+        Some(Item::Option(Setting { name, value }))
+    }
+}
