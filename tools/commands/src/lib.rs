@@ -2,7 +2,21 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod copy;
+mod date;
+mod device;
+mod dir;
 mod dump;
+mod edit;
+mod help;
+mod initdir;
+mod pip;
+mod set;
+mod show;
 mod stop;
 mod systat;
+mod transfer;
+mod r#type;
+mod usage;
 mod window;
+mod xmodem;

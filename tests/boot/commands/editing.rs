@@ -1,0 +1,83 @@
+//! EDIT.
+
+use quartet::emulator::Emulator;
+use quartet_tests::*;
+
+use super::{refused, setup};
+
+/// Waits for the editor, which must have the control keys before they are sent.
+fn start(pc: &mut Pc, file: &str) {
+    pc.enter(&format!("edit {file}"));
+    pc.expect("Esc Exit");
+}
+
+fn edit(pc: &mut Pc, file: &str, keys: &str) {
+    start(pc, file);
+    pc.send(keys);
+    pc.expect_prompt();
+}
+
+fn shows(pc: &mut Pc, text: &str) {
+    pc.expect_screen(text, |screen| screen.to_string().contains(text));
+}
+
+#[test]
+fn edit_changes_only_what_was_edited() {
+    for format in [FAT_1440, CPM_320] {
+        let disk = HostDisk::blank(format).with("LF", "\u{feff}one\n\ttwo é\nthree");
+        let disk = disk.with("CRLF", "a\r\nb\r\nc\nd\r\n\x1a").with("WIDE", b"\xff\xfea\0");
+        let disk = disk.with("BIG", "x".repeat(50_000)).with("BINARY", noise(1, 3000));
+        let mut pc = setup(&disk).boot();
+        // End, Enter; find, erase a word; save and exit.
+        edit(&mut pc, "b:lf", "\x1b[F\rnew\x11fTWO\r\x14\x0bx");
+        assert_eq!(disk.get("LF"), "\u{feff}one\nnew\n\té\nthree".as_bytes());
+        // Cut two lines, down, paste; go to line 4, and join it to the third.
+        edit(&mut pc, "b:crlf", "\x19\x19\x18\x15\x11i4\r\x08\r\r\x0bqy");
+        assert_eq!(disk.get("CRLF"), b"c\na\r\nb\r\n\r\nd\r\n\x1a");
+        edit(&mut pc, "b:new", "kept\r\x0bslost\x0bqn");
+        assert_eq!(disk.get("NEW"), b"kept\r\n");
+        refused(&mut pc, "edit b:wide", "UTF-16");
+        refused(&mut pc, "edit b:big", "too large");
+        refused(&mut pc, "edit b:binary", "not plain text");
+        disk.check();
+    }
+}
+
+#[test]
+fn a_failed_save_keeps_the_old_file_and_the_text() {
+    let text: String = (1..=3000).map(|number| format!("line {number}\r\n")).collect();
+    let disk = HostDisk::blank(CPM_320).with("T", &text).with("FILLER", vec![0; 270_000]);
+    let mut pc = setup(&disk).boot();
+    start(&mut pc, "b:t");
+    pc.press("pgdn down");
+    shows(&mut pc, "Line 22 ");
+    pc.press("up up");
+    shows(&mut pc, "Line 20 ");
+    let screen = pc.screen().to_string();
+    let rows: Vec<_> = screen.lines().skip(1).take(21).map(str::trim_end).collect();
+    assert_eq!(rows, text.lines().skip(19).take(21).collect::<Vec<_>>());
+    pc.press("x f2");
+    shows(&mut pc, "NOT SAVED: disk full");
+    assert_eq!(disk.get("T"), text.as_bytes());
+    assert_eq!(disk.names(), ["FILLER", "T"]);
+    pc.press("f1");
+    shows(&mut pc, "Press any key");
+    pc.press("spc f9");
+    shows(&mut pc, "Save as:");
+    pc.send("a:rescued\r");
+    shows(&mut pc, "Saved A:RESCUED");
+    pc.press("esc");
+    pc.expect_prompt();
+    let rescued = HostDisk::copy_of(&pc.system_image(), FAT_1440).get("RESCUED");
+    assert!(rescued == text.replacen("line 20", "xline 20", 1).as_bytes());
+    disk.check();
+}
+
+/// These two fill most of their data segments, whose limits only Bochs enforces.
+#[test]
+fn edit_and_pip_stay_inside_their_segments() {
+    let mut pc = Setup::new().emulator(Emulator::Bochs).boot();
+    edit(&mut pc, "m:a", "hello\r\x0bx");
+    pc.run("pip m:b=m:a[v]");
+    assert_eq!(pc.run("pip con:=m:b"), "hello\n");
+}

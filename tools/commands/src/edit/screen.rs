@@ -1,0 +1,108 @@
+//! The display. It remembers what each row shows and sends only changes, which a serial line needs.
+
+use super::text::{Text, next_column};
+use quartet_sdk::abi::console::{COLUMNS, ROWS};
+use quartet_sdk::print;
+use quartet_sdk::show::Sink;
+
+/// The last column stays empty: terminals disagree on what writing there does.
+pub const WIDTH: usize = COLUMNS as usize - 1;
+pub const TITLE_ROW: usize = 0;
+pub const FIRST_TEXT_ROW: usize = 1;
+pub const TEXT_ROWS: usize = ROWS as usize - 3;
+pub const MESSAGE_ROW: usize = FIRST_TEXT_ROW + TEXT_ROWS;
+pub const KEYS_ROW: usize = MESSAGE_ROW + 1;
+/// Stands for a control character.
+const SQUARE: u8 = 0xfe;
+
+/// What does not fit is dropped.
+#[derive(Clone, Copy)]
+pub struct Row {
+    cells: [u8; WIDTH],
+    pub length: usize,
+}
+
+impl Row {
+    pub const BLANK: Row = Row { cells: [b' '; _], length: 0 };
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.cells[..self.length]
+    }
+
+    pub fn pop(&mut self) {
+        self.length = self.length.saturating_sub(1);
+        self.cells[self.length] = b' ';
+    }
+
+    /// The line that starts at `place`, from column `left`. A `>` shows that it goes on.
+    pub fn of_line(text: &Text, mut place: usize, left: usize) -> Row {
+        let (mut row, mut column) = (Row::BLANK, 0usize);
+        while let Some(byte) = text.character(place) {
+            if column >= left + WIDTH {
+                row.cells[WIDTH - 1] = b'>';
+                break;
+            }
+            if column >= left && byte != b'\t' {
+                row.cells[column - left] = if byte.is_ascii_control() { SQUARE } else { byte };
+            }
+            (place, column) = (place + 1, next_column(column, byte));
+        }
+        row
+    }
+}
+
+impl Sink for Row {
+    fn put(&mut self, byte: u8) {
+        if let Some(cell) = self.cells.get_mut(self.length) {
+            *cell = byte;
+            self.length += 1;
+        }
+    }
+}
+
+pub struct Screen {
+    shown: [[u8; WIDTH]; ROWS as usize],
+}
+
+#[inline(never)]
+pub fn go_to(row: usize, column: usize) {
+    print!([0x1b, b'Y', b' ' + row as u8, b' ' + column as u8]);
+}
+
+impl Screen {
+    pub const UNKNOWN: Screen = Screen { shown: [[0; _]; _] };
+
+    /// The title and the keys are in reverse video.
+    #[inline(never)]
+    pub fn draw(&mut self, number: usize, row: &Row) {
+        let shown = &mut self.shown[number];
+        let differs = |&column: &usize| shown[column] != row.cells[column];
+        let (Some(first), Some(last)) = ((0..WIDTH).find(differs), (0..WIDTH).rfind(differs))
+        else {
+            return;
+        };
+        go_to(number, first);
+        let used = row.cells.trim_ascii_end().len();
+        if matches!(number, TITLE_ROW | KEYS_ROW) {
+            print!("\x1bp", row.cells[first..=last], "\x1bq");
+        } else if last < used {
+            print!(row.cells[first..=last]);
+        } else {
+            print!(row.cells[first..used.max(first)], "\x1bK");
+        }
+        *shown = row.cells;
+    }
+
+    /// Moves the text rows by one, so that only the new row needs sending.
+    pub fn scroll(&mut self, forward: bool) {
+        let (top, bottom) = (FIRST_TEXT_ROW, MESSAGE_ROW - 1);
+        let (gone, new) = if forward { (top, bottom) } else { (bottom, top) };
+        go_to(gone, 0);
+        print!("\x1bM");
+        go_to(new, 0);
+        print!("\x1bL");
+        let (from, to) = if forward { (top + 1, top) } else { (top, top + 1) };
+        self.shown.copy_within(from..from + TEXT_ROWS - 1, to);
+        self.shown[new] = Row::BLANK.cells;
+    }
+}

@@ -1,0 +1,110 @@
+//! What the editor shows, and its questions.
+
+use super::keys::{self, BACKSPACE, ESCAPE};
+use super::screen::*;
+use super::{Editor, USAGE};
+use quartet_sdk::console::{self, CONTROL_C};
+use quartet_sdk::show::Left;
+use quartet_sdk::write;
+
+/// The columns by which the view moves sideways.
+const SIDE_STEP: usize = 16;
+
+impl Editor<'_> {
+    /// Moves the view so that the cursor is in it.
+    fn follow_cursor(&mut self, column: usize) {
+        let top_line = self.top_line.clamp(self.line.saturating_sub(TEXT_ROWS - 1), self.line);
+        if top_line.abs_diff(self.top_line) == 1 {
+            self.screen.scroll(top_line > self.top_line);
+        }
+        self.top_line = top_line;
+        if !(self.left..self.left + WIDTH - 1).contains(&column) {
+            self.left = (column + 2).saturating_sub(WIDTH).next_multiple_of(SIDE_STEP);
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn draw(&mut self) {
+        let column = self.text.column(self.cursor);
+        self.follow_cursor(column);
+        let mut row = Row::BLANK;
+        write!(
+            &mut row,
+            " EDIT  ",
+            Left(self.file, 16),
+            if self.is_changed { "Changed" } else { "" }
+        );
+        row.length = WIDTH - "Line 12345  Col 12345".len();
+        write!(&mut row, "Line ", Left(self.line + 1, 7), "Col ", column + 1);
+        self.screen.draw(TITLE_ROW, &row);
+
+        let mut start = Some(self.text.line_start(self.cursor));
+        for _ in self.top_line..self.line {
+            start = start.and_then(|it| self.text.previous_line(it));
+        }
+        for number in FIRST_TEXT_ROW..MESSAGE_ROW {
+            row = start.map_or(Row::BLANK, |it| Row::of_line(&self.text, it, self.left));
+            self.screen.draw(number, &row);
+            start = start.and_then(|it| self.text.next_line(it));
+        }
+        if self.message.length == 0 {
+            self.draw_text(MESSAGE_ROW, keys::HINT.as_bytes());
+        } else {
+            self.screen.draw(MESSAGE_ROW, &self.message);
+        }
+        self.draw_text(KEYS_ROW, keys::KEYS.as_bytes());
+        go_to(FIRST_TEXT_ROW + self.line - self.top_line, column - self.left);
+    }
+
+    #[inline(never)]
+    pub(super) fn draw_text(&mut self, number: usize, text: &[u8]) {
+        let mut row = Row::BLANK;
+        write!(&mut row, text);
+        self.screen.draw(number, &row);
+        go_to(number, row.length);
+    }
+
+    #[inline(never)]
+    pub(super) fn say(&mut self, message: &str) {
+        self.message = Row::BLANK;
+        write!(&mut self.message, message);
+    }
+
+    /// Gives the key, a letter in upper case.
+    #[inline(never)]
+    pub(super) fn ask_key(&mut self, question: &str) -> u8 {
+        self.draw();
+        self.draw_text(MESSAGE_ROW, question.as_bytes());
+        console::read_key().to_ascii_uppercase()
+    }
+
+    /// `None` if the user gives up, or types nothing.
+    #[inline(never)]
+    pub(super) fn ask_text(&mut self, question: &str) -> Option<Row> {
+        self.draw();
+        let mut row = Row::BLANK;
+        write!(&mut row, question);
+        loop {
+            self.draw_text(MESSAGE_ROW, row.bytes());
+            match console::read_key() {
+                b'\r' => break,
+                ESCAPE | CONTROL_C => return None,
+                BACKSPACE if row.length > question.len() => row.pop(),
+                key if key != b'\t' && keys::is_character(key) => write!(&mut row, [key]),
+                _ => {}
+            }
+        }
+        let mut answer = Row::BLANK;
+        write!(&mut answer, row.bytes()[question.len()..]);
+        Some(answer).filter(|it| it.length != 0)
+    }
+
+    pub(super) fn show_help(&mut self) {
+        let mut lines = USAGE.0.as_bytes().split(|&byte| byte == b'\n').skip(1);
+        for number in FIRST_TEXT_ROW..MESSAGE_ROW {
+            self.draw_text(number, lines.next().unwrap_or_default());
+        }
+        self.draw_text(MESSAGE_ROW, b"Press any key to go back to the text ");
+        console::read_key();
+    }
+}

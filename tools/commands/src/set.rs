@@ -1,0 +1,244 @@
+//! SET: attributes and passwords of files; a drive's label, stamping and read-only state.
+//!
+//! The whole line is checked before anything is changed.
+
+use crate::show::show_label;
+use crate::usage::{Usage, with_password};
+use quartet_sdk::abi::call::F_PASSWD_PARENT;
+use quartet_sdk::abi::fcb::{Attributes, FileName, LabelOptions, Protection};
+use quartet_sdk::file::{Error, FileSpec, NO_PASSWORD, Password, Result};
+use quartet_sdk::raw::call_with;
+use quartet_sdk::scanner::{Item, Scanner};
+use quartet_sdk::show::Left;
+use quartet_sdk::{Arguments, OrFail, drive, fail, keywords, listing, print, println, program};
+
+const USAGE: Usage = Usage(include_str!("../help/SET.txt"));
+const STAMPING: LabelOptions =
+    LabelOptions::STAMP_ACCESS.union(LabelOptions::STAMP_CREATE).union(LabelOptions::STAMP_UPDATE);
+pub const FIRST_LABEL: FileName = FileName(*b"LABEL      ");
+
+keywords!(Word: Access, Archive, Create, Default, Dir, F1, F2, F3, F4, Name, Password, Protect, Ro, Rw, Sys, Update);
+keywords!(Value: On, Off, Read, Write, Delete, None);
+
+#[derive(Default)]
+struct Changes {
+    /// Those to change, and their new values.
+    attributes: (Attributes, Attributes),
+    label_options: (LabelOptions, LabelOptions),
+    label_name: Option<FileName>,
+    password: Option<Password>,
+    protection: Option<Protection>,
+    default_password: Option<Password>,
+}
+
+program!(main);
+
+fn main(arguments: Arguments) {
+    let items = Scanner::new(arguments.rest());
+    let (mut has_files, mut has_drives, mut has_options) = (false, false, false);
+    for item in items.clone() {
+        match item {
+            Item::Word(word) if USAGE.file_spec(word).name == FileName::BLANK => has_drives = true,
+            Item::Word(_) => has_files = true,
+            Item::Option(_) => has_options = true,
+        }
+    }
+    if !has_options || has_files && has_drives {
+        USAGE.show();
+    }
+    let mut changes = Changes::default();
+    for item in items.clone() {
+        if let Item::Option(option) = item {
+            let added =
+                Word::find(option.name).and_then(|it| changes.add(it, option.value, has_files));
+            added.unwrap_or_else(|| USAGE.refuse(option.name));
+        }
+    }
+    if let Some(mut password) = changes.default_password {
+        call_with(F_PASSWD_PARENT, &mut password);
+        println!("Default password ", if password == NO_PASSWORD { "removed" } else { "set" });
+    }
+    if !has_files && !has_drives {
+        changes.apply_to_drive(FileSpec::new(0, FileName::BLANK));
+    }
+    for item in items {
+        match item {
+            Item::Word(word) if has_files => changes.apply_to_files(USAGE.file_spec(word)),
+            Item::Word(word) => changes.apply_to_drive(USAGE.file_spec(word)),
+            Item::Option(_) => {}
+        }
+    }
+}
+
+pub fn protection_name(protection: Protection) -> &'static str {
+    match protection {
+        _ if protection.contains(Protection::READ) => "Read",
+        _ if protection.contains(Protection::WRITE) => "Write",
+        _ if protection.contains(Protection::DELETE) => "Delete",
+        _ => "None",
+    }
+}
+
+/// Only what can be typed after a file name will do.
+fn password(text: &[u8]) -> Option<Password> {
+    let mut word = *b";        ";
+    word.get_mut(1..text.len() + 1)?.copy_from_slice(text);
+    FileSpec::parse(&word).ok().map(|spec| spec.password)
+}
+
+impl Changes {
+    fn add(&mut self, word: Word, text: &[u8], for_files: bool) -> Option<()> {
+        let value = Value::find(text);
+        let switch =
+            value.filter(|it| matches!(it, Value::On | Value::Off)).map(|it| it == Value::On);
+        let bare = text.is_empty().then_some(());
+        match (word, for_files) {
+            (Word::Default, _) => self.default_password = Some(password(text)?),
+            (Word::Password, _) => self.password = Some(password(text)?),
+            (Word::Ro | Word::Rw, _) => {
+                self.attribute(Attributes::READ_ONLY, bare.and(Some(word == Word::Ro))?)
+            }
+            (Word::Sys | Word::Dir, true) => {
+                self.attribute(Attributes::SYSTEM, bare.and(Some(word == Word::Sys))?)
+            }
+            (Word::Archive, true) => self.attribute(Attributes::ARCHIVED, switch?),
+            (Word::F1, true) => self.attribute(Attributes::F1, switch?),
+            (Word::F2, true) => self.attribute(Attributes::F2, switch?),
+            (Word::F3, true) => self.attribute(Attributes::F3, switch?),
+            (Word::F4, true) => self.attribute(Attributes::F4, switch?),
+            (Word::Protect, true) => {
+                self.protection = Some(match value? {
+                    Value::Read => Protection::READ,
+                    Value::Write => Protection::WRITE,
+                    Value::Delete => Protection::DELETE,
+                    Value::None => Protection::empty(),
+                    Value::On | Value::Off => return None,
+                })
+            }
+            (Word::Protect, false) => self.label_option(LabelOptions::PASSWORDS, switch?),
+            (Word::Update, false) => self.label_option(LabelOptions::STAMP_UPDATE, switch?),
+            (Word::Create | Word::Access, false) => {
+                // The two share one stamp.
+                let (mut this, mut other) =
+                    (LabelOptions::STAMP_CREATE, LabelOptions::STAMP_ACCESS);
+                if word == Word::Access {
+                    (this, other) = (other, this);
+                }
+                if switch? {
+                    if self.label_options.1.contains(other) {
+                        fail!("CREATE and ACCESS stamps cannot both be on");
+                    }
+                    self.label_option(other, false);
+                }
+                self.label_option(this, switch?);
+            }
+            (Word::Name, false) => {
+                self.label_name =
+                    Some(FileSpec::parse(text).ok().filter(FileSpec::is_one_file)?.name)
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    #[inline(never)]
+    fn attribute(&mut self, attribute: Attributes, value: bool) {
+        self.attributes.0 |= attribute;
+        self.attributes.1.set(attribute, value);
+    }
+
+    #[inline(never)]
+    fn label_option(&mut self, option: LabelOptions, value: bool) {
+        self.label_options.0 |= option;
+        self.label_options.1.set(option, value);
+    }
+
+    fn apply_to_drive(&self, mut label: FileSpec) {
+        let drive = label.real_drive();
+        let subject = [drive.letter(), b':'];
+        let read_only = (!self.attributes.0.is_empty()).then_some(!self.attributes.1.is_empty());
+        if read_only == Some(false) {
+            drive::label_options(drive)
+                .and_then(|_| drive::set_read_only(drive, false))
+                .or_fail(subject);
+            println!(subject, " is read-write");
+        }
+        let (changed, values) = self.label_options;
+        if !changed.is_empty() || self.label_name.is_some() || self.password.is_some() {
+            let survey = drive::survey(drive).or_fail(subject);
+            if survey.is_fat {
+                fail!(
+                    subject,
+                    " is a FAT disk: SET cannot change its label, stamping or passwords"
+                );
+            }
+            if values.intersects(STAMPING) && survey.stamp_entries == 0 {
+                fail!(subject, " has no room for stamps: run INITDIR ", subject, " first");
+            }
+            label.name = self.label_name.or(survey.label.map(|it| it.name)).unwrap_or(FIRST_LABEL);
+            let options = (LabelOptions(survey.label.map_or(0, |it| it.mode)) - changed) | values;
+            with_password(&mut label, |it| {
+                drive::set_label(it, options, self.password.as_ref(), false)
+            })
+            .and_then(|()| show_label(drive))
+            .or_fail(subject);
+        }
+        if read_only == Some(true) {
+            drive::set_read_only(drive, true).or_fail(subject);
+            println!(subject, " is read-only");
+        }
+    }
+
+    fn apply_to_files(&self, mut spec: FileSpec) {
+        let (drive, listing) = (spec.real_drive(), listing!());
+        listing.read(drive, 1 << spec.user().0, |name| spec.name.matches(name)).or_fail(spec);
+        if listing.files().is_empty() {
+            fail!(spec, ": ", Error::NotFound);
+        }
+        if self.password.is_some() || self.protection.is_some() {
+            if listing.is_fat {
+                fail!(drive, ": is a FAT disk, which has no passwords");
+            }
+            if !drive::label_options(drive).or_fail(spec).contains(LabelOptions::PASSWORDS) {
+                fail!(drive, ": has passwords off: SET ", drive, ":[PROTECT=ON] first");
+            }
+        }
+        for file in listing.files() {
+            spec.name = file.name;
+            spec.name.set_attributes(Attributes::empty());
+            let attributes = (file.name.attributes() - self.attributes.0) | self.attributes.1;
+            with_password(&mut spec, |spec| self.apply_to_file(spec, attributes)).or_fail(spec);
+            print!(Left(spec, 15));
+            print!(if attributes.contains(Attributes::SYSTEM) { "Sys" } else { "Dir" });
+            print!(if attributes.contains(Attributes::READ_ONLY) { " RO" } else { " RW" });
+            for (attribute, name) in [
+                (Attributes::ARCHIVED, " Archived"),
+                (Attributes::F1, " F1"),
+                (Attributes::F2, " F2"),
+                (Attributes::F3, " F3"),
+                (Attributes::F4, " F4"),
+            ] {
+                print!(if attributes.contains(attribute) { name } else { "" });
+            }
+            println!(", protection: ", protection_name(spec.protection().or_fail(spec)));
+        }
+    }
+
+    fn apply_to_file(&self, spec: &FileSpec, attributes: Attributes) -> Result<()> {
+        if !self.attributes.0.is_empty() {
+            spec.set_attributes(attributes)?;
+        }
+        match (self.protection, &self.password) {
+            (None, None) => Ok(()),
+            (Some(protection), _) if protection.is_empty() => {
+                spec.protect(protection, Some(&NO_PASSWORD))
+            }
+            (Some(_), None) if spec.protection()?.is_empty() => {
+                fail!(*spec, " has no password: give PASSWORD= too")
+            }
+            (protection, new) => {
+                spec.protect(protection.unwrap_or(spec.protection()?), new.as_ref())
+            }
+        }
+    }
+}

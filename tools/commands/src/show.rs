@@ -1,0 +1,131 @@
+//! SHOW: a drive's free space, layout, label and users.
+
+use crate::usage::Usage;
+use quartet_sdk::abi::Drive;
+use quartet_sdk::abi::fcb::{EXTENT_RECORDS, FileName, LabelOptions, RECORD};
+use quartet_sdk::drive::{self, RECORDS_IN_A_K};
+use quartet_sdk::file::{Result, current_user};
+use quartet_sdk::scanner::{Item, Scanner, Setting};
+use quartet_sdk::show::Padded;
+use quartet_sdk::{Arguments, OrFail, keywords, listing, print, println, program};
+
+const USAGE: Usage = Usage(include_str!("../help/SHOW.txt"));
+
+keywords!(Word: Space, Drives, Label, Users, Dir);
+
+program!(main);
+
+fn main(arguments: Arguments) {
+    let (mut drives, mut topics) = (0, [None; 5]);
+    for item in Scanner::new(arguments.rest()) {
+        match item {
+            Item::Word(word @ [_, b':']) => drives |= 1 << USAGE.file_spec(word).real_drive().0,
+            Item::Word(word) | Item::Option(Setting { name: word, .. }) => {
+                let topic = Word::find(word).unwrap_or_else(|| USAGE.refuse(word));
+                topics[topic as usize] = Some(topic);
+            }
+        }
+    }
+    let is_plain = topics.iter().all(Option::is_none);
+    if is_plain {
+        topics[0] = Some(Word::Space);
+    }
+    let is_named = drives != 0;
+    if !is_named {
+        drives = if topics[0].is_some() { drive::in_use() } else { 1 << drive::current().0 };
+    }
+    for drive in drive::members(drives) {
+        // A disk that was used and has been taken out is no error.
+        if is_named || drive == drive::current() || drive::label_options(drive).is_ok() {
+            for &topic in topics.iter().flatten() {
+                show(drive, topic).or_fail([drive.letter(), b':']);
+            }
+        }
+    }
+}
+
+fn show(drive: Drive, topic: Word) -> Result<()> {
+    match topic {
+        Word::Space => {
+            let free = drive::free_records(drive)? / RECORDS_IN_A_K;
+            let access = if drive::is_read_only(drive) { "RO" } else { "RW" };
+            println!(drive, ": ", access, ", Space: ", free, "K");
+        }
+        Word::Drives => show_layout(drive)?,
+        Word::Label => show_label(drive)?,
+        Word::Users => show_users(drive)?,
+        Word::Dir => match drive::survey(drive)? {
+            survey if survey.is_fat => {
+                println!(drive, ": is a FAT disk, whose free entries are not shown")
+            }
+            survey => println!(drive, ": ", survey.free_entries, " free directory entries"),
+        },
+    }
+    Ok(())
+}
+
+fn show_layout(drive: Drive) -> Result<()> {
+    let (dpb, survey) = (drive::parameters(drive)?, drive::survey(drive)?);
+    println!(drive, if survey.is_fat { ": FAT disk, as programs see it" } else { ": CP/M disk" });
+    let records = (u32::from(dpb.last_block) + 1) << dpb.block_shift;
+    let entries = u32::from(dpb.last_entry) + 1;
+    for (value, meaning) in [
+        (records / RECORDS_IN_A_K, "Kilobytes of capacity"),
+        (records, "Records of 128 bytes"),
+        (entries, "Directory entries"),
+        (1 << dpb.block_shift, "Records in a block"),
+        (
+            (u32::from(dpb.extent_mask) + 1) * u32::from(EXTENT_RECORDS),
+            "Records in a directory entry",
+        ),
+        (dpb.sectors_per_track.into(), "Sectors in a track"),
+        (u32::from(RECORD) << dpb.sector_shift, "Bytes in a sector"),
+        (dpb.reserved_tracks.into(), "Reserved tracks"),
+    ] {
+        println!(Padded(value, 9), ": ", meaning);
+    }
+    Ok(())
+}
+
+pub fn show_label(drive: Drive) -> Result<()> {
+    let survey = drive::survey(drive)?;
+    let Some(label) = survey.label.filter(|it| !survey.is_fat || it.name != FileName::BLANK) else {
+        println!(drive, ": has no label");
+        return Ok(());
+    };
+    if survey.is_fat {
+        println!("Label of ", drive, ": ", label.name.0.trim_ascii());
+    } else {
+        println!("Label of ", drive, ": ", label.name);
+    }
+    for (option, name) in [
+        (LabelOptions::PASSWORDS, "Passwords      "),
+        (LabelOptions::STAMP_CREATE, "Create stamps  "),
+        (LabelOptions::STAMP_ACCESS, "Access stamps  "),
+        (LabelOptions::STAMP_UPDATE, "Update stamps  "),
+    ] {
+        println!(name, if LabelOptions(label.mode).contains(option) { "on" } else { "off" });
+    }
+    for (stamp, name) in [(label.stamps.created, "created"), (label.stamps.updated, "updated")] {
+        if stamp.day != 0 {
+            println!("Label ", name, "  ", stamp);
+        }
+    }
+    Ok(())
+}
+
+fn show_users(drive: Drive) -> Result<()> {
+    let listing = listing!();
+    listing.read(drive, u16::MAX, |_| true)?;
+    if listing.is_fat {
+        println!(drive, ": is a FAT disk: all users share its ", listing.files().len(), " files");
+        return Ok(());
+    }
+    println!(drive, ": Active user: ", current_user().0, "\nUser  Files   Space");
+    for files in listing.files().chunk_by(|one, other| one.user() == other.user()) {
+        let used = files.iter().map(|file| u32::from(file.kilobytes)).sum();
+        print!(Padded(files[0].user().0.into(), 4), Padded(files.len() as u32, 7));
+        println!(Padded(used, 7), "K");
+    }
+    Ok(())
+}

@@ -1,0 +1,122 @@
+//! The way of the bytes to the destination, through the options that change text.
+
+use super::request::{Flags, Kind, Options};
+use quartet_sdk::abi::call::L_WRITE;
+use quartet_sdk::console::HeldInterrupt;
+use quartet_sdk::file::Result;
+use quartet_sdk::show::{Padded, Text};
+use quartet_sdk::stream::Writer;
+use quartet_sdk::{print, raw, serial, write};
+
+const FORM_FEED: u8 = 0x0c;
+
+/// FNV-1a, to compare what is read back with what was written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Digest(u32);
+
+impl Digest {
+    pub const EMPTY: Digest = Digest(0x811c_9dc5);
+
+    pub fn add(&mut self, bytes: &[u8]) {
+        self.0 = bytes
+            .iter()
+            .fold(self.0, |sum, &byte| (sum ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+    }
+}
+
+#[derive(Default)]
+pub struct Position {
+    /// The lines begun so far.
+    lines: u32,
+    /// `None` between lines.
+    column: Option<u32>,
+}
+
+pub struct Output<'a, 'b> {
+    pub kind: Kind,
+    pub file: Option<&'a mut Writer<'b>>,
+    pub interrupt: &'a HeldInterrupt,
+    pub options: Options,
+    /// Kept only if the copy is to be verified.
+    pub digest: Option<Digest>,
+    pub position: Position,
+}
+
+impl Output<'_, '_> {
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.interrupt.check()?;
+        if !self.options.changes_text() {
+            return self.send(bytes);
+        }
+        bytes.iter().try_for_each(|&byte| self.convert(byte))
+    }
+
+    #[inline(never)]
+    fn send(&mut self, bytes: &[u8]) -> Result<()> {
+        if let Some(digest) = &mut self.digest {
+            digest.add(bytes);
+        }
+        if self.kind == Kind::Console || self.options.flags.contains(Flags::ECHO) {
+            print!(bytes);
+        }
+        match (&mut self.file, self.kind) {
+            (Some(file), _) => file.write(bytes)?,
+            (_, Kind::Auxiliary) => serial::send(bytes, self.interrupt)?,
+            (_, Kind::Printer) => {
+                bytes.iter().for_each(|&byte| _ = raw::call(L_WRITE, byte.into()))
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn convert(&mut self, mut byte: u8) -> Result<()> {
+        let Options { flags, last_column, tab_width, .. } = self.options;
+        if flags.contains(Flags::SEVEN_BITS) {
+            byte &= 0x7f;
+        }
+        if flags.contains(Flags::UPPER_CASE) {
+            byte.make_ascii_uppercase();
+        }
+        if flags.contains(Flags::LOWER_CASE) {
+            byte.make_ascii_lowercase();
+        }
+        if byte == FORM_FEED && flags.contains(Flags::NO_FORM_FEEDS) {
+            return Ok(());
+        }
+        let column = match self.position.column {
+            Some(column) => column,
+            None => self.begin_line().map(|()| 0)?,
+        };
+        if matches!(byte, b'\r' | b'\n') {
+            self.position.column = (byte == b'\r').then_some(0);
+            return self.send(&[byte]);
+        }
+        let mut end = column + 1;
+        if byte == b'\t' && tab_width != 0 {
+            (byte, end) = (b' ', end.next_multiple_of(tab_width.into()));
+        }
+        self.position.column = Some(end);
+        let kept = if last_column == 0 { end } else { end.min(last_column.into()) };
+        (column..kept).try_for_each(|_| self.send(&[byte]))
+    }
+
+    fn begin_line(&mut self) -> Result<()> {
+        let Options { flags, page_length, .. } = self.options;
+        if self.position.lines.checked_rem(page_length.into()) == Some(0) {
+            self.send(&[FORM_FEED])?;
+        }
+        self.position.lines += 1;
+        if !flags.intersects(Flags::NUMBER | Flags::NUMBER_WITH_ZEROS) {
+            return Ok(());
+        }
+        let (filler, gap): (u8, &[u8]) =
+            if flags.contains(Flags::NUMBER_WITH_ZEROS) { (b'0', b"\t") } else { (b' ', b": ") };
+        let mut number = Text::<10>::default();
+        write!(&mut number, Padded(self.position.lines, 6));
+        for &digit in number.bytes().unwrap_or_default() {
+            self.send(&[if digit == b' ' { filler } else { digit }])?;
+        }
+        self.send(gap)
+    }
+}

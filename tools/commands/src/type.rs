@@ -1,0 +1,91 @@
+//! TYPE with options: shows text files a page at a time.
+
+use crate::usage::Usage;
+use quartet_sdk::abi::fcb::{Attributes, FileName};
+use quartet_sdk::file::{Error, FileSpec, Result};
+use quartet_sdk::pager::{Pager, Variable};
+use quartet_sdk::scanner::{Item, Scanner};
+use quartet_sdk::show::Byte;
+use quartet_sdk::stream::{END_OF_TEXT, Reader};
+use quartet_sdk::{Arguments, OrFail, fail, keywords, listing, print, println, program};
+
+const USAGE: Usage = Usage(include_str!("../help/TYPE.txt"));
+const TAB_WIDTH: u16 = 8;
+
+keywords!(Word: Page, NoPage);
+
+program!(main);
+
+fn main(arguments: Arguments) {
+    let (mut pager, mut named) = (Pager::default(), None);
+    for item in Scanner::new(arguments.rest()) {
+        match item {
+            Item::Word(word) if named.is_none() => named = Some(USAGE.file_spec(word)),
+            Item::Word(word) => USAGE.refuse(word),
+            Item::Option(option) => {
+                let word = Word::find(option.name).unwrap_or_else(|| USAGE.refuse(option.name));
+                pager.is_on = word == Word::Page;
+            }
+        }
+    }
+    let Some(mut spec) = named.filter(|spec| spec.name != FileName::BLANK) else { USAGE.show() };
+    if spec.is_one_file() {
+        return show(&spec, &mut pager).or_fail(spec);
+    }
+    let listing = listing!();
+    listing
+        .read(spec.real_drive(), 1 << spec.user().0, |name| spec.name.matches(name))
+        .or_fail(spec);
+    if listing.files().is_empty() {
+        fail!(spec, ": ", Error::NotFound);
+    }
+    for file in listing.files() {
+        spec.name = file.name;
+        spec.name.set_attributes(Attributes::empty());
+        pager.begin_line();
+        println!("==> ", spec, " <==");
+        show(&spec, &mut pager).or_fail(spec);
+    }
+}
+
+/// Folds long lines itself, so that it can count them.
+fn show(spec: &FileSpec, pager: &mut Pager) -> Result<()> {
+    let mut buffer = [[0; _]; 32];
+    let mut file = Reader::open(spec, &mut buffer)?;
+    let width = if pager.is_on { u16::from(Variable::LastColumn.get()) } else { u16::MAX };
+    let mut start = [0; 3];
+    let start = match file.read(&mut start)? {
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return Err(Error::Utf16),
+        [0xef, 0xbb, 0xbf] => &[],
+        start => start,
+    };
+    let mut start = start.iter();
+    // `None` until a line has begun.
+    let mut column = None;
+    loop {
+        let byte = match start.next() {
+            Some(&byte) => byte,
+            None => file.read_byte()?.unwrap_or(END_OF_TEXT),
+        };
+        if byte == b'\r' {
+            continue;
+        }
+        if column.is_some_and(|column| byte == END_OF_TEXT || byte != b'\n' && column >= width) {
+            println!();
+            column = None;
+        }
+        if byte == END_OF_TEXT {
+            return Ok(());
+        }
+        let at: u16 = column.unwrap_or_else(|| {
+            pager.begin_line();
+            0
+        });
+        column = match byte {
+            b'\n' => None,
+            b'\t' => Some((at | (TAB_WIDTH - 1)).wrapping_add(1)),
+            _ => Some(at.wrapping_add((byte >= b' ' && pager.is_on).into())),
+        };
+        if byte == b'\n' { println!() } else { print!(Byte(byte)) }
+    }
+}
