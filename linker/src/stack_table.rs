@@ -6,7 +6,12 @@ use crate::stack::{Routine, Stack};
 pub const STACKS: &[Stack] = &[
     Stack {
         size_symbol: "PROCESS_STACK_BYTES",
-        roots: &[Named("enter_call"), Named("enter_trap"), Named("enter_shell")],
+        roots: &[
+            Named("enter_call"),
+            Named("enter_filter"),
+            Named("enter_trap"),
+            Named("enter_shell"),
+        ],
         reserve: FRAME + FOREIGN_HANDLER,
     },
     Stack {

@@ -143,13 +143,13 @@ fn a_submitted_job_is_run_and_then_removed() {
 }
 
 #[test]
-fn as_runs_one_program_under_another_system() {
+fn under_runs_one_program_under_another_system() {
     let mut pc = Setup::new().program("oldclock").boot();
-    pc.passes("as cpm11 oldclock");
+    pc.passes("under cpm11 oldclock");
     pc.passes("oldclock");
-    assert_contains(&pc.run("as cpm11"), "Usage");
-    assert_contains(&pc.run("as vms oldclock"), "Usage");
-    assert_contains(&pc.run("as plus nosuch"), "NOSUCH?");
+    assert_contains(&pc.run("under cpm11"), "Usage");
+    assert_contains(&pc.run("under vms oldclock"), "Usage");
+    assert_contains(&pc.run("under plus nosuch"), "NOSUCH?");
 }
 
 #[test]

@@ -79,7 +79,7 @@ stub_call:
 .enter: mov byte [cs:mode], IN_KERNEL
         SAVE_ON stack_top
         sti
-        mov ecx, esp
+.table: mov ecx, esp
         CALL_RUST enter_call
 leave_kernel:
         cli
@@ -94,6 +94,31 @@ refuse: mov ax, -1
         mov bx, ax
         mov cx, NOT_IMPLEMENTED
         iret
+
+; Vector 224 of a program with RSXs or redirections, and the end of its chain of RSXs.
+        global stub_filtered_call, stub_after_rsxs
+stub_after_rsxs:
+        INTERRUPT .trap
+        retf
+.trap:  cli
+        mov byte [cs:reason], 1
+        jmp filter
+stub_filtered_call:
+        cli
+        mov byte [cs:reason], 0
+filter: cmp cl, DEV_SETFLAG
+        je set_flag
+        cmp byte [cs:mode], IN_PROGRAM
+        jne refuse
+        mov byte [cs:mode], IN_KERNEL
+        SAVE_ON stack_top
+        movzx edx, byte [reason]
+        sti
+        mov ecx, esp
+        CALL_RUST enter_filter
+        test al, al
+        jnz stub_call.table
+        jmp leave_kernel
 
 ; A caller that may be an interrupt handler must not lose the processor, nor get interrupts.
 set_flag:

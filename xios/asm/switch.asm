@@ -13,7 +13,8 @@ SWAP_STACK_BYTES        equ 160
 INTERRUPT_STACK_BYTES   equ 256
 TICK_STACK_BYTES        equ 384
 ; Start-up borrows the stacks that are not yet in use.
-STARTUP_STACK_BYTES     equ SLOTS * PROCESS_STACK_BYTES + DISK_STACK_BYTES
+STARTUP_STACK_BYTES     equ SLOTS * PROCESS_STACK_BYTES + DISK_STACK_BYTES + SWAP_STACK_BYTES \
+                            + INTERRUPT_STACK_BYTES + TICK_STACK_BYTES
 
         section .bss
         alignb 4
@@ -24,13 +25,13 @@ process_stacks:
 process_stacks_end:
         resb DISK_STACK_BYTES
 disk_stack_top:
-startup_stack_top:
         resb SWAP_STACK_BYTES
 swap_stack_top:
         resb INTERRUPT_STACK_BYTES
 interrupt_stack_top:
         resb TICK_STACK_BYTES
 tick_stack_top:
+startup_stack_top:
 
         section .text.switch_stacks progbits alloc exec
 

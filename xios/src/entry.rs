@@ -26,6 +26,12 @@ extern "fastcall" fn enter_call(registers: &mut Registers) {
 }
 
 #[unsafe(no_mangle)]
+extern "fastcall" fn enter_filter(registers: &mut Registers, is_past_rsxs: bool) -> bool {
+    // SAFETY: only `filter` calls this.
+    unsafe { kernel() }.filter_call(registers, is_past_rsxs)
+}
+
+#[unsafe(no_mangle)]
 extern "fastcall" fn enter_trap(registers: &mut Registers, reason: Reason) {
     // SAFETY: only `trap` calls this.
     let kernel = unsafe { kernel() };

@@ -65,7 +65,7 @@ macro_rules! call_table {
             57 MC_FREE mc_free "Free one allocation, its tail, or all allocations";
             58 MC_ALLFREE mc_allfree "Free all the caller's memory";
             59 P_LOAD p_load "Load a CMD file without starting it";
-            60 P_RSX not_implemented "Call a resident extension";
+            60 P_RSX p_rsx "Call a resident extension";
             83 T_GETTIME t_gettime "Get the time in binary";
             84 T_SETTIME t_settime "Set the time in binary";
             85 T_GETDATE t_getdate "Get the date in binary";
@@ -142,6 +142,7 @@ macro_rules! call_table {
             173 A_WRITEBLK a_writeblk "Write the auxiliary bytes that fit";
             200 S_INSPECT s_inspect "Describe a memory region, open file or device (Quartet's own)";
             201 S_DISK not_implemented "Read, write or format sectors of a disk (Quartet's own)";
+            202 P_SUBMIT p_submit "Give the console's shell a job to run next (Quartet's own)";
             210 S_PORT s_port "Describe a serial port, or set its speed (Quartet's own)";
             211 F_PASSWD_PARENT f_passwd "Set the default password, and the parent's too (Quartet's own)";
         }

@@ -1,6 +1,6 @@
 //! The CMD file format, and the base page that a loaded program finds at DS:0.
 
-use crate::{Paragraphs, Segment};
+use crate::{FarPtr, Paragraphs, Personality, Segment};
 use bitflags::bitflags;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
@@ -35,6 +35,7 @@ pub struct ProgramFlags(u8);
 bitflags! {
     impl ProgramFlags: u8 {
         const SUSPEND = 0x08;
+        /// The file is an RSX, not a program.
         const RSX = 0x10;
         const NEEDS_8087 = 0x20;
         const MAY_USE_8087 = 0x40;
@@ -47,10 +48,57 @@ bitflags! {
 #[repr(C, packed)]
 pub struct Header {
     pub groups: [Group; GROUPS],
-    pub reserved: [u8; 0x33],
+    pub reserved: [u8; 0x31],
+    /// Quartet's own: [`Header::PERSONALITY_MARK`], and then a [`Personality::code`].
+    pub personality: [u8; 2],
+    /// If not 0, the record that lists the program's RSXs.
     pub rsx_record: u16,
     pub fixup_record: u16,
     pub flags: ProgramFlags,
+}
+
+impl Header {
+    pub const PERSONALITY_MARK: u8 = b'Q';
+
+    /// Only CP/M-86 Plus had RSXs, so a program with some is taken to be one of its own.
+    pub fn stored_personality(&self) -> Option<Personality> {
+        match self.personality {
+            [Header::PERSONALITY_MARK, code] => Personality::from_code(code),
+            _ => (self.rsx_record != 0).then_some(Personality::Plus),
+        }
+    }
+}
+
+/// A line in a program's list of RSXs.
+#[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct RsxEntry {
+    /// Where the RSX's header is in the program's file, or one of the constants.
+    pub record: u16,
+    pub name: [u8; 8],
+    pub reserved: [u8; 6],
+}
+
+impl RsxEntry {
+    pub const MOST: u16 = 8;
+    /// The RSX is in a file of its own.
+    pub const LINKED: u16 = 0;
+    pub const END: u16 = 0xffff;
+}
+
+/// The start of an RSX's code.
+#[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable)]
+#[repr(C, packed)]
+pub struct RsxPrefix {
+    pub jump: [u8; 3],
+    /// If not 0, it goes when a program that it serves ends or chains.
+    pub remove: u8,
+    pub next: FarPtr,
+    pub name: [u8; 8],
+    pub data: Segment,
+    pub program: u8,
+    pub zeros: [u8; 2],
+    reserved: [u8; 11],
 }
 
 /// A word to which the loader adds a group's segment.
@@ -100,4 +148,5 @@ pub struct BasePage {
 }
 
 assert_layout!(Header, 0x80, rsx_record @ 0x7b, fixup_record @ 0x7d, flags @ 0x7f);
+assert_layout!(RsxPrefix, 0x20, next @ 4, name @ 8, data @ 0x10, program @ 0x12);
 assert_layout!(BasePage, 0x100, drive @ 0x50, fcbs @ 0x5c, tail_length @ 0x80);

@@ -43,6 +43,8 @@ pub enum Error {
     BadFixup = 41,
     FlagIgnored = 42,
     IllegalAuxiliary = 43,
+    /// CP/M-86 Plus's, which has the number 42 there: the loader's callers get that.
+    BadRsx = 44,
 }
 
 /// What AX holds when a call fails.

@@ -31,6 +31,7 @@ pub mod personality;
 pub mod process;
 pub mod queue;
 pub mod raw_disk;
+pub mod shell;
 pub mod system;
 pub mod time;
 

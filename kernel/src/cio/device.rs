@@ -9,8 +9,8 @@ use crate::machine::processor::Registers;
 use crate::process_id::ProcessId;
 use crate::rtm::scheduler::Wait;
 use crate::{Kernel, Result};
-use quartet_abi::Error;
 use quartet_abi::process::{Acb, Link};
+use quartet_abi::{Error, Personality};
 
 /// Consoles, then printers, then auxiliary devices, numbered through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -157,6 +157,9 @@ impl<X: Machine> Kernel<X> {
     }
 
     pub(crate) fn c_detach(&mut self, _: &mut Registers) -> Result {
+        if self.personality() != Personality::Concurrent {
+            return self.enter_background();
+        }
         self.detach(self.my_console())
     }
 

@@ -10,6 +10,7 @@ use crate::machine::processor::Registers;
 use crate::{Kernel, Result};
 use quartet_abi::Personality;
 use quartet_abi::console::ConsoleMode;
+use quartet_abi::process::PdFlags;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum WhenFull {
@@ -61,7 +62,11 @@ impl<X: Machine> Kernel<X> {
                     edit = self.cio.console_mut(number).editor.meaning(key, personality);
                 }
             }
-            changed = self.cio.console_mut(number).editor.apply(&machine, edit);
+            changed = if edit == Edit::Type(b'\t') && self.pd().flags.contains(PdFlags::KERNEL) {
+                self.complete(number)
+            } else {
+                self.cio.console_mut(number).editor.apply(&machine, edit)
+            };
             match edit {
                 Edit::Type(_) if changed.is_none() => self.put(number, 7)?,
                 Edit::Accept => {

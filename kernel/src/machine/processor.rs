@@ -98,6 +98,12 @@ pub struct EntryPoints {
     pub far_return: FarPtr,
     /// Halts until there is an event, for ever.
     pub idle: FarPtr,
+    /// Only returns from an interrupt.
+    pub interrupt_return: FarPtr,
+    /// A vector 224 that leads to [`crate::Kernel::filter_call`].
+    pub filtered_call: FarPtr,
+    /// The same as a far procedure, for the last RSX to call.
+    pub after_rsxs: FarPtr,
     pub supervisor: FarPtr,
     pub xios: FarPtr,
     pub dispatcher: FarPtr,

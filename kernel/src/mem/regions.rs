@@ -112,6 +112,16 @@ impl Regions {
         Ok(self.allocate(Request { at: None, least: length, most: length }, owner, purpose)?.0)
     }
 
+    /// For the kernel's own use while programs come and go: at the end of the largest gap, where it
+    /// splits nothing.
+    #[inline(never)]
+    pub fn allocate_high(&mut self, length: Paragraphs) -> Result<Segment> {
+        let mut request = Request { at: None, least: length, most: Paragraphs(u16::MAX) };
+        let (start, gap) = self.find(request)?;
+        request.at = Some(Segment(start.0 + gap.0 - length.0));
+        Ok(self.allocate(request, ProcessId::IDLE, Purpose::System)?.0)
+    }
+
     #[inline(never)]
     fn insert(&mut self, index: usize, region: Region) -> Result<()> {
         self.used.insert(index, region).map_err(|_| Error::NoMemoryDescriptor)

@@ -32,6 +32,9 @@ impl<X: Machine> Kernel<X> {
             }
         }
         self.tick_consoles();
+        if self.sup.has_background {
+            self.share_time();
+        }
         self.take_turns();
     }
 

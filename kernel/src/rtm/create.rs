@@ -34,12 +34,12 @@ impl<X: Machine> Kernel<X> {
         (pd.console, pd.auxiliary, pd.printer) = (parent.console, parent.auxiliary, parent.printer);
         *self.pd_of_mut(child) = pd;
 
-        let (password, personality) = (self.process().caller.password, self.personality());
+        let password = self.process().caller.password;
         let process = &mut self.processes[child.index()];
         *process = Process::default();
         process.stack = stack;
         process.caller.process = child;
-        (process.caller.password, process.caller.personality) = (password, personality);
+        process.caller.password = password;
         process.reset_modes();
         Ok(child)
     }
@@ -62,6 +62,7 @@ impl<X: Machine> Kernel<X> {
         let threads = core::mem::replace(&mut self.public.sysdat.threads, child.link());
         self.pd_of_mut(child).thread = threads;
         self.enlist(child, None);
+        self.inherit(child, self.process().context);
         self.process_mut().child_exit = None;
         self.note_foreground();
     }

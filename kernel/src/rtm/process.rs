@@ -8,6 +8,7 @@ use crate::kernel::Published;
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::process_id::{MAX_PROCESSES, ProcessId};
+use crate::sup::context::Context;
 use crate::sup::files::ErrorMode;
 use crate::{Kernel, Result};
 use core::mem::offset_of;
@@ -37,6 +38,9 @@ pub(crate) struct Process {
     pub error_mode: ErrorMode,
     pub console_mode: ConsoleMode,
     pub delimiter: u8,
+    pub context: Context,
+    /// Its last call asked whether redirected input is waiting.
+    pub has_polled: bool,
     /// Of P_CODE; its low byte is that of P_EXITCODE.
     pub return_code: u16,
     /// P_EXITCODE set it, so it is only a number: FFFDh and FFFEh have no special meaning.

@@ -89,7 +89,8 @@ impl<X: Machine> Kernel<X> {
         let Some(mut why) = self.process().ending.or(marked) else { return };
         self.process_mut().ending = Some(why);
         let me = self.rtm.current;
-        if !self.close_files() {
+        self.retire_rsxs(me, None);
+        if !self.close_files() | !self.leave_context() {
             why = Ending::Error;
         }
         self.take_back_clock_text();

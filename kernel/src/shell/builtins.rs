@@ -1,5 +1,5 @@
-//! The commands that need no file. Each reports its own failure, and gives an error only so that
-//! a submitted job stops.
+//! The commands that need no file. Each reports its own failure on the console, and gives an error
+//! only as its return code. What it has to show goes where the output is redirected.
 
 use crate::bdos::FileCall;
 use crate::machine::Machine;
@@ -22,22 +22,35 @@ impl<X: Machine> Kernel<X> {
         name.get_mut(..word.len())?.copy_from_slice(word);
         name.make_ascii_uppercase();
         Some(match &name {
-            [letter @ b'A'..=b'Z', b':', b' ', ..] if arguments.is_empty() => {
-                self.change_drive(letter - b'A')
-            }
+            // The programs of these names take options.
+            b"DIR   " | b"TYPE  " if arguments.contains(&b'[') => return None,
+            b"ECHO  " => self.show(&[arguments, b"\r\n"]),
             b"DIR   " => self.dir(arguments, false),
             b"DIRS  " => self.dir(arguments, true),
             b"TYPE  " => self.type_file(arguments),
             b"ERA   " | b"ERASE " | b"DEL   " => self.erase(arguments),
             b"REN   " | b"RENAME" => self.rename(arguments),
-            b"AS    " => self.run_as(arguments),
             b"USER  " => self.user(arguments),
             b"VER   " => {
-                self.say_all(&[VERSION.as_bytes(), b", answering as Concurrent DOS 86 6.0\r\n"]);
-                Ok(())
+                self.show(&[VERSION.as_bytes(), b", answering as Concurrent DOS 86 6.0\r\n"])
             }
             _ => return None,
         })
+    }
+
+    #[inline(never)]
+    pub(super) fn show(&mut self, parts: &[&[u8]]) -> Result<()> {
+        parts.iter().try_for_each(|part| self.emit(part))
+    }
+
+    /// A file that is about to be read must not be replaced first.
+    #[inline(never)]
+    pub(super) fn refuse_output(&mut self, spec: &FileSpec) -> Result<()> {
+        if self.is_output(spec) {
+            self.refuse("Input and output are the same file")
+        } else {
+            Ok(())
+        }
     }
 
     #[inline(never)]
@@ -81,26 +94,7 @@ impl<X: Machine> Kernel<X> {
         Ok(spec)
     }
 
-    /// `AS system command`. The program inherits the personality that the shell has meanwhile.
-    #[inline(never)]
-    fn run_as(&mut self, arguments: &[u8]) -> Result<()> {
-        const SYSTEMS: [(&[u8], Personality); 3] = [
-            (b"CPM11", Personality::Cpm11),
-            (b"PLUS", Personality::Plus),
-            (b"CONCURRENT", Personality::Concurrent),
-        ];
-        let (system, command) = split_word(arguments);
-        let chosen = SYSTEMS.iter().find(|it| it.0.eq_ignore_ascii_case(system));
-        let Some(&(_, personality)) = chosen.filter(|_| !command.is_empty()) else {
-            return self.refuse("Usage: AS CPM11|PLUS|CONCURRENT command");
-        };
-        let own = core::mem::replace(&mut self.process_mut().caller.personality, personality);
-        let started = self.start_command(command);
-        self.process_mut().caller.personality = own;
-        started.inspect_err(|&error| self.explain(split_word(command).0, error))
-    }
-
-    fn change_drive(&mut self, drive: u8) -> Result<()> {
+    pub(super) fn change_drive(&mut self, drive: u8) -> Result<()> {
         let outcome = self.ask_files(FileCall::DrvSet, Segment(0).at(drive.into()));
         self.checked(outcome, call::DRV_SET).map(drop)
     }
@@ -108,7 +102,7 @@ impl<X: Machine> Kernel<X> {
     fn user(&mut self, arguments: &[u8]) -> Result<()> {
         match parse_decimal(arguments) {
             _ if arguments.is_empty() => {
-                self.say_all(&[b"User ", &decimal(self.pd().user), b"\r\n"])
+                self.show(&[b"User ", &decimal(self.pd().user), b"\r\n"])?
             }
             Some(user) if user < User::COUNT.into() => self.pd_mut().user = user as u8,
             _ => return self.refuse("Usage: USER 0 to 15"),
@@ -123,6 +117,7 @@ impl<X: Machine> Kernel<X> {
         if !spec.has_name() || spec.name.is_ambiguous() {
             return self.refuse(USAGE);
         }
+        self.refuse_output(&spec)?;
         match self.open_to_read(&spec) {
             Ok(true) => {}
             Ok(false) => return self.refuse("No File"),
@@ -135,11 +130,22 @@ impl<X: Machine> Kernel<X> {
 
     fn show_text(&mut self) -> Result<()> {
         let mut reader = TextReader::default();
+        let pages = self.sup.variables.page_mode != 0 && self.context().output == 0;
+        let mut rows = 1u8;
         loop {
             match self.read_text(&mut reader)? {
                 Decoded::Nothing => {}
-                Decoded::Byte(byte) => self.say(&[byte]),
-                Decoded::EndOfLine => self.say(b"\r\n"),
+                Decoded::Byte(byte) => self.emit(&[byte])?,
+                Decoded::EndOfLine => {
+                    self.emit(b"\r\n")?;
+                    rows = rows.saturating_add(1);
+                    if pages && rows >= self.sup.variables.page_length {
+                        self.say(b"Press a key to continue");
+                        self.read_key(self.console_number())?;
+                        self.say(b"\r\x1bK");
+                        rows = 1;
+                    }
+                }
                 Decoded::EndOfFile => return Ok(()),
             }
         }

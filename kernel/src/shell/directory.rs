@@ -4,6 +4,7 @@ use crate::bdos::FileCall;
 use crate::machine::Machine;
 use crate::text::printable;
 use crate::{Kernel, Result};
+use core::mem::offset_of;
 use quartet_abi::fcb::{Attributes, DirectoryEntry, Fcb, FileName};
 use quartet_abi::{Drive, call};
 
@@ -23,30 +24,34 @@ impl<X: Machine> Kernel<X> {
         let mut outcome =
             self.ask_by_name(FileCall::FSfirst, &Fcb::new(spec.drive, pattern), &spec.password);
         while let Some(slot) = self.checked(outcome, call::F_SFIRST)? {
-            let at = self.own_record().plus(u16::from(slot) * size_of::<DirectoryEntry>() as u16);
-            let name = self.machine.get::<DirectoryEntry>(at).name;
+            let name = self.found_name(slot);
             if name.attributes().contains(Attributes::SYSTEM) == system {
-                if listed % names_in_a_row == 0 {
-                    self.fresh_line();
-                    self.say(&[drive.letter()]);
-                } else {
-                    self.say(b" ");
-                }
+                let start = if listed % names_in_a_row == 0 { drive.letter() } else { b' ' };
                 let text = name.0.map(printable);
-                self.say_all(&[b": ", &text[..8], b" ", &text[8..]]);
+                self.show(&[&[start, b':', b' '], &text[..8], b" ", &text[8..]])?;
                 listed += 1;
+                if listed % names_in_a_row == 0 {
+                    self.emit(b"\r\n")?;
+                }
             } else {
                 others_exist = true;
             }
             outcome = self.ask_files(FileCall::FSnext, self.own_fcb());
         }
-        self.fresh_line();
-        if listed == 0 {
-            self.say(b"No File\r\n");
+        if listed % names_in_a_row != 0 {
+            self.emit(b"\r\n")?;
         }
+        let found = if listed == 0 { self.refuse("No File") } else { Ok(()) };
         if others_exist && !system {
             self.say(b"System files exist: DIRS lists them\r\n");
         }
-        Ok(())
+        found
+    }
+
+    /// The name in a slot of the record that a search has found.
+    #[inline(never)]
+    pub(super) fn found_name(&self, slot: u8) -> FileName {
+        let at = self.own_record().plus(u16::from(slot) * size_of::<DirectoryEntry>() as u16);
+        self.machine.get(at.plus(offset_of!(DirectoryEntry, name) as u16))
     }
 }

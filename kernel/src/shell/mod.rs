@@ -1,23 +1,30 @@
 //! The shell: a process on each console that prompts, and runs what is typed.
 //!
+//! A command comes from `$$$.SUB` (`submit`), else from a `job`; a typed line is a job too.
+//!
 //! It lives in the kernel, so four of them cost one copy and a stack each. It waits for a program
 //! by waiting for the console that it gave to it. Ctrl-C marks it as it would mark any process to
 //! end, which unwinds its command; it then clears the mark and prompts again.
 
 mod builtins;
+mod completion;
 mod directory;
+pub(crate) mod job;
 mod submit;
+mod syntax;
 
 use crate::bdos::FileCall;
 use crate::cio::line::WhenFull;
 use crate::machine::Machine;
 use crate::rtm::process::Ending;
-use crate::sup::command::MAX_COMMAND;
+use crate::sup::parse::Parser;
+use crate::sup::stream::State;
 use crate::text::{decimal, split_word};
 use crate::{Kernel, Result};
-use quartet_abi::{Drive, Segment};
-
-type Line = heapless::Vec<u8, MAX_COMMAND>;
+use quartet_abi::process::return_code;
+use quartet_abi::shell::MAX_COMMAND;
+use quartet_abi::{Drive, Personality, Segment};
+use syntax::Statement;
 
 impl<X: Machine> Kernel<X> {
     /// The whole life of a shell process.
@@ -29,36 +36,103 @@ impl<X: Machine> Kernel<X> {
         }
         self.process_mut().caller.dma = self.own_record();
         loop {
-            let succeeded = self.next_command().is_ok();
-            let own_ending = self.process_mut().ending.take();
-            let child_ending = self.process_mut().child_exit.take().map(|(ending, _)| ending);
-            if own_ending.or(child_ending) == Some(Ending::External) {
+            let outcome = self.next_command();
+            let is_whole = self.leave_context();
+            let shell = self.process_mut();
+            let (own_ending, exit) = (shell.ending.take(), shell.child_exit.take());
+            let (ending, code) = exit.unwrap_or((Ending::Normal, 0));
+            let ending = own_ending.unwrap_or(ending);
+            let stops = outcome.is_err() || !is_whole || ending != Ending::Normal;
+            // The shell's own return code is that of its last command, reduced to 0 or 1.
+            if stops || outcome != Ok(None) {
+                shell.return_code =
+                    (stops || outcome == Ok(Some(false)) || code >= return_code::FAILED).into();
+            }
+            if stops {
+                self.cancel_jobs();
+            }
+            if ending == Ending::External {
                 self.after_control_c();
-            } else if !succeeded {
-                self.cancel_submit();
             }
         }
     }
 
-    /// Prompts for a command, runs it and gets the console back.
+    /// Runs the next command, if there is one to run, and tells whether the shell's part in it
+    /// succeeded. An error means that it could not be run at all, which stops every job.
     #[inline(never)]
-    fn next_command(&mut self) -> Result<()> {
+    fn next_command(&mut self) -> Result<Option<bool>> {
         // A background process that has something to say gets its turn between commands.
         let _ = self.detach(self.my_console());
         self.attach(self.my_console())?;
-        let mut line = Line::new();
-        self.prompt();
-        self.read_command(&mut line)?;
-        let line = line.trim_ascii();
-        if matches!(line.first(), None | Some(b';')) {
-            return Ok(());
+        let mut statement = Statement::EMPTY;
+        if self.next_submitted(&mut statement.line)? {
+            self.prompt();
+            self.say_all(&[&statement.line, b"\r\n"]);
+        } else if !self.has_job() {
+            return self.read_command().and(Ok(None));
+        } else if !self.next_in_job(&mut statement)? {
+            return Ok(None);
         }
+        if matches!(statement.line.trim_ascii(), [] | [b';', ..]) {
+            return Ok(None);
+        }
+        self.fresh_line();
+        self.run(&mut statement).map(Some)
+    }
+
+    /// Sets up the command's context, runs it and gets the console back.
+    fn run(&mut self, statement: &mut Statement) -> Result<bool> {
+        let Statement { line, input, output, appends, .. } = statement;
+        let line = self.take_prefixes(line.trim_ascii())?;
         let (word, arguments) = split_word(line);
-        let started = self.builtin(word, arguments).unwrap_or_else(|| {
-            self.start_command(line).inspect_err(|&error| self.explain(word, error))
-        });
-        self.attach(self.my_console())?;
-        started
+        let is_background = self.context().is_background();
+        if is_background && !output.has_name() {
+            output.name = Parser::new(word, Personality::Plus).file_spec().name;
+            output.kind().copy_from_slice(b"BAC");
+        }
+        let writing = if *appends { State::ToAppend } else { State::ToReplace };
+        for (file, state) in [(output, writing), (input, State::Reading)] {
+            if file.has_name() {
+                if state == State::Reading {
+                    self.refuse_output(file)?;
+                }
+                self.redirect(file, state).inspect_err(|&error| self.explain(word, error))?;
+            }
+        }
+        if let [letter, b':'] = line
+            && letter.is_ascii_alphabetic()
+        {
+            return self.change_drive(letter.to_ascii_uppercase() - b'A').and(Ok(true));
+        }
+        if !is_background && let Some(done) = self.builtin(word, arguments) {
+            return Ok(done.and_then(|()| self.begin_output()).is_ok());
+        }
+        self.start_command(line).inspect_err(|&error| self.explain(word, error))?;
+        self.attach(self.my_console()).and(Ok(true))
+    }
+
+    /// Takes BACK and UNDER into the shell's context, and gives the command after them.
+    #[inline(never)]
+    fn take_prefixes<'a>(&mut self, mut line: &'a [u8]) -> Result<&'a [u8]> {
+        loop {
+            let (word, rest) = split_word(line);
+            let context = self.context_mut();
+            if word.eq_ignore_ascii_case(b"BACK") {
+                (context.background, line) = (1, rest);
+                if line.is_empty() {
+                    self.refuse("Usage: BACK command")?;
+                }
+            } else if word.eq_ignore_ascii_case(b"UNDER") {
+                let name;
+                (name, line) = split_word(rest);
+                context.personality = Personality::named(name).map_or(0, Personality::code);
+                if context.personality == 0 || line.is_empty() {
+                    self.refuse("Usage: UNDER CONCURRENT|PLUS|CPM11 command")?;
+                }
+            } else {
+                return Ok(line);
+            }
+        }
     }
 
     #[inline(never)]
@@ -73,17 +147,15 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(never)]
-    fn read_command(&mut self, line: &mut Line) -> Result<()> {
-        if self.next_submitted(line)? {
-            self.say_all(&[line, b"\r\n"]);
-            return Ok(());
+    fn read_command(&mut self) -> Result<()> {
+        self.prompt();
+        if self.read_line(u8::MAX)?.len() > MAX_COMMAND {
+            return self.refuse(syntax::TOO_LONG);
         }
-        let is_too_long = line.extend_from_slice(self.read_line(u8::MAX)?).is_err();
-        if is_too_long {
-            self.refuse("Command too long: the limit is 127 characters")
-        } else {
-            Ok(())
-        }
+        self.queue_typed_line();
+        // A program that let go of the console may have ended meanwhile.
+        self.process_mut().child_exit = None;
+        Ok(())
     }
 
     fn read_line(&mut self, limit: u8) -> Result<&[u8]> {
@@ -99,7 +171,6 @@ impl<X: Machine> Kernel<X> {
     fn after_control_c(&mut self) {
         self.tidy_console();
         self.say(b"^C\r\n");
-        self.cancel_submit();
         for drive in 0..Drive::COUNT {
             let _ = self.ask_files(FileCall::DrvReset, Segment(0).at(1 << drive));
         }

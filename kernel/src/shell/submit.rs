@@ -1,9 +1,10 @@
 //! `$$$.SUB`, through which Digital Research's SUBMIT feeds the shell: a counted line in each
-//! record, the next one last. It is shortened before its line runs.
+//! record, the next one last. It is shortened before its line runs. That SUBMIT knows no
+//! separators or redirections, so each line is one command, taken as it stands.
 
-use super::Line;
 use crate::bdos::FileCall;
 use crate::machine::Machine;
+use crate::sup::command::Line;
 use crate::sup::files::SUBMIT_FILE;
 use crate::sup::parse::FileSpec;
 use crate::{Kernel, Result};

@@ -19,6 +19,8 @@ use crate::rtm::create::INITIAL_FLAGS;
 use crate::rtm::flags::FLAGS;
 use crate::rtm::process::Process;
 use crate::rtm::queue::MX_DISK;
+use crate::shell::job::SHELL_BYTES;
+use crate::sup::parse::FileSpec;
 use crate::{Kernel, Result, VERSION};
 use core::mem::offset_of;
 use quartet_abi::boot::BootInfo;
@@ -122,7 +124,7 @@ impl<X: Machine> Kernel<X> {
     fn reserve_system_process(&mut self, name: Name, priority: u8) -> Result<ProcessId> {
         let process = self.reserve_process()?;
         let uda = self.regions.allocate_exactly(
-            Paragraphs::holding(Uda::BYTES.into()),
+            Paragraphs::holding(SHELL_BYTES.into()),
             process,
             Purpose::Uda,
         );
@@ -174,6 +176,19 @@ impl<X: Machine> Kernel<X> {
             self.say(b"; on a serial terminal, Ctrl-] and then 1 to 4");
         }
         self.say(b".\r\n\r\n");
+        self.queue_startup_job();
         self.set_priority(self.rtm.current, priority::SHELL);
+    }
+
+    /// Runs STARTUP.SUB, if there is one, as if its name had been typed.
+    #[inline(never)]
+    fn queue_startup_job(&mut self) {
+        let mut spec = FileSpec::BLANK;
+        spec.name.0 = *b"STARTUP SUB";
+        if self.open_to_read(&spec) == Ok(true) {
+            self.close_after_reading();
+            let _ = self.cio.console_mut(0).editor.line.extend_from_slice(b"STARTUP.SUB");
+            self.queue_typed_line();
+        }
     }
 }

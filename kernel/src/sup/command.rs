@@ -1,7 +1,8 @@
 //! Running a command line: finding the program and starting it.
 
 use super::base_page::DEFAULT_DMA;
-use super::load::{Image, LoadAs, disk_error_as_bad_read};
+use super::context::Context;
+use super::load::{Image, LoadAs, as_programs_see_it};
 use super::parse::{FileSpec, Parser};
 use crate::machine::Machine;
 use crate::machine::processor::{Register, Registers};
@@ -16,10 +17,12 @@ use quartet_abi::cmd::ProgramFlags;
 use quartet_abi::fcb::{Fcb, FileName};
 use quartet_abi::process::{Link, Name, PdFlags, SecondFlags, Uda, priority};
 use quartet_abi::queue::{COMMAND_MESSAGE_BYTES, QueueFlags};
-use quartet_abi::{Error, FarPtr, Paragraphs, Personality, Segment, call};
+use quartet_abi::shell::MAX_COMMAND;
+use quartet_abi::{Error, FarPtr, Paragraphs, Personality, Segment};
 
-/// The longest command line. Its tail then fits the base page, with a count and a zero.
-pub(crate) const MAX_COMMAND: usize = 127;
+pub(crate) type Line = heapless::Vec<u8, MAX_COMMAND>;
+
+const SUBMIT: FileName = FileName(*b"SUBMIT  CMD");
 
 /// A program's UDA is followed by the extension for the 8087, its first stack and a spare
 /// paragraph. CP/M-86's SUBMIT takes its first SS for the command processor's segment and sets the
@@ -35,6 +38,7 @@ pub(crate) struct Command<'a> {
     /// As an FCB names it; 0 for the default drive.
     pub drive: u8,
     pub tail: &'a [u8],
+    is_rsx: bool,
 }
 
 fn process_name(name: &FileName) -> Name {
@@ -55,47 +59,29 @@ pub(super) fn split_command(line: &[u8]) -> Result<(FileSpec, &[u8])> {
 }
 
 impl<X: Machine> Kernel<X> {
-    /// Looks on the drive given; else on the default drive, then on the system drive, and last
-    /// in user 0 there. Leaves the caller in the user where the file was found.
-    #[inline(never)]
-    pub(crate) fn open_program(&mut self, spec: &mut FileSpec) -> Result<()> {
-        let system = self.public.sysdat.system_drive.wrapping_add(1);
-        let stays =
-            spec.drive != 0 || self.pd().second_flags.contains(SecondFlags::NO_SYSTEM_DRIVE);
-        let mut failure = None;
-        loop {
-            match self.open_to_read(spec) {
-                Ok(true) => return Ok(()),
-                Ok(false) => {}
-                Err(error) => _ = failure.get_or_insert(error),
-            }
-            let drive = if spec.drive == 0 { self.pd().disk.wrapping_add(1) } else { spec.drive };
-            if drive == system && self.pd().user != 0 {
-                self.pd_mut().user = 0;
-            } else if drive != system && !stays {
-                spec.drive = system;
-            } else {
-                break;
-            }
-        }
-        let Some(failure) = failure else { return Err(Error::BadOpen) };
-        self.report_failure(&failure, call::F_OPEN);
-        Err(Error::NotReady)
-    }
-
+    /// A SUB file is run by SUBMIT, with the whole line as its tail.
     #[inline(never)]
     pub(super) fn open_command<'a>(&mut self, line: &'a [u8]) -> Result<Command<'a>> {
-        let (mut spec, tail) = split_command(line)?;
-        if !matches!(&*spec.kind(), b"   " | b"CMD") {
+        let (mut spec, mut tail) = split_command(line)?;
+        if !matches!(&*spec.kind(), b"   " | b"CMD" | b"SUB" | b"RSX") {
             return Err(Error::IllegalType);
         }
-        spec.kind().copy_from_slice(b"CMD");
+        let user = self.pd().user;
         self.open_program(&mut spec)?;
+        if spec.kind() == b"SUB" {
+            self.close_after_reading();
+            (spec, tail, self.pd_mut().user) = (FileSpec::BLANK, line, user);
+            spec.name = SUBMIT;
+            self.open_program(&mut spec)
+                .inspect_err(|&error| self.explain(b"submit", error))
+                .map_err(|_| Error::NotReady)?;
+        }
         let name = self.machine.get(self.own_fcb().plus(offset_of!(Fcb, name) as u16));
-        Ok(Command { name, drive: spec.drive, tail })
+        Ok(Command { name, drive: spec.drive, tail, is_rsx: spec.kind() == b"RSX" })
     }
 
-    /// Starts the command as a child, which gets the caller's console if the caller has it.
+    /// Starts the command as a child, which gets the caller's console if the caller has it. An
+    /// RSX is only loaded.
     #[inline(never)]
     pub(crate) fn start_command(&mut self, line: &[u8]) -> Result<()> {
         if self.send_to_rsp(line)? {
@@ -103,16 +89,35 @@ impl<X: Machine> Kernel<X> {
         }
         let child = self.reserve_process()?;
         let user = self.pd().user;
-        let launched = self.open_command(line).and_then(|command| {
-            let uda = self.allocate_task(child);
-            let loaded = uda.and_then(|uda| Ok((uda, self.load(child, LoadAs::Program)?)));
-            self.close_after_reading();
-            loaded.map(|(uda, image)| self.launch_command(child, uda, &command, &image))
-        });
+        let launched =
+            self.open_command(line).and_then(|command| self.start_opened(child, &command));
         self.pd_mut().user = user;
-        launched.inspect_err(|_| self.discard(child))?;
-        self.pass_console(Some(child));
-        Ok(())
+        if launched != Ok(true) {
+            self.retire_rsxs(child, None);
+            self.discard(child);
+        } else if self.context().is_background() {
+            self.send_to_background(child);
+        } else {
+            self.pass_console(Some(child));
+        }
+        launched.map(drop)
+    }
+
+    /// Tells whether the child runs. The output file is touched only when nothing else can fail.
+    fn start_opened(&mut self, child: ProcessId, command: &Command) -> Result<bool> {
+        if command.is_rsx {
+            let loaded = self.load_rsx(self.rtm.current, 0);
+            self.close_after_reading();
+            self.leave_rsxs(self.rtm.current);
+            return loaded.and(Ok(false));
+        }
+        let uda = self.allocate_task(child);
+        let loaded = uda.and_then(|uda| Ok((uda, self.load_with_rsxs(child, LoadAs::Program)?)));
+        self.close_after_reading();
+        let (uda, image) = loaded?;
+        self.begin_output()?;
+        self.launch_command(child, uda, command, &image);
+        Ok(true)
     }
 
     #[inline(never)]
@@ -143,6 +148,10 @@ impl<X: Machine> Kernel<X> {
             (uda.cs, uda.cx) = (entry.segment, quartet_abi::call::P_DISPATCH.into());
             self.machine.put(uda.ss.at(uda.sp), &frame);
         }
+        let context = Context { personality: 0, ..self.context() };
+        if context != Context::default() || self.has_job_input() || self.has_rsxs(child) {
+            uda.call_vectors[0] = self.machine.entry_points().filtered_call;
+        }
         self.machine.put(at.at(0), &uda);
         self.launch_from_uda(child, image.start.segment, image.data);
     }
@@ -158,7 +167,11 @@ impl<X: Machine> Kernel<X> {
         pd.second_flags.set(SecondFlags::SUSPEND, image.flags.contains(ProgramFlags::SUSPEND));
         pd.flags.set(PdFlags::USES_8087, wants_8087 && has_8087);
         let stack_segment = Segment(pd.uda.0.wrapping_sub(FIRST_SS_BELOW_UDA));
+        let chosen = Personality::from_code(self.context().personality);
         let state = &mut self.processes[process.index()];
+        if let Some(personality) = chosen.or(image.personality) {
+            state.caller.personality = personality;
+        }
         state.reset_modes();
         state.caller.dma = image.data.at(DEFAULT_DMA);
         state.caller.compatibility = (command.name.attributes().bits() >> 3) as u8 & 0xf0;
@@ -216,7 +229,7 @@ impl<X: Machine> Kernel<X> {
     pub(crate) fn p_cli(&mut self, registers: &mut Registers) -> Result {
         let mut buffer = [0; MAX_COMMAND + 1];
         let line = self.fetch_line(registers.argument().plus(1), &mut buffer)?;
-        self.start_command(line).map_err(disk_error_as_bad_read)?;
+        self.start_command(line).map_err(as_programs_see_it)?;
         Ok(0)
     }
 
@@ -225,7 +238,7 @@ impl<X: Machine> Kernel<X> {
         let mut buffer = [0; MAX_COMMAND + 1];
         let line = self.fetch_line(self.process().caller.dma, &mut buffer)?;
         let user = self.pd().user;
-        let chained = self.open_command(line).map_err(disk_error_as_bad_read).and_then(|command| {
+        let chained = self.open_command(line).map_err(as_programs_see_it).and_then(|command| {
             self.replace_program(&command, registers).map_err(|error| {
                 self.explain(split_word(line).0, error);
                 self.end_caller(Ending::Error)
@@ -239,11 +252,15 @@ impl<X: Machine> Kernel<X> {
         let (me, old_uda) = (self.rtm.current, self.pd().uda);
         self.release_8087();
         self.free_all_but_uda();
+        self.retire_rsxs(me, Some(me));
         let uda = self.allocate_task(me)?;
         self.machine.copy(old_uda.at(0), uda.at(0), Uda::BYTES);
         self.pd_mut().uda = uda;
         self.free_memory_of(me, |it| it.start != uda && it.purpose != Purpose::Stack);
-        let image = self.load(me, LoadAs::Program)?;
+        let image = self.load_with_rsxs(me, LoadAs::Program)?;
+        if self.has_rsxs(me) {
+            self.filter_own_calls();
+        }
         if !self.close_files() {
             return Err(Error::NotReady);
         }

@@ -1,12 +1,13 @@
 //! P_PATH and P_EXEC: P_CLI in two steps. They find what P_CLI finds, as there are no paths.
 
-use super::command::{MAX_COMMAND, split_command};
+use super::command::split_command;
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::{Kernel, Result};
 use core::mem::offset_of;
 use quartet_abi::process::{Exec, ExecFlags};
 use quartet_abi::queue::QueueFlags;
+use quartet_abi::shell::MAX_COMMAND;
 use quartet_abi::{Error, FarPtr};
 
 /// P_PATH answers with a negated DOS error code.

@@ -1,8 +1,10 @@
 //! What a CMD header asks for, and how memory is shared out among its groups.
 
 use crate::Result;
+use quartet_abi::address::PARAGRAPH;
 use quartet_abi::cmd::{BasePage, GROUPS, Header, LoadedGroup, ProgramFlags, group};
-use quartet_abi::{Error, Paragraphs, Segment};
+use quartet_abi::fcb::RECORD;
+use quartet_abi::{Error, Paragraphs, Personality, Segment};
 
 /// Indices of [`Layout::parts`].
 pub(crate) const CODE: usize = 0;
@@ -29,7 +31,8 @@ pub(crate) struct Layout {
     pub shares_code: bool,
     pub is_8080_model: bool,
     pub flags: ProgramFlags,
-    pub fixup_record: u16,
+    pub fixup_record: u32,
+    pub personality: Option<Personality>,
 }
 
 impl Part {
@@ -39,8 +42,10 @@ impl Part {
 }
 
 impl Layout {
-    pub fn read(&mut self, header: &Header) -> Result<()> {
-        let mut position = Paragraphs::holding(size_of::<Header>() as u32).0;
+    /// The header is record `first` of its file.
+    pub fn read(&mut self, header: &Header, first: u16) -> Result<()> {
+        let after = first.saturating_add(1).checked_mul(RECORD / PARAGRAPH);
+        let mut position = after.ok_or(Error::BadLoad)?;
         let mut seen = 0u8;
         for given in header.groups.iter().filter(|it| it.kind != group::NONE) {
             let index = match given.kind {
@@ -62,7 +67,9 @@ impl Layout {
         if self.parts[CODE].stored == Paragraphs(0) {
             return Err(Error::NoCodeGroup);
         }
-        (self.flags, self.fixup_record) = (header.flags, header.fixup_record);
+        (self.flags, self.fixup_record) =
+            (header.flags, u32::from(first) + u32::from(header.fixup_record));
+        self.personality = header.stored_personality();
         self.is_8080_model = seen & (1 << DATA) == 0;
         self.shares_code &= !self.is_8080_model && !self.flags.contains(ProgramFlags::FIXUPS);
 
@@ -146,7 +153,7 @@ mod tests {
             *group = Group { kind, length, base: Segment(0), least, most };
         }
         let mut layout = Layout::default();
-        layout.read(&header).map(|()| layout)
+        layout.read(&header, 0).map(|()| layout)
     }
 
     /// The figures of the base page that the CP/M-86 Plus manual prints for MBASIC.

@@ -10,7 +10,7 @@ use core::mem::offset_of;
 use quartet_abi::address::PARAGRAPH;
 use quartet_abi::cmd::{Fixup, GROUPS, Header, LoadedGroup, ProgramFlags};
 use quartet_abi::fcb::{Fcb, RECORD};
-use quartet_abi::{Error, FarPtr, Paragraphs, Segment};
+use quartet_abi::{Error, FarPtr, Paragraphs, Personality, Segment};
 
 const RECORD_PARAGRAPHS: u16 = RECORD / PARAGRAPH;
 const MOST_RECORDS: u16 = 128;
@@ -25,6 +25,8 @@ pub(crate) enum LoadAs {
     Rsp {
         shares_code: bool,
     },
+    /// In one region, which starts with the code.
+    Rsx,
 }
 
 /// Where a loaded program is.
@@ -34,18 +36,44 @@ pub(crate) struct Image {
     pub data: Segment,
     pub extra: Segment,
     pub flags: ProgramFlags,
+    pub personality: Option<Personality>,
 }
 
 /// The regions that a load has taken so far.
 type Taken = heapless::Vec<Segment, { GROUPS + 1 }>;
 
 impl<X: Machine> Kernel<X> {
-    /// On failure nothing stays allocated.
-    #[inline(never)]
     pub(crate) fn load(&mut self, owner: ProcessId, role: LoadAs) -> Result<Image> {
+        self.load_from(0, owner, role)
+    }
+
+    /// Loads a program and the RSXs that it lists.
+    #[inline(never)]
+    pub(super) fn load_with_rsxs(&mut self, owner: ProcessId, role: LoadAs) -> Result<Image> {
+        // The RSXs come first, as the program may take all the memory that there is.
+        let header = self.read_own_record(0)?;
+        let index = self.machine.word(header.plus(offset_of!(Header, rsx_record) as u16));
+        if index != 0 {
+            self.check_header()?;
+            self.load_listed_rsxs(owner, index)?;
+        }
+        self.load(owner, role)
+    }
+
+    /// The header is at record `first`. On failure nothing stays allocated.
+    #[inline(never)]
+    pub(super) fn load_from(
+        &mut self,
+        first: u16,
+        owner: ProcessId,
+        role: LoadAs,
+    ) -> Result<Image> {
         let mut layout = Layout::default();
-        self.read_own_record(0)?;
-        self.read_header(&mut layout)?;
+        self.read_own_record(first.into())?;
+        self.read_header(&mut layout, first)?;
+        if layout.flags.contains(ProgramFlags::RSX) != (role == LoadAs::Rsx) {
+            return Err(if role == LoadAs::Rsx { Error::BadRsx } else { Error::BadLoad });
+        }
         let mut taken = Taken::new();
         if let Err(error) = self.fill(&mut layout, owner, role, &mut taken) {
             for &start in &taken {
@@ -53,19 +81,30 @@ impl<X: Machine> Kernel<X> {
             }
             return Err(error);
         }
-        if !matches!(role, LoadAs::Rsp { .. }) {
+        if matches!(role, LoadAs::Program | LoadAs::Data) {
             for index in 0..GROUPS {
                 let at = layout.data().at((index * size_of::<LoadedGroup>()) as u16);
                 self.machine.put(at, &layout.loaded(index));
             }
         }
         let start = layout.code().at(if layout.is_8080_model { 0x100 } else { 0 });
-        Ok(Image { start, data: layout.data(), extra: layout.extra(), flags: layout.flags })
+        Ok(Image {
+            start,
+            data: layout.data(),
+            extra: layout.extra(),
+            flags: layout.flags,
+            personality: layout.personality,
+        })
     }
 
     #[inline(never)]
-    fn read_header(&self, layout: &mut Layout) -> Result<()> {
-        layout.read(&self.machine.get::<Header>(self.own_record()))?;
+    fn check_header(&self) -> Result<()> {
+        self.read_header(&mut Layout::default(), 0)
+    }
+
+    #[inline(never)]
+    fn read_header(&self, layout: &mut Layout, first: u16) -> Result<()> {
+        layout.read(&self.machine.get::<Header>(self.own_record()), first)?;
         if layout.flags.contains(ProgramFlags::NEEDS_8087) && !self.machine.has_8087() {
             return Err(Error::No8087);
         }
@@ -83,12 +122,14 @@ impl<X: Machine> Kernel<X> {
         let purpose = if role == LoadAs::Data { Purpose::Dynamic } else { Purpose::Image };
         let (is_sharable, seeks_twin) = match role {
             LoadAs::Program => (layout.shares_code, true),
-            LoadAs::Data => (false, false),
+            LoadAs::Data | LoadAs::Rsx => (false, false),
             LoadAs::Rsp { shares_code } => (!layout.is_8080_model, shares_code),
         };
         for (index, part) in layout.parts.iter_mut().enumerate() {
             let is_shared = index == CODE && is_sharable;
-            if is_shared && seeks_twin && self.join_twin(part, owner)? {
+            if role == LoadAs::Rsx && part.base != Segment(0) {
+                return Err(Error::BadRsx);
+            } else if is_shared && seeks_twin && self.join_twin(part, owner)? {
                 part.stored = Paragraphs(0);
             } else if is_shared || part.base != Segment(0) {
                 let at = Some(part.base).filter(|base| base.0 != 0);
@@ -101,8 +142,10 @@ impl<X: Machine> Kernel<X> {
         }
         let (least, most) = layout.wanted();
         if least > Paragraphs(0) {
-            let (base, granted) =
-                self.regions.allocate(Request { at: None, least, most }, owner, purpose)?;
+            let (base, granted) = match role {
+                LoadAs::Rsx => (self.regions.allocate_high(least)?, least),
+                _ => self.regions.allocate(Request { at: None, least, most }, owner, purpose)?,
+            };
             let _ = taken.push(base);
             layout.place(base, granted);
         }
@@ -178,7 +221,7 @@ impl<X: Machine> Kernel<X> {
             let part = layout.parts.get(usize::from(number).wrapping_sub(1));
             part.filter(|part| part.length > Paragraphs(0)).ok_or(Error::BadFixup)
         };
-        let first = u32::from(layout.fixup_record);
+        let first = layout.fixup_record;
         for record in first.. {
             let list = match self.read_own_record(record) {
                 // A list that fills its last record needs no zero after it.
@@ -203,15 +246,32 @@ impl<X: Machine> Kernel<X> {
         Ok(())
     }
 
-    /// Gives the segment of the base page.
+    /// Gives the segment of the base page, or 0 for an RSX.
     pub(crate) fn p_load(&mut self, registers: &mut Registers) -> Result {
         self.machine.copy(registers.argument(), self.own_fcb(), offset_of!(Fcb, random) as u16);
-        Ok(self.load(self.rtm.current, LoadAs::Data).map_err(disk_error_as_bad_read)?.data.0)
+        let loaded = self.load_for_caller();
+        if self.has_rsxs(self.rtm.current) {
+            self.filter_own_calls();
+        }
+        loaded.map_err(as_programs_see_it)
+    }
+
+    fn load_for_caller(&mut self) -> Result {
+        let header = self.read_own_record(0)?;
+        let flags: ProgramFlags = self.machine.get(header.plus(offset_of!(Header, flags) as u16));
+        if flags.contains(ProgramFlags::RSX) {
+            return self.load_rsx(self.rtm.current, 0).and(Ok(0));
+        }
+        Ok(self.load_with_rsxs(self.rtm.current, LoadAs::Data)?.data.0)
     }
 }
 
 /// The loader tells a disk error, which it has reported, from a file that is too short. Programs
-/// have one code for both.
-pub(super) fn disk_error_as_bad_read(error: Error) -> Error {
-    if error == Error::NotReady { Error::BadRead } else { error }
+/// have one code for both. For a bad RSX they get 42, which Concurrent gives another meaning.
+pub(super) fn as_programs_see_it(error: Error) -> Error {
+    match error {
+        Error::NotReady => Error::BadRead,
+        Error::BadRsx => Error::FlagIgnored,
+        _ => error,
+    }
 }

@@ -5,20 +5,26 @@ mod bios;
 mod calls;
 mod clock_text;
 pub(crate) mod command;
+pub(crate) mod context;
 mod country;
 mod exec;
 mod explain;
 pub(crate) mod fault;
 pub(crate) mod files;
+mod filter;
 mod inspect;
 mod layout;
 pub(crate) mod load;
 pub(crate) mod own_file;
 pub(crate) mod parse;
+mod rsx;
+mod search;
+pub(crate) mod stream;
 mod system;
 
 use crate::cio::MAX_CONSOLES;
 use crate::process_id::ProcessId;
+use crate::shell::job::Jobs;
 use quartet_abi::{Drive, Segment, User};
 
 #[derive(Default)]
@@ -29,6 +35,12 @@ pub(crate) struct Sup {
     pub rebooting: bool,
     /// For each console, where a program has left a `$$$.SUB` for its shell.
     pub submitted: [Option<(Drive, User)>; MAX_CONSOLES],
+    pub jobs: [Jobs; MAX_CONSOLES],
+    streams: [stream::Stream; stream::STREAMS],
+    rsxs: rsx::Rsxs,
+    pub has_background: bool,
+    /// The ticks since the background's last turn.
+    foreground_ticks: u8,
     /// An index into the table of countries.
     country: u8,
     pub variables: system::Variables,

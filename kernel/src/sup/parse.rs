@@ -5,10 +5,10 @@ use crate::machine::processor::Registers;
 use crate::{Kernel, Result};
 use quartet_abi::fcb::{FileName, WILDCARD};
 use quartet_abi::{Drive, Error, Personality};
-use zerocopy::{Immutable, IntoBytes};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 /// The first 24 bytes of an FCB, as F_PARSE fills them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoBytes, Immutable)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub(crate) struct FileSpec {
     /// 0 for the default drive.

@@ -4,8 +4,10 @@ use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::{Kernel, Result};
 use quartet_abi::console::{COLUMNS, ROWS};
+use quartet_abi::shell::{search, variable};
 use quartet_abi::system::TICKS_PER_SECOND;
 use quartet_abi::{Error, Personality};
+use zerocopy::IntoBytes;
 
 const SERIAL_NUMBER: &[u8; 6] = b"000004";
 
@@ -16,11 +18,27 @@ pub(crate) struct Variables {
     pub page_mode: u8,
     /// 0 for the default drive, 1 for A:.
     pub temporary_drive: u8,
+    pub search_drives: search::List,
+    pub search_types: search::List,
+    pub foreground_share: u8,
 }
 
 impl Default for Variables {
     fn default() -> Variables {
-        Variables { last_column: COLUMNS - 1, page_length: ROWS, page_mode: 0, temporary_drive: 0 }
+        Variables {
+            last_column: COLUMNS - 1,
+            page_length: ROWS,
+            page_mode: 0,
+            temporary_drive: 0,
+            search_drives: [
+                search::DEFAULT_DRIVE,
+                search::SYSTEM_DRIVE,
+                search::NONE,
+                search::NONE,
+            ],
+            search_types: [0, 1, search::NONE, search::NONE],
+            foreground_share: 16,
+        }
     }
 }
 
@@ -50,26 +68,26 @@ impl<X: Machine> Kernel<X> {
             return Ok(registers.answer_with(self.lend_clock_text()));
         }
         let [number, action] = self.machine.word(registers.argument()).to_le_bytes();
-        let (sets, value) = (action == 0xff, registers.argument().plus(2));
+        let (sets, value) = (action == variable::SET, registers.argument().plus(2));
         let mut ticks = TICKS_PER_SECOND;
         let variables = &mut self.sup.variables;
-        let variable = match number {
-            0 => &mut variables.last_column,
-            1 => &mut variables.page_length,
-            2 => &mut variables.page_mode,
-            3 => &mut ticks,
-            4 => &mut variables.temporary_drive,
-            5 if sets => return self.set_clock(self.machine.get(value), 0),
-            5 => {
-                self.machine.put(value, &self.now());
-                return Ok(0);
-            }
+        let bytes = match number {
+            variable::LAST_COLUMN => variables.last_column.as_mut_bytes(),
+            variable::PAGE_LENGTH => variables.page_length.as_mut_bytes(),
+            variable::PAGE_MODE => variables.page_mode.as_mut_bytes(),
+            variable::TICKS_PER_SECOND => ticks.as_mut_bytes(),
+            variable::TEMPORARY_DRIVE => variables.temporary_drive.as_mut_bytes(),
+            variable::DATE_AND_TIME if sets => return self.set_clock(self.machine.get(value), 0),
+            variable::DATE_AND_TIME => self.public.sysdat.clock.as_mut_bytes(),
+            variable::SEARCH_DRIVES => &mut variables.search_drives,
+            variable::SEARCH_TYPES => &mut variables.search_types,
+            variable::FOREGROUND_SHARE => variables.foreground_share.as_mut_bytes(),
             _ => return Err(Error::IllegalCall),
         };
         if sets {
-            *variable = self.machine.byte(value);
+            self.machine.read(value, bytes);
         } else {
-            self.machine.set_byte(value, *variable);
+            self.machine.write(value, bytes);
         }
         Ok(0)
     }

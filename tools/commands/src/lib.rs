@@ -2,18 +2,24 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod chset;
 mod copy;
 mod date;
 mod device;
 mod dir;
 mod dump;
 mod edit;
+mod fore;
+mod genrsx;
+mod header;
 mod help;
 mod initdir;
 mod pip;
 mod set;
+mod setdef;
 mod show;
 mod stop;
+mod submit;
 mod systat;
 mod transfer;
 mod r#type;

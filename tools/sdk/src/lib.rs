@@ -13,6 +13,7 @@ pub mod pager;
 pub mod process;
 pub mod queue;
 pub mod raw;
+pub mod records;
 pub mod replace;
 pub mod scanner;
 pub mod serial;
@@ -20,6 +21,7 @@ pub mod show;
 pub mod stream;
 pub mod system;
 pub mod time;
+pub mod variables;
 pub mod window;
 
 pub use arguments::Arguments;

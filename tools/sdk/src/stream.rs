@@ -32,7 +32,7 @@ fn usable(buffer: &mut [Record]) -> &mut [u8] {
 }
 
 /// Reads or writes the records that hold `bytes`. Gives how many bytes' worth it moved.
-fn transfer(number: u8, owner: Owner, fcb: &mut Fcb, bytes: &mut [u8]) -> Result<usize> {
+pub(crate) fn transfer(number: u8, owner: Owner, fcb: &mut Fcb, bytes: &mut [u8]) -> Result<usize> {
     call(F_MULTISEC, bytes.len().div_ceil(RECORD_BYTES) as u16);
     let reply = owner.call(number, raw::offset_of_mut(fcb), raw::offset_of_mut(bytes));
     call(F_MULTISEC, 1);
@@ -128,7 +128,7 @@ impl<'a> Reader<'a> {
         Ok(&bytes[..length])
     }
 
-    /// The next line of text, without its LF or CR LF or a byte order mark. Ctrl-Z ends the text.
+    /// The next line of text, without its LF, CR or CR LF or a byte order mark. Ctrl-Z ends it all.
     pub fn read_line<'b>(&mut self, line: &'b mut [u8]) -> Result<Option<&'b [u8]>> {
         let mut length = 0;
         loop {
@@ -141,7 +141,11 @@ impl<'a> Reader<'a> {
                     break;
                 }
                 Some(b'\n') => break,
-                Some(b'\r') => {}
+                Some(b'\r') => {
+                    self.fill()?;
+                    self.next += usize::from(self.buffer[self.next..self.end].starts_with(b"\n"));
+                    break;
+                }
                 Some(byte) => {
                     *line.get_mut(length).ok_or(Error::LongLine)? = byte;
                     length += 1;

@@ -12,7 +12,7 @@ pub const JOBS: &[Job] = &[
     job("PIP", "copies, joins and verifies files across drives", &["PIP.CMD"], pip),
     job("STAT", "reports sizes and space, sets attributes", &["STAT.CMD"], stat),
     job("SUBMIT", "runs a file of commands with parameters", &["SUBMIT.CMD"], submit),
-    job("TOD", "sets and shows the clock, under AS CPM11", &["TOD.CMD"], tod),
+    job("TOD", "sets and shows the clock, UNDER CPM11", &["TOD.CMD"], tod),
     job("HELP", "looks up a topic", &["HELP.CMD", "HELP.HLP"], help),
     job("RASM86", "assembles a module", &["RASM86.CMD"], rasm86),
     job("LINK86", "links two modules that run", &["RASM86.CMD", "LINK86.CMD"], link86),
@@ -199,8 +199,8 @@ fn submit(disk: HostDisk) {
 
 fn tod(disk: HostDisk) {
     let mut pc = boot(&disk);
-    pc.run("as cpm11 tod 03/04/35 05:06:07");
-    assert_contains(&words(&pc.run("as cpm11 tod")), "03/04/35 05:0");
+    pc.run("under cpm11 tod 03/04/35 05:06:07");
+    assert_contains(&words(&pc.run("under cpm11 tod")), "03/04/35 05:0");
 }
 
 fn help(disk: HostDisk) {

@@ -1,0 +1,46 @@
+//! What the shell and its commands agree on: system variables, the search, and the text of a job.
+
+/// The numbers for S_SYSVAR. Those from 192 up are Quartet's own.
+pub mod variable {
+    pub const LAST_COLUMN: u8 = 0;
+    pub const PAGE_LENGTH: u8 = 1;
+    pub const PAGE_MODE: u8 = 2;
+    pub const TICKS_PER_SECOND: u8 = 3;
+    pub const TEMPORARY_DRIVE: u8 = 4;
+    pub const DATE_AND_TIME: u8 = 5;
+    /// Four bytes: see [`super::search`].
+    pub const SEARCH_DRIVES: u8 = 192;
+    /// Four bytes: indices into [`super::COMMAND_TYPES`].
+    pub const SEARCH_TYPES: u8 = 193;
+    /// The ticks that the foreground gets for each one of the background's.
+    pub const FOREGROUND_SHARE: u8 = 194;
+
+    /// The second byte of the argument, to set the variable from the bytes after it.
+    pub const SET: u8 = 0xff;
+}
+
+/// The lists that steer the search for a command. A drive is 1 for A:.
+pub mod search {
+    pub type List = [u8; 4];
+    pub const DEFAULT_DRIVE: u8 = 0;
+    pub const SYSTEM_DRIVE: u8 = 0xfe;
+    /// An unused place.
+    pub const NONE: u8 = 0xff;
+}
+
+/// The types of file that a bare name can mean.
+pub const COMMAND_TYPES: [[u8; 3]; 2] = [*b"CMD", *b"SUB"];
+
+/// The longest command. Its tail then fits the base page, with a count and a zero.
+pub const MAX_COMMAND: usize = 127;
+
+/// The text that P_SUBMIT takes: lines as they would be typed, and input for their programs.
+pub mod job {
+    pub const END_OF_LINE: u8 = b'\n';
+    /// It stands before each byte of the input that follows a line.
+    pub const INPUT: u8 = b'\r';
+    pub const MAX_LINE: usize = 255;
+    /// Makes the next character plain text, if that is one of [`SPECIAL`].
+    pub const ESCAPE: u8 = b'^';
+    pub const SPECIAL: &[u8] = b"^!<>|\":?;";
+}

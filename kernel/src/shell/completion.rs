@@ -1,0 +1,62 @@
+//! Tab at the prompt completes a file name.
+
+use crate::Kernel;
+use crate::bdos::FileCall;
+use crate::machine::Machine;
+use crate::sup::parse::Parser;
+use quartet_abi::Personality;
+use quartet_abi::fcb::{Fcb, FileName, WILDCARD};
+
+/// A name as it is typed, with zeros after it.
+type Spelling = [u8; 12];
+
+fn spell(name: &FileName) -> Spelling {
+    let (mut spelling, mut length) = ([0; _], 0);
+    for (index, character) in name.characters().enumerate().filter(|it| it.1 != b' ') {
+        if index == 8 {
+            spelling[length] = b'.';
+            length += 1;
+        }
+        spelling[length] = character;
+        length += 1;
+    }
+    spelling
+}
+
+impl<X: Machine> Kernel<X> {
+    /// Extends the word before the cursor by all that the names which begin so have in common.
+    /// Gives the index from which the line has changed, if it has.
+    #[inline(never)]
+    pub(crate) fn complete(&mut self, number: u8) -> Option<u8> {
+        let editor = &self.cio.console(number).editor;
+        let cursor = editor.cursor;
+        let before = editor.line.get(..cursor.into())?;
+        let word = before.rsplit(|it| b" \t=,<>!".contains(it)).next()?;
+        let mut parser = Parser::new(word, Personality::Plus);
+        let mut spec = parser.file_spec();
+        if parser.error.is_some() || parser.peek() != 0 || spec.name.is_ambiguous() {
+            return None;
+        }
+        let typed = word.len() - if spec.drive == 0 { 0 } else { 2 };
+        let open = if word.contains(&b'.') { spec.kind() } else { &mut spec.name.0 };
+        open.iter_mut().filter(|it| **it == b' ').for_each(|it| *it = WILDCARD);
+
+        let mut common: Option<Spelling> = None;
+        let fcb = Fcb::new(spec.drive, spec.name);
+        let mut outcome = self.ask_by_name(FileCall::FSfirst, &fcb, &spec.password);
+        while let slot @ ..4 = outcome.ok()?.ax as u8 {
+            let spelling = spell(&self.found_name(slot));
+            for (kept, other) in common.get_or_insert(spelling).iter_mut().zip(&spelling) {
+                if kept != other {
+                    *kept = 0;
+                }
+            }
+            outcome = self.ask_files(FileCall::FSnext, self.own_fcb());
+        }
+        let editor = &mut self.cio.console_mut(number).editor;
+        for &character in common?.iter().skip(typed).take_while(|it| **it != 0) {
+            editor.insert(character);
+        }
+        (editor.cursor != cursor).then_some(cursor)
+    }
+}

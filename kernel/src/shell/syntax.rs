@@ -1,0 +1,137 @@
+//! The syntax of a command line: `[:|?]command [<file] [>file | >>file] [! command]...`
+
+use crate::sup::command::Line;
+use crate::sup::parse::{FileSpec, Parser};
+use quartet_abi::Personality;
+use quartet_abi::shell::job::{END_OF_LINE, ESCAPE, SPECIAL};
+
+pub(super) const TOO_LONG: &str = "Command too long: the limit is 127 characters";
+const BAD_TARGET: &str = "< and > each take the name of one file";
+
+/// One command.
+pub(super) struct Statement {
+    /// Without its redirections and escapes.
+    pub line: Line,
+    /// It runs only if the success of the last command was this.
+    pub condition: Option<bool>,
+    pub input: FileSpec,
+    pub output: FileSpec,
+    pub appends: bool,
+}
+
+impl Statement {
+    pub const EMPTY: Statement = Statement {
+        line: Line::new(),
+        condition: None,
+        input: FileSpec::BLANK,
+        output: FileSpec::BLANK,
+        appends: false,
+    };
+
+    /// Reads a command and the separator after it. A comment reads as an empty command.
+    #[inline(never)]
+    pub fn read(&mut self, text: &mut Parser) -> Result<(), &'static str> {
+        text.skip_blanks();
+        let is_comment = text.skip(b';');
+        if text.skip(b':') {
+            self.condition = Some(true);
+        } else if text.skip(b'?') {
+            self.condition = Some(false);
+        }
+        let mut is_quoted = false;
+        // The sign of the redirection whose file is being read, and where in the line that starts.
+        let mut target = None;
+        loop {
+            let mut character = text.peek();
+            text.at += usize::from(character != 0);
+            let ends_line = matches!(character, 0 | END_OF_LINE);
+            let is_operator = match character {
+                _ if is_quoted || is_comment => false,
+                b'!' => !text.skip(b'!'),
+                _ => matches!(character, b'<' | b'>'),
+            };
+            if (ends_line || is_operator || character <= b' ')
+                && let Some((sign, start)) = target.take()
+            {
+                self.take_file(sign, start)?;
+            }
+            match character {
+                _ if ends_line => break,
+                _ if is_comment => continue,
+                b'!' if is_operator => break,
+                _ if is_operator => {
+                    self.appends |= character == b'>' && text.skip(b'>');
+                    text.skip_blanks();
+                    target = Some((character, self.line.len()));
+                    continue;
+                }
+                b'"' => is_quoted ^= true,
+                ESCAPE if SPECIAL.contains(&text.peek()) => {
+                    character = text.peek();
+                    text.at += 1;
+                }
+                _ => {}
+            }
+            self.line.push(character).map_err(|_| TOO_LONG)?;
+        }
+        Ok(())
+    }
+
+    /// Moves the end of the line into a redirection.
+    fn take_file(&mut self, sign: u8, start: usize) -> Result<(), &'static str> {
+        let file = if sign == b'<' { &mut self.input } else { &mut self.output };
+        let mut parser = Parser::new(&self.line[start..], Personality::Plus);
+        let is_second = file.has_name();
+        *file = parser.file_spec();
+        let is_name = parser.error.is_none() && parser.peek() == 0 && file.has_name();
+        self.line.truncate(start);
+        if is_name && !is_second && !file.name.is_ambiguous() { Ok(()) } else { Err(BAD_TARGET) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+    use super::*;
+    use std::{string::String, vec::Vec};
+
+    fn statements(text: &str) -> Result<Vec<Statement>, &'static str> {
+        let mut parser = Parser::new(text.as_bytes(), Personality::Plus);
+        let mut all = Vec::new();
+        while parser.peek() != 0 {
+            all.push(Statement::EMPTY);
+            all.last_mut().unwrap().read(&mut parser)?;
+        }
+        Ok(all)
+    }
+
+    fn lines(text: &str) -> Vec<String> {
+        let text_of = |it: &Statement| String::from_utf8_lossy(it.line.trim_ascii()).into_owned();
+        statements(text).unwrap().iter().map(text_of).collect()
+    }
+
+    #[test]
+    fn only_a_bare_exclamation_mark_separates_commands() {
+        assert_eq!(lines("a!b ! c\nd"), ["a", "b", "c", "d"]);
+        assert_eq!(lines("a!!b ^! \"c!d>e\""), ["a!b ! \"c!d>e\""]);
+        assert_eq!(lines("; a ! b > c\nd"), ["", "d"]);
+        assert_eq!(lines("a^^!b^c"), ["a^", "b^c"]);
+    }
+
+    #[test]
+    fn redirections_leave_the_line_wherever_they_stand() {
+        let all = statements("?sort< b:in.txt -r >>out!:next").unwrap();
+        assert_eq!(all[0].line.trim_ascii(), b"sort -r");
+        assert_eq!((all[0].input.drive, &all[0].input.name.0), (2, b"IN      TXT"));
+        assert_eq!((all[0].appends, &all[0].output.name.0), (true, b"OUT        "));
+        assert_eq!((all[0].condition, all[1].condition), (Some(false), Some(true)));
+    }
+
+    #[test]
+    fn a_redirection_needs_one_plain_name() {
+        for text in ["a >", "a >*.txt", "a >b >c", "a <b:", "a >ninechars", "a >b=c", "a ><b"] {
+            assert_eq!(statements(text).err(), Some(BAD_TARGET), "{text}");
+        }
+        assert_eq!(statements(&"a".repeat(128)).err(), Some(TOO_LONG));
+    }
+}
