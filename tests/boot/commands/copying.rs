@@ -86,7 +86,7 @@ fn pip_serves_devices_and_goes_on_at_its_prompt_after_an_error() {
     pc.expect("*");
     pc.enter("b:x=missing");
     pc.expect("MISSING: file not found\n*");
-    for (keys, reply) in [("lost\x03", "stopped by Ctrl-C\n*"), ("hx\x08i\r\x1a", "*")] {
+    for (keys, reply) in [("lost\x03", "stopped by Ctrl-C\n*"), ("hx\x08i\r\n\n\x1a", "*")] {
         assert_eq!(disk.get("FAR"), b"from afar");
         pc.enter("b:far=con:");
         pc.expect("Ctrl-Z.");
@@ -94,7 +94,7 @@ fn pip_serves_devices_and_goes_on_at_its_prompt_after_an_error() {
         pc.expect(reply);
     }
     pc.run("");
-    assert_eq!(disk.get("FAR"), b"hi\r\n");
+    assert_eq!(disk.get("FAR"), b"hi\r\n\r\n");
     assert_eq!(disk.names(), ["FAR", "T"]);
     for (command, cause) in [
         ("pip b:t", "Usage: PIP"),
@@ -105,4 +105,19 @@ fn pip_serves_devices_and_goes_on_at_its_prompt_after_an_error() {
     ] {
         refused(&mut pc, command, cause);
     }
+}
+
+#[test]
+fn a_hole_is_copied_as_zeros_and_does_not_end_the_file() {
+    const BLOCK: usize = 2048;
+    const MAP: usize = 16;
+    let mut data = noise(1, 3 * BLOCK);
+    let disk = HostDisk::blank(CPM_320).with("SPARSE", &data);
+    let mut image = std::fs::read(disk.path()).unwrap();
+    let entry = image.chunks_mut(32).find(|entry| entry.starts_with(b"\0SPARSE")).unwrap();
+    entry[MAP + 1] = 0;
+    std::fs::write(disk.path(), image).unwrap();
+    data[BLOCK..2 * BLOCK].fill(0);
+    setup(&disk).boot().run("copy b:sparse b:whole");
+    assert!(disk.get("WHOLE") == data);
 }

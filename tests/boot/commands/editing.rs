@@ -34,8 +34,8 @@ fn edit_changes_only_what_was_edited() {
         // Cut two lines, down, paste; go to line 4, and join it to the third.
         edit(&mut pc, "b:crlf", "\x19\x19\x18\x15\x11i4\r\x08\r\r\x0bqy");
         assert_eq!(disk.get("CRLF"), b"c\na\r\nb\r\n\r\nd\r\n\x1a");
-        edit(&mut pc, "b:new", "kept\r\x0bslost\x0bqn");
-        assert_eq!(disk.get("NEW"), b"kept\r\n");
+        edit(&mut pc, "b:new", "kept\r\nand\n\x0bslost\x0bqn");
+        assert_eq!(disk.get("NEW"), b"kept\r\nand\r\n");
         refused(&mut pc, "edit b:wide", "UTF-16");
         refused(&mut pc, "edit b:big", "too large");
         refused(&mut pc, "edit b:binary", "not plain text");

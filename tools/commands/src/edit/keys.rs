@@ -8,13 +8,15 @@ pub const BACKSPACE: u8 = 0x08;
 pub const KEYS: &str =
     " F1 Help  F2 Save  F3 Find  F4 Next  F5 Cut line  F6 Copy  F7 Paste  Esc Exit";
 pub const HINT: &str =
-    " ^J Help  ^KS Save ^QF Find ^L Next  ^Y Cut line  ^KC Copy ^U Paste  ^KX Exit";
+    " ^KH Help ^KS Save ^QF Find ^L Next  ^Y Cut line  ^KC Copy ^U Paste  ^KX Exit";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Command {
     Nothing,
     Type(u8),
     NewLine,
+    /// A new line, unless it is the second half of a pasted CR LF.
+    LineFeed,
     Left,
     Right,
     Up,
@@ -87,7 +89,8 @@ const PLAIN: &[(u8, u8, Command)] = &[
     (BACKSPACE, BACKSPACE, Command::Backspace),
     (DELETE, control(b'G'), Command::Delete),
     (control(b'T'), control(b'T'), Command::DeleteWord),
-    (function(1), control(b'J'), Command::Help),
+    (b'\n', b'\n', Command::LineFeed),
+    (function(1), function(1), Command::Help),
     (function(2), function(2), Command::Save),
     (function(3), function(3), Command::Find),
     (function(4), control(b'L'), Command::FindNext),
@@ -107,7 +110,7 @@ pub struct Menu {
 }
 
 pub const FILE_MENU: Menu = Menu {
-    prompt: "^K: S save, A save as, X save and exit, Q quit, C copy line, V paste ",
+    prompt: "^K: S save, A save as, X save and exit, Q quit, C copy line, V paste, H help ",
     letters: &[
         (b'S', Command::Save),
         (b'A', Command::SaveAs),
@@ -116,6 +119,7 @@ pub const FILE_MENU: Menu = Menu {
         (b'Q', Command::Exit),
         (b'C', Command::Copy),
         (b'V', Command::Paste),
+        (b'H', Command::Help),
     ],
 };
 

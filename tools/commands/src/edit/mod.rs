@@ -114,7 +114,8 @@ impl Editor<'_> {
         let (cursor, text) = (self.cursor, &self.text);
         match command {
             Command::Type(byte) => self.insert(&[byte]),
-            Command::NewLine => self.insert(self.form.line_end()),
+            Command::LineFeed if self.previous == Command::NewLine => {}
+            Command::NewLine | Command::LineFeed => self.insert(self.form.line_end()),
             Command::Left => self.move_to(text.before(cursor)),
             Command::Right => self.move_to(text.after(cursor)),
             Command::Up => self.go_to_line(self.line.saturating_sub(1)),

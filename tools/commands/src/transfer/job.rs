@@ -156,13 +156,17 @@ fn text_length(bytes: &[u8]) -> (usize, bool) {
 fn pour_console(output: &mut Output) -> file::Result<()> {
     println!("Type the text, and end it with Ctrl-Z.");
     let (mut line, mut length) = ([0; 255], 0usize);
+    let mut previous = 0;
     loop {
-        match console::read_key() {
+        let key = console::read_key();
+        let follows_return = core::mem::replace(&mut previous, key) == b'\r';
+        match key {
+            b'\n' if follows_return => {}
             CONTROL_C => {
                 println!();
                 return Err(Error::Interrupted);
             }
-            key @ (b'\r' | END_OF_TEXT) => {
+            b'\r' | b'\n' | END_OF_TEXT => {
                 println!();
                 output.write(&line[..core::mem::take(&mut length)])?;
                 if key == END_OF_TEXT {
@@ -174,8 +178,8 @@ fn pour_console(output: &mut Output) -> file::Result<()> {
                 length -= 1;
                 print!("\x08 \x08");
             }
-            8 | 0x7f | b'\n' => {}
-            key => {
+            8 | 0x7f => {}
+            _ => {
                 if length == line.len() {
                     output.write(&line[..core::mem::take(&mut length)])?;
                 }

@@ -8,7 +8,7 @@ mod output;
 pub mod request;
 
 use job::Job;
-use quartet_sdk::abi::fcb::{Attributes, FileName, WILDCARD};
+use quartet_sdk::abi::fcb::{Attributes, FileName, MAX_RECORDS, RECORD, WILDCARD};
 use quartet_sdk::directory::{File, Listing};
 use quartet_sdk::file::{self, Error, FileSpec};
 use quartet_sdk::show::Show;
@@ -119,7 +119,10 @@ impl Batch<'_> {
         }
         let mut outcome = Ok(());
         for file in listing.files() {
-            if !self.copy(file, is_many)? {
+            // The calls show no more of a larger FAT file, so its copy would be cut short.
+            if listing.is_fat && file.bytes.div_ceil(RECORD.into()) >= MAX_RECORDS {
+                outcome = Err(blame(&self.source_of(file), "too large: the limit is 32 MB"));
+            } else if !self.copy(file, is_many)? {
                 outcome = Err(Failed);
             }
         }
