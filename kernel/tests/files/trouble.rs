@@ -101,9 +101,20 @@ fn unformatted_and_unknown_disks_are_refused_and_never_written() {
 
 #[test]
 fn a_single_sided_disk_needs_no_format_byte() {
-    let mut floppy = holding("pc160", "FILE", &[1; RECORD]);
-    floppy.image[SECTOR - 1] = 0xE5;
-    assert_eq!(System::with(floppy).program(1).load("FILE"), [1; RECORD]);
+    for ending in [[0xE5, 0xE5], [0x55, 0xAA]] {
+        let mut floppy = holding("pc160", "FILE", &[1; RECORD]);
+        floppy.image[SECTOR - 2..SECTOR].copy_from_slice(&ending);
+        assert_eq!(System::with(floppy).program(1).load("FILE"), [1; RECORD]);
+    }
+}
+
+#[test]
+fn a_format_byte_outranks_a_leftover_bpb() {
+    for (format, earlier) in [("pc1440", "fat160"), ("pc1440", "fat1440"), ("pc320", "fat320")] {
+        let mut floppy = holding(format, "FILE", &[1; RECORD]);
+        floppy.image[..SECTOR - 2].copy_from_slice(&Floppy::blank(earlier).image[..SECTOR - 2]);
+        assert_eq!(System::with(floppy).program(1).load("FILE"), [1; RECORD], "{format}");
+    }
 }
 
 #[test]

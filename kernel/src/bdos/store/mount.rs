@@ -155,15 +155,19 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let [mark @ .., marked_byte, _, last_byte]: [u8; 10] =
             self.memory.get(first.plus(BOOT_MARK_OFFSET));
         let mut longest_track = SHORTEST_DOS_TRACK;
+        let named = CpmFormat::with_format_byte(last_byte);
         if mark == BOOT_MARK {
             self.adopt_cpm(CpmFormat::with_format_byte(marked_byte))?;
+        } else if last_byte != 0 && named.is_some() {
+            // Disks that were prepared for CP/M often keep the BPB of an earlier life.
+            self.adopt_cpm(named)?;
         } else if !self.adopt_fat(first)? {
-            if last_byte == DirectoryEntry::FREE && !self.has_sector(1, 1, false) {
+            if named.is_none() && !self.has_sector(1, 1, false) {
                 // The first systems knew one format, and did not name it.
                 self.adopt_cpm(CPM_FORMATS.first())?;
                 longest_track = 0;
             } else {
-                self.adopt_cpm(CpmFormat::with_format_byte(last_byte))?;
+                self.adopt_cpm(named)?;
             }
         }
         let geometry = self.volume.layout.geometry;
