@@ -54,6 +54,16 @@ fn piped_commands_are_obeyed_and_what_they_save_is_kept() {
 }
 
 #[test]
+fn a_piped_line_is_not_typed_while_a_program_works() {
+    let folder = TempDir::new().unwrap();
+    let b = HostDisk::blank(CPM_320).with("impatien.cmd", assemble("impatient", &[]));
+    let disk = format!("B={}", b.path().display());
+    let output = session(folder.path(), &["--disk", &disk], "b:impatien\nver\n");
+    assert_contains(&output, "undisturbed");
+    assert_contains(&output, "answering as");
+}
+
+#[test]
 fn a_second_instance_is_refused_and_the_first_leaves_on_its_key() {
     let folder = TempDir::new().unwrap();
     let mut first = start(folder.path(), &["--keep", "a.img"]);

@@ -3,6 +3,7 @@
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, SyncSender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -22,6 +23,10 @@ const BOOT_PATIENCE: Duration = Duration::from_secs(30);
 /// shell's prompt, or in a program that may only be pausing.
 const IDLE_AT_PROMPT: Duration = Duration::from_millis(700);
 const IDLE_IN_PROGRAM: Duration = Duration::from_secs(10);
+
+/// A piped line is typed when the guest has waited this long, since programs such as ASM86 take a
+/// key that is typed ahead for a wish to stop them.
+const IDLE_BEFORE_LINE: Duration = Duration::from_millis(90);
 
 /// Why a session ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,10 +73,15 @@ pub fn attach(machine: &mut Machine, com1: &Port, signals: &Signals) -> Result<E
     }
     let (started, mut active) = (Instant::now(), Instant::now());
     let (mut booted, mut line) = (false, Vec::new());
+    let (ask_for_turn, turns) = mpsc::sync_channel(0);
+    let (mut busy, mut unwrapper) = (Instant::now(), Unwrapper::default());
     loop {
         match com1.receive(POLL) {
-            Received::Bytes(bytes) => {
+            Received::Bytes(mut bytes) => {
                 let mut output = io::stdout().lock();
+                if !output.is_terminal() {
+                    bytes = unwrapper.join_rows(&bytes);
+                }
                 match output.write_all(&bytes).and_then(|()| output.flush()) {
                     Err(error) if error.kind() == ErrorKind::BrokenPipe => return Ok(Ending::Left),
                     result => result?,
@@ -93,10 +103,24 @@ pub fn attach(machine: &mut Machine, com1: &Port, signals: &Signals) -> Result<E
         }
         input = match input {
             // Before the banner, the guest's UART may drop what it is sent.
-            Input::Waiting if booted => Input::start(com1.input(), forward_text),
+            Input::Waiting if booted => {
+                let ask_for_turn = ask_for_turn.clone();
+                Input::start(com1.input(), move |port| forward_text(port, &ask_for_turn))
+            }
             Input::Running(thread) if thread.is_finished() => {
                 active = Instant::now();
                 thread.join().unwrap_or(Ok(Input::Quit))?
+            }
+            Input::Running(thread) if !io::stdin().is_terminal() => {
+                if !is_prompt(&line) && !machine.qemu()?.is_halted()? {
+                    busy = Instant::now();
+                }
+                // A program that polls for its keys never lets the processor halt.
+                let waits = busy.max(active).elapsed() > IDLE_BEFORE_LINE;
+                if (waits || active.elapsed() > IDLE_IN_PROGRAM) && turns.try_recv().is_ok() {
+                    active = Instant::now();
+                }
+                Input::Running(thread)
             }
             Input::Quit => return Ok(Ending::Left),
             Input::Exhausted if !machine.qemu()?.is_halted()? => {
@@ -121,7 +145,10 @@ enum Input {
 }
 
 impl Input {
-    fn start(port: &PortInput, forward: fn(&PortInput) -> Result<Input>) -> Input {
+    fn start(
+        port: &PortInput,
+        forward: impl FnOnce(&PortInput) -> Result<Input> + Send + 'static,
+    ) -> Input {
         let port = port.clone();
         Input::Running(thread::spawn(move || forward(&port)))
     }
@@ -141,7 +168,7 @@ fn forward_keys(port: &PortInput) -> Result<Input> {
     Ok(Input::Quit)
 }
 
-fn forward_text(port: &PortInput) -> Result<Input> {
+fn forward_text(port: &PortInput, ask_for_turn: &SyncSender<()>) -> Result<Input> {
     let (mut typist, mut buffer) = (Typist::default(), [0; 4096]);
     loop {
         let length = io::stdin().read(&mut buffer)?;
@@ -150,10 +177,16 @@ fn forward_text(port: &PortInput) -> Result<Input> {
             return Ok(Input::Exhausted);
         }
         let keys = typist.keys(&buffer[..length])?;
-        if keys.windows(2).any(|pair| pair == [ESCAPE, b'q']) {
-            return Ok(Input::Quit);
+        for line in keys.split_inclusive(|&key| key == b'\r') {
+            // Ctrl-C and its kind are meant for a program that is still at work.
+            if matches!(line[0], b' '..|b'\r'| b'\t') && ask_for_turn.send(()).is_err() {
+                return Ok(Input::Quit);
+            }
+            if line.windows(2).any(|pair| pair == [ESCAPE, b'q']) {
+                return Ok(Input::Quit);
+            }
+            port.send(line);
         }
-        port.send(&keys);
     }
 }
 
@@ -180,6 +213,26 @@ impl Typist {
 
     fn finish(&self) -> &'static [u8] {
         if self.previous.is_some_and(|last| !last.is_ascii_control()) { b"\r" } else { b"" }
+    }
+}
+
+/// Drops the `ESC E` that marks where the guest's screen has wrapped a line; a pipe has no width.
+#[derive(Default)]
+struct Unwrapper {
+    holds_escape: bool,
+}
+
+impl Unwrapper {
+    fn join_rows(&mut self, bytes: &[u8]) -> Vec<u8> {
+        let mut text = Vec::new();
+        for &byte in bytes {
+            match (std::mem::replace(&mut self.holds_escape, byte == b'\x1B'), byte) {
+                (true, b'E') | (false, b'\x1B') => {}
+                (true, b'\x1B') | (false, _) => text.push(byte),
+                (true, _) => text.extend([b'\x1B', byte]),
+            }
+        }
+        text
     }
 }
 
@@ -219,6 +272,13 @@ mod tests {
         for chunks in saved {
             assert_eq!(typed(chunks).unwrap(), b"DIR\r\rVER\r");
         }
+    }
+
+    #[test]
+    fn a_wrapped_line_is_whole_again_and_other_sequences_stay() {
+        let mut unwrapper = Unwrapper::default();
+        let text = [&b"lo\x1B"[..], b"Eng\x1B[K"].map(|bytes| unwrapper.join_rows(bytes));
+        assert_eq!(text.concat(), b"long\x1B[K");
     }
 
     #[test]

@@ -15,7 +15,8 @@ const SIGNAL_STATUS: u8 = 128;
 
 /// Boot the system in QEMU, with this terminal as its console
 ///
-/// Ctrl-] then q leaves. Piped input is typed, and the system is left once it has all been obeyed.
+/// Ctrl-] then q leaves. Piped input is typed a line at a time, whenever the system waits, and the
+/// system is left once it has all been obeyed.
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The system disk; it is never changed
