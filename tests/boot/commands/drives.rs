@@ -17,14 +17,14 @@ fn dir_show_and_set_agree_with_the_outside_tools() {
         } else {
             assert_contains(&line_of(&disk.tool("cpmls", &["-F"]), "ZED"), "RSA");
         }
-        let listing = pc.run("a:dir b: [full]");
+        let listing = pc.run("dir b: [full]");
         assert!(
             line_of(&listing, "ZED").starts_with("ZED.TXT 70001 547 Sys RO A----"),
             "{listing}"
         );
         assert!(listing.find("ABE") < listing.find("ZED"));
         for options in ["b:[rw]", "b:[dir,size]", "*.txt [excl,drive=b]"] {
-            let listing = pc.run(&format!("a:dir {options}"));
+            let listing = pc.run(&format!("dir {options}"));
             assert!(listing.contains("ABE") && !listing.contains("ZED"), "{options}: {listing}");
         }
         // 2847 sectors less 138; 158 blocks of 2K less 1 for the directory and 36.
@@ -35,7 +35,8 @@ fn dir_show_and_set_agree_with_the_outside_tools() {
         refused(&mut pc, "copy b:abe b:new", "read-only disk");
         pc.run("set b:[rw]");
         assert_eq!(pc.run("copy b:abe b:new"), "");
-        refused(&mut pc, "a:dir b:none [full]", "No File");
+        refused(&mut pc, "dir b:none [full]", "No File");
+        refused(&mut pc, "show p:", "P: no such drive");
         disk.check();
     }
 }
@@ -47,7 +48,7 @@ fn a_fat_disks_label_and_stamps_are_shown() {
     let mut pc = setup(&disk).boot();
     assert_contains(&pc.run("show b:[label]"), "Label of B: MY HOLIDAYS\n");
     let judged = line_of(&disk.tool("mdir", &["::A.TXT"]), "TXT");
-    assert_contains(&pc.run("a:dir b:[date]"), judged.split(' ').nth(3).unwrap());
+    assert_contains(&pc.run("dir b:[date]"), judged.split(' ').nth(3).unwrap());
     refused(&mut pc, "set b:[name=x]", "FAT disk");
     refused(&mut pc, "set b:a.txt[password=x]", "FAT disk");
 }
@@ -69,7 +70,7 @@ fn initdir_keeps_every_file_and_set_then_labels_stamps_and_protects() {
     assert!(files.iter().all(|(name, data)| disk.get(name) == *data));
     assert_contains(&pc.run("initdir b:"), "already");
     assert_eq!(line_of(&pc.run("show b:[users]"), "   2 "), "2 3 76K");
-    assert_contains(&pc.run("a:dir b:[user=(1,2),size]"), "Directory of B: user 2\nF2 ");
+    assert_contains(&pc.run("dir b:[user=(1,2),size]"), "Directory of B: user 2\nF2 ");
 
     pc.run("set b:[name=work.dsk,update=on,create=on,protect=on]");
     // cpmtools checks a label but does not show it, so this is the entry as cpm(5) lays it out.
@@ -77,14 +78,14 @@ fn initdir_keeps_every_file_and_set_then_labels_stamps_and_protects() {
     assert!(image.chunks(32).any(|entry| entry.starts_with(b"\x20WORK    DSK\xb1")));
     pc.run("pip b:new=nul:");
     assert_contains(&line_of(&disk.tool("cpmls", &["-F"]), "NEW"), "12/31/99 23:5");
-    assert_contains(&line_of(&pc.run("a:dir b:new[date]"), "NEW"), "1999-12-31 23:5");
+    assert_contains(&line_of(&pc.run("dir b:new[date]"), "NEW"), "1999-12-31 23:5");
 
     pc.run("set b:new [password=secret,protect=read]");
     refused(&mut pc, "copy b:new m:", "wrong password");
     refused(&mut pc, "copy b:f3 b:new", "wrong password");
     pc.run("copy b:f3 b:new;secret");
     assert_eq!(disk.get("NEW"), files[3].1);
-    assert_contains(&line_of(&pc.run("a:dir b:new[full]"), "NEW"), "Read");
+    assert_contains(&line_of(&pc.run("dir b:new[full]"), "NEW"), "Read");
     pc.run("set [default=secret]");
     assert_eq!(pc.run("copy b:new m:"), "");
     pc.run("set [default=]");
@@ -121,18 +122,23 @@ fn date_and_device_set_what_they_show_and_type_pages_by_it() {
     refused(&mut pc, "device com2[100000]", "not a speed");
     refused(&mut pc, "device com4[9600]", "no such port");
 
-    assert_eq!(pc.run("a:type b:t [nopage]"), text);
-    refused(&mut pc, "a:type b:u [page]", "UTF-16");
+    assert_eq!(pc.run("type b:t [nopage]"), text);
+    refused(&mut pc, "type b:u [page]", "UTF-16");
     pc.run("device console [lines=5]");
-    pc.enter("a:type b:t [page]");
+    pc.enter("type b:t [page]");
     for (last, key) in [(4, " "), (8, "\r"), (9, "q")] {
         assert!(pc.expect("-- More").ends_with(&format!("line {last}\n")));
         pc.send(key);
     }
     assert_lacks(&pc.expect_prompt(), "line 10");
-    for command in
-        ["a:dir [x]", "a:type [page]", "show [x]", "set", "initdir", "date x", "device x"]
-    {
+    assert_lacks(&pc.run("dir [full]"), "-- More");
+    pc.run("setdef [page]");
+    pc.enter("dir [full]");
+    pc.expect("-- More");
+    pc.send("q");
+    pc.expect_prompt();
+    pc.run("setdef [nopage]");
+    for command in ["dir [x]", "type [page]", "show [x]", "set", "initdir", "date x", "device x"] {
         refused(&mut pc, command, "Usage: ");
     }
 }

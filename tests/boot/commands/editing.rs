@@ -53,9 +53,10 @@ fn a_failed_save_keeps_the_old_file_and_the_text() {
     shows(&mut pc, "Line 22 ");
     pc.press("up up");
     shows(&mut pc, "Line 20 ");
-    let screen = pc.screen().to_string();
-    let rows: Vec<_> = screen.lines().skip(1).take(21).map(str::trim_end).collect();
-    assert_eq!(rows, text.lines().skip(19).take(21).collect::<Vec<_>>());
+    pc.expect_screen("lines 20 to 40", |screen| {
+        let screen = screen.to_string();
+        screen.lines().skip(1).take(21).map(str::trim_end).eq(text.lines().skip(19).take(21))
+    });
     pc.press("x f2");
     shows(&mut pc, "NOT SAVED: disk full");
     assert_eq!(disk.get("T"), text.as_bytes());
@@ -80,4 +81,38 @@ fn edit_and_pip_stay_inside_their_segments() {
     edit(&mut pc, "m:a", "hello\r\x0bx");
     pc.run("pip m:b=m:a[v]");
     assert_eq!(pc.run("pip con:=m:b"), "hello\n");
+}
+
+#[test]
+fn after_random_keys_the_screen_shows_what_is_saved() {
+    // Between the bars: text, movement, erasing, cutting and pasting, searching.
+    const KEYS: &str = "a|bc |\t|\r|\r|\x05|\x18|\x18|\x13|\x04|\x01|\x06|\x12|\x03|\x1b[F|\x1b[H|\
+        \x08|\x07|\x14|\x11y|\x19|\x0bc|\x15|\x11c|\x11r|\x11fa\r|\x11i30\r";
+    const WIDTH: usize = 79;
+    let keys: Vec<_> = KEYS.split('|').collect();
+    let text: String = (0..60).map(|number| "word ".repeat(number % 25) + "\r\n").collect();
+    let disk = HostDisk::blank(FAT_1440).with("T", &text);
+    let mut pc = setup(&disk).boot();
+    start(&mut pc, "b:t");
+    // The editor draws only when no key waits, so each round ends with a wait.
+    for round in 1..=20 {
+        let typed = noise(round, 25).into_iter().map(|it| keys[usize::from(it) % keys.len()]);
+        pc.send(typed.collect::<String>() + &format!("\x11f#{round}#\r"));
+        shows(&mut pc, &format!("Not found: #{round}#"));
+    }
+    pc.send("\x11r\x0bs");
+    shows(&mut pc, "Saved B:T");
+    let saved = disk.text("T");
+    assert!(saved != text && saved.matches('\r').count() == saved.matches("\r\n").count());
+    let expected = saved.lines().chain(std::iter::repeat("")).map(|line| {
+        let mut row = String::new();
+        for piece in line.split_inclusive('\t') {
+            row += &piece.replace('\t', &" ".repeat(8 - (row.len() + piece.len() - 1) % 8));
+        }
+        if row.len() > WIDTH { format!("{}>", &row[..WIDTH - 1]) } else { row }
+    });
+    let screen = pc.screen().to_string();
+    for (shown, expected) in screen.lines().skip(1).take(21).zip(expected) {
+        assert_eq!(shown.trim_end(), expected.trim_end());
+    }
 }

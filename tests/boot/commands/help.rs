@@ -17,10 +17,12 @@ fn texts() -> BTreeMap<String, String> {
 #[test]
 fn help_lists_and_shows_the_texts() {
     let mut pc = setup(&HostDisk::blank(FAT_1440)).boot();
-    let (texts, list) = (texts(), pc.run("help [nopage]"));
-    let listed = list.lines().skip(1).map(|line| line.split(' ').next().unwrap());
+    let (texts, list) = (texts(), pc.run("help all [nopage]"));
+    let listed = list.lines().map(|line| line.split(' ').next().unwrap());
     assert!(listed.eq(texts.keys()), "{list}");
+    assert!(pc.run("help").split_whitespace().take(texts.len()).eq(texts.keys()));
     assert_eq!(pc.run("help pip"), texts["PIP"]);
+    assert_eq!(pc.run("help del"), texts["ERA"]);
     refused(&mut pc, "help nothing", "no help on NOTHING");
 }
 

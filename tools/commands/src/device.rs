@@ -1,13 +1,16 @@
 //! DEVICE: lists the character devices, and sets a serial port's speed and the console's size.
 
 use crate::usage::Usage;
+use quartet_sdk::abi::shell::variable::{LAST_COLUMN, PAGE_LENGTH};
 use quartet_sdk::abi::system::SerialPort;
 use quartet_sdk::abi::{FarPtr, Segment};
 use quartet_sdk::arguments::number;
-use quartet_sdk::pager::Variable;
+use quartet_sdk::pager::last_column;
 use quartet_sdk::scanner::{Item, Scanner, Setting};
 use quartet_sdk::show::{Left, Padded};
-use quartet_sdk::{Arguments, OrFail, fail, keywords, print, println, program, raw, serial};
+use quartet_sdk::{
+    Arguments, OrFail, fail, keywords, print, println, program, raw, serial, variables,
+};
 
 const USAGE: Usage = Usage(include_str!("../help/DEVICE.txt"));
 /// Where the BIOS lists the addresses of the printer ports.
@@ -50,8 +53,8 @@ fn main(arguments: Arguments) {
 }
 
 fn show_console() {
-    let columns = u16::from(Variable::LastColumn.get()) + 1;
-    println!("CONSOLE  ", columns, " columns, ", Variable::PageLength.get(), " lines");
+    let columns = u16::from(last_column()) + 1;
+    println!("CONSOLE  ", columns, " columns, ", variables::get(PAGE_LENGTH)[0], " lines");
 }
 
 fn show_port(port: SerialPort) {
@@ -71,7 +74,7 @@ fn show_port(port: SerialPort) {
 }
 
 fn set_console<'a>(options: impl Iterator<Item = Setting<'a>>) {
-    let (mut last_column, mut lines) = (Variable::LastColumn.get(), Variable::PageLength.get());
+    let (mut last_column, mut lines) = (last_column(), variables::get(PAGE_LENGTH)[0]);
     for Setting { name, value } in options {
         match (Size::find(name), number(value, 10)) {
             (Some(Size::Page), None) => {}
@@ -80,8 +83,8 @@ fn set_console<'a>(options: impl Iterator<Item = Setting<'a>>) {
             _ => USAGE.refuse(name),
         }
     }
-    Variable::LastColumn.set(last_column);
-    Variable::PageLength.set(lines);
+    variables::set(LAST_COLUMN, [last_column; _]);
+    variables::set(PAGE_LENGTH, [lines; _]);
     show_console();
 }
 

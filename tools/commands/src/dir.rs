@@ -6,7 +6,7 @@ use quartet_sdk::abi::fcb::{Attributes, FileName, LabelOptions, RECORD};
 use quartet_sdk::arguments::number;
 use quartet_sdk::directory::{File, Listing};
 use quartet_sdk::file::{FileSpec, Result};
-use quartet_sdk::pager::{Pager, Variable};
+use quartet_sdk::pager::{Pager, last_column};
 use quartet_sdk::scanner::{Item, Scanner};
 use quartet_sdk::show::{Left, Padded, Text};
 use quartet_sdk::{Arguments, OrFail, drive, fail, keywords, listing, print, println, program};
@@ -14,7 +14,7 @@ use quartet_sdk::{Arguments, OrFail, drive, fail, keywords, listing, print, prin
 const USAGE: Usage = Usage(include_str!("../help/DIR.txt"));
 const MOST_NAMES: usize = 10;
 
-keywords!(Word: Attributes, Date, Dir, Drive, Exclude, Full, Length, NoPage, Ro, Rw, Size, Sys, User);
+keywords!(Word: Attributes, Date, Dir, Drive, Exclude, Full, Length, NoPage, Page, Ro, Rw, Size, Sys, User);
 
 #[derive(Default)]
 struct Request {
@@ -37,7 +37,7 @@ fn main(arguments: Arguments) {
     let listing = listing!();
     let mut found = false;
     for drive in drive::members(u16::MAX) {
-        found |= request.list(drive, listing).or_fail([drive.letter(), b':']);
+        found |= request.list(drive, listing).or_fail(drive);
     }
     if !found {
         fail!("No File");
@@ -92,12 +92,14 @@ impl Request {
             // In base 36, A is 10.
             Word::Drive => self.drives |= set_of(value, drive::in_use(), 36, 10)?,
             Word::User => self.users |= set_of(value, u16::MAX, 10, 0)?,
-            Word::Length => self.pager.length = number(value, 10)?.try_into().ok()?,
+            Word::Length => {
+                (self.pager.is_on, self.pager.length) = (true, number(value, 10)?.try_into().ok()?)
+            }
             _ if !value.is_empty() => return None,
             Word::Attributes | Word::Date | Word::Full => self.is_brief = false,
             Word::Size => self.is_brief = true,
             Word::Exclude => self.excludes = true,
-            Word::NoPage => self.pager.is_on = false,
+            Word::Page | Word::NoPage => self.pager.is_on = word == Word::Page,
             Word::Ro => self.required |= Attributes::READ_ONLY,
             Word::Rw => self.forbidden |= Attributes::READ_ONLY,
             Word::Sys => self.required |= Attributes::SYSTEM,
@@ -147,7 +149,7 @@ impl Request {
 
     fn print_brief(&mut self, files: &[File]) {
         const CELL: usize = 20;
-        for row in files.chunks(((usize::from(Variable::LastColumn.get()) + 1) / CELL).max(1)) {
+        for row in files.chunks(((usize::from(last_column()) + 1) / CELL).max(1)) {
             self.pager.begin_line();
             for (column, file) in row.iter().enumerate() {
                 let gap = if column == 0 { "" } else { "  " };

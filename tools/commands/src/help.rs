@@ -1,8 +1,8 @@
 //! HELP: the texts of `help/`, which the build script gathers into `TOPICS`.
 
-use quartet_sdk::pager::Pager;
+use quartet_sdk::pager::{Pager, last_column};
 use quartet_sdk::show::Left;
-use quartet_sdk::{Arguments, fail, println, program};
+use quartet_sdk::{Arguments, fail, print, println, program};
 
 /// Names and texts. A text's first line is its summary.
 const TOPICS: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/topics.rs"));
@@ -11,17 +11,18 @@ program!(main);
 
 fn main(mut arguments: Arguments) {
     let mut pager = Pager::default();
-    let word = arguments.next().unwrap_or_default();
-    if word.is_empty() || word.starts_with(b"[N") {
-        pager.is_on &= word.is_empty();
-        pager.begin_line();
-        println!("Type HELP and one of these names to learn more.");
-        for (name, text) in TOPICS {
-            pager.begin_line();
-            println!(Left(name, 9), summary(name, text));
+    let word = match arguments.next() {
+        None => return list_names(),
+        Some(b"ALL") => {
+            pager.is_on = arguments.next().is_none_or(|option| !option.starts_with(b"[N"));
+            for (name, text) in TOPICS {
+                pager.begin_line();
+                println!(Left(name, 9), lines(text).next().unwrap_or_default());
+            }
+            return;
         }
-        return;
-    }
+        Some(word) => word,
+    };
     let word = if crate::usage::asks_for_help(word) { b"HELP" } else { word };
     let word = word.strip_suffix(b".CMD").unwrap_or(word);
     let named = TOPICS.iter().find(|(name, _)| name.as_bytes() == word);
@@ -35,18 +36,20 @@ fn main(mut arguments: Arguments) {
     }
 }
 
+fn list_names() {
+    const CELL: u8 = 10;
+    for row in TOPICS.chunks(usize::from(last_column() / CELL).max(1)) {
+        row.iter().for_each(|(name, _)| print!(Left(name, CELL)));
+        println!();
+    }
+    println!("\nHELP and a name explains it. HELP ALL says what each is for.");
+}
+
 fn lines(text: &str) -> impl Iterator<Item = &[u8]> {
     text.as_bytes().trim_ascii_end().split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_end)
 }
 
-/// Without the command's name, if it starts with that.
-fn summary<'a>(name: &str, text: &'a str) -> &'a [u8] {
-    let line = lines(text).next().unwrap_or_default();
-    let rest = line.strip_prefix(name.as_bytes()).and_then(|rest| rest.strip_prefix(b": "));
-    rest.unwrap_or(line)
-}
-
-/// A command's other names, such as DEL for ERA, each start a line of its text.
+/// A command's other names, such as DEL for ERA, are on the first line of its usage.
 fn describes(text: &str, word: &[u8]) -> bool {
-    lines(text).any(|line| line.trim_ascii_start().split(|&byte| byte == b' ').next() == Some(word))
+    lines(text).nth(1).is_some_and(|line| line.split(|&byte| byte == b' ').any(|it| it == word))
 }

@@ -18,11 +18,11 @@ fn main(mut arguments: Arguments) {
     }
     let drive = label.real_drive();
     let subject = [drive.letter(), b':'];
-    let survey = drive::survey(drive).or_fail(subject);
+    let survey = drive::survey(drive).or_fail(drive);
     if survey.is_fat {
         return println!(subject, " is a FAT disk, which always has stamps");
     }
-    let entries = drive::parameters(drive).or_fail(subject).last_entry + 1;
+    let entries = drive::parameters(drive).or_fail(drive).last_entry + 1;
     let stamp_entries = entries / ENTRIES_TO_A_STAMP_ENTRY;
     if survey.stamp_entries >= stamp_entries {
         return println!(subject, " already has room for stamps");
@@ -38,7 +38,6 @@ fn main(mut arguments: Arguments) {
     }
     label.name = survey.label.map_or(FIRST_LABEL, |it| it.name);
     let options = LabelOptions(survey.label.map_or(0, |it| it.mode));
-    with_password(&mut label, |label| drive::set_label(label, options, None, true))
-        .or_fail(subject);
+    with_password(&mut label, |label| drive::set_label(label, options, None, true)).or_fail(drive);
     println!("Done. To start stamping: SET ", subject, "[CREATE=ON,UPDATE=ON]");
 }

@@ -160,12 +160,12 @@ impl Changes {
         if read_only == Some(false) {
             drive::label_options(drive)
                 .and_then(|_| drive::set_read_only(drive, false))
-                .or_fail(subject);
+                .or_fail(drive);
             println!(subject, " is read-write");
         }
         let (changed, values) = self.label_options;
         if !changed.is_empty() || self.label_name.is_some() || self.password.is_some() {
-            let survey = drive::survey(drive).or_fail(subject);
+            let survey = drive::survey(drive).or_fail(drive);
             if survey.is_fat {
                 fail!(
                     subject,
@@ -181,10 +181,10 @@ impl Changes {
                 drive::set_label(it, options, self.password.as_ref(), false)
             })
             .and_then(|()| show_label(drive))
-            .or_fail(subject);
+            .or_fail(drive);
         }
         if read_only == Some(true) {
-            drive::set_read_only(drive, true).or_fail(subject);
+            drive::set_read_only(drive, true).or_fail(drive);
             println!(subject, " is read-only");
         }
     }

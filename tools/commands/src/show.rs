@@ -38,7 +38,7 @@ fn main(arguments: Arguments) {
         // A disk that was used and has been taken out is no error.
         if is_named || drive == drive::current() || drive::label_options(drive).is_ok() {
             for &topic in topics.iter().flatten() {
-                show(drive, topic).or_fail([drive.letter(), b':']);
+                show(drive, topic).or_fail(drive);
             }
         }
     }

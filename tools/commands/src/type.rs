@@ -3,7 +3,7 @@
 use crate::usage::Usage;
 use quartet_sdk::abi::fcb::{Attributes, FileName};
 use quartet_sdk::file::{Error, FileSpec, Result};
-use quartet_sdk::pager::{Pager, Variable};
+use quartet_sdk::pager::{Pager, last_column};
 use quartet_sdk::scanner::{Item, Scanner};
 use quartet_sdk::show::Byte;
 use quartet_sdk::stream::{END_OF_TEXT, Reader};
@@ -52,7 +52,7 @@ fn main(arguments: Arguments) {
 fn show(spec: &FileSpec, pager: &mut Pager) -> Result<()> {
     let mut buffer = [[0; _]; 32];
     let mut file = Reader::open(spec, &mut buffer)?;
-    let width = if pager.is_on { u16::from(Variable::LastColumn.get()) } else { u16::MAX };
+    let width = if pager.is_on { u16::from(last_column()) } else { u16::MAX };
     let mut start = [0; 3];
     let start = match file.read(&mut start)? {
         [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return Err(Error::Utf16),

@@ -1,34 +1,15 @@
-//! Output that waits for a key after each screenful, and the console's size.
+//! Output that waits for a key after each screenful, and the console's width.
 
 use crate::console::{self, CONTROL_C};
-use crate::raw::call_with;
-use crate::{print, process};
-use quartet_abi::call::S_SYSVAR;
+use crate::{print, process, variables};
 use quartet_abi::process::return_code;
+use quartet_abi::shell::variable::{LAST_COLUMN, PAGE_LENGTH, PAGE_MODE};
 
 const ESCAPE: u8 = 0x1b;
 
-/// The system variables that describe the console.
-#[derive(Clone, Copy)]
-pub enum Variable {
-    LastColumn = 0,
-    PageLength = 1,
-    /// 0 means that commands page.
-    PageMode = 2,
-}
-
-impl Variable {
-    pub fn get(self) -> u8 {
-        let mut block = [self as u8, 0, 0];
-        call_with(S_SYSVAR, &mut block);
-        let [.., value] = block;
-        value
-    }
-
-    pub fn set(self, value: u8) {
-        const SET: u8 = 0xff;
-        call_with(S_SYSVAR, &mut [self as u8, SET, value]);
-    }
+/// One less than the console's width.
+pub fn last_column() -> u8 {
+    variables::get(LAST_COLUMN)[0]
 }
 
 pub struct Pager {
@@ -40,7 +21,11 @@ pub struct Pager {
 /// As the system's page mode and page length say.
 impl Default for Pager {
     fn default() -> Pager {
-        Pager { is_on: Variable::PageMode.get() == 0, length: Variable::PageLength.get(), shown: 0 }
+        Pager {
+            is_on: variables::get(PAGE_MODE)[0] != 0,
+            length: variables::get(PAGE_LENGTH)[0],
+            shown: 0,
+        }
     }
 }
 
