@@ -85,11 +85,12 @@ fn redirection_destroys_nothing_for_a_command_that_cannot_run() {
 fn sub_files_take_parameters_feed_programs_and_nest() {
     let mut pc = Setup::new()
         .program("act")
-        .file("ARGS.SUB", "\u{feff}; shows $$1\r\n\r\n  act t $2,$1$3 $$5 $SYS")
-        .file("TEXT.SUB", "echo $1\necho ^$1\n")
+        .file("ARGS.SUB", "\u{feff}; shows $$1\r\n\r\n  act\u{a0}t $2,$1$3 $$5 $SYS")
+        .file("TEXT.SUB", "echo $1\recho ^$1\r")
         .file("INPUT.SUB", "act l\n<one!$1\n<\n<unread\nact p\n<Z\nact l\n<^C\necho done\n")
         .file("OUTER.SUB", "args x y ! echo between\nact f\n:echo no\n?echo yes\n")
         .file("DEEP.SUB", "deep\necho never\n")
+        .file("LOOPS.SUB", "echo again\nloops\n")
         .file("STOPS.SUB", "nosuch\necho never\n")
         .file("LONG.SUB", format!("echo never\necho {}\n", "$1".repeat(100)))
         .boot();
@@ -113,8 +114,13 @@ fn sub_files_take_parameters_feed_programs_and_nest() {
         pc.expect(message);
         assert_eq!(pc.expect_prompt(), "");
     }
+    pc.enter("loops ! echo never");
+    (0..20).for_each(|_| drop(pc.expect("\nagain\n")));
+    pc.send("\x03");
+    pc.expect("^C");
+    assert_eq!(pc.expect_prompt(), "");
     assert_eq!(pc.run("act m"), free);
-    assert_lacks(&pc.serial_output(), "never");
+    assert_lacks(&pc.serial_output(), "\nnever");
 }
 
 #[test]
@@ -147,6 +153,9 @@ fn type_pages_on_request_and_tab_completes_names() {
     assert!(pc.expect("Press a key").ends_with("row 23\n"));
     pc.send(" ");
     assert_contains(&pc.expect_prompt(), "row 30");
+    for line in ["type zebra1.txt >out", "type zebra1.txt [page] >out"] {
+        assert_eq!(pc.run(line), "", "a file is never paged");
+    }
 
     for (keys, output) in
         [("type ze\t2\t", "second"), ("type a:zo\t", "animals"), ("type zebra2.\t", "second")]

@@ -3,6 +3,7 @@
 mod bochs;
 mod booting;
 mod booting_hard_disks;
+mod call_table;
 mod commands;
 mod console;
 mod consoles;

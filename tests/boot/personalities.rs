@@ -48,6 +48,12 @@ fn each_personality_answers_calls_as_its_manual_says() {
         assert_contains(&pc.expect_prompt(), line);
     }
 
+    pc.enter("under plus act l");
+    pc.send("x\r");
+    pc.expect("[x]");
+    pc.send("a\x0fb\r\r");
+    assert_contains(&pc.expect_prompt(), "a^Ob");
+
     pc.run("act o");
     assert_contains(&pc.run("act w ! type m:guarded.txt"), "Password");
     assert_lacks(&pc.run("under plus act w ! type m:guarded.txt"), "Password");

@@ -14,6 +14,8 @@ pub mod variable {
     pub const SEARCH_TYPES: u8 = 193;
     /// The ticks that the foreground gets for each one of the background's.
     pub const FOREGROUND_SHARE: u8 = 194;
+    /// Not 0 if the caller's output does not reach the screen. It cannot be set.
+    pub const IS_REDIRECTED: u8 = 195;
 
     /// The second byte of the argument, to set the variable from the bytes after it.
     pub const SET: u8 = 0xff;

@@ -70,6 +70,7 @@ impl<X: Machine> Kernel<X> {
         let [number, action] = self.machine.word(registers.argument()).to_le_bytes();
         let (sets, value) = (action == variable::SET, registers.argument().plus(2));
         let mut ticks = TICKS_PER_SECOND;
+        let mut is_redirected = self.context().output | self.context().background;
         let variables = &mut self.sup.variables;
         let bytes = match number {
             variable::LAST_COLUMN => variables.last_column.as_mut_bytes(),
@@ -82,6 +83,7 @@ impl<X: Machine> Kernel<X> {
             variable::SEARCH_DRIVES => &mut variables.search_drives,
             variable::SEARCH_TYPES => &mut variables.search_types,
             variable::FOREGROUND_SHARE => variables.foreground_share.as_mut_bytes(),
+            variable::IS_REDIRECTED => is_redirected.as_mut_bytes(),
             _ => return Err(Error::IllegalCall),
         };
         if sets {

@@ -91,6 +91,7 @@ L_WRITEBLK     equ 112
 F_DOS          equ 113
 F_SETDATE      equ 116
 M_ALLOC        equ 128
+M_ALLOC_ALIAS  equ 129
 M_FREE         equ 130
 DEV_POLL       equ 131
 DEV_WAITFLAG   equ 132
@@ -133,3 +134,6 @@ A_SET          equ 168
 A_GET          equ 169
 A_READBLK      equ 172
 A_WRITEBLK     equ 173
+P_SUBMIT       equ 202
+S_PORT         equ 210
+F_PASSWD_PARENT equ 211

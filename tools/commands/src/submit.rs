@@ -88,6 +88,8 @@ fn translate(line: &[u8], words: &Arguments, job: &mut Job) -> Result<(), &'stat
                     out.put(byte);
                 }
             }
+            // UTF-8's no-break space, as text copied from a web page has.
+            (0xc2, 0xa0) => out.put(b' '),
             (b'$', b'$') => out.put(b'$'),
             (ESCAPE, ESCAPE) if is_input => out.put(ESCAPE),
             (ESCAPE, next) if !is_input && SPECIAL.contains(&next) => {

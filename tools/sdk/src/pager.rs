@@ -3,7 +3,7 @@
 use crate::console::{self, CONTROL_C};
 use crate::{print, process, variables};
 use quartet_abi::process::return_code;
-use quartet_abi::shell::variable::{LAST_COLUMN, PAGE_LENGTH, PAGE_MODE};
+use quartet_abi::shell::variable::{IS_REDIRECTED, LAST_COLUMN, PAGE_LENGTH, PAGE_MODE};
 
 const ESCAPE: u8 = 0x1b;
 
@@ -31,10 +31,14 @@ impl Default for Pager {
 
 impl Pager {
     /// Call this before printing each line. Q, Esc or Ctrl-C at its prompt ends the program.
+    /// Output that goes to a file never pauses.
     #[inline(never)]
     pub fn begin_line(&mut self) {
         const PROMPT: &str = "-- More: Space for a page, Enter for a line, Q to stop --";
-        if self.is_on && self.shown >= self.length.max(2) - 1 {
+        if self.is_on
+            && self.shown >= self.length.max(2) - 1
+            && variables::get(IS_REDIRECTED)[0] == 0
+        {
             print!(PROMPT);
             let key = console::read_key();
             let stops = matches!(key, CONTROL_C | b'q' | b'Q' | ESCAPE);

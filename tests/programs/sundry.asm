@@ -1,0 +1,39 @@
+; Calls that need little testing. It leaves its shell a job and a default password.
+%include "check.inc"
+
+        PROGRAM
+        OS L_SET, 1
+        OS L_GET
+        CHECK_BYTE "default printer", al, 1
+        OS A_SET, 1
+        OS A_GET
+        CHECK_BYTE "default auxiliary device", al, 1
+
+        OS M_ALLOC_ALIAS, mpb
+        CHECK "129 allocates", ax, 0
+        CHECK "all that was wanted", [mpb + 2], 20h
+        OS M_FREE, mpb
+        CHECK "and it is the caller's", ax, 0
+
+        OS S_PORT, port
+        CHECK "COM1 exists", ax, 0
+        CHECK "it shows console 0", [port], 0
+        CHECK "at 115200 baud", [port + 2], 1
+        mov byte [port], 4
+        OS S_PORT, port
+        CHECK "there is no COM5", cx, 43
+
+        OS F_PASSWD_PARENT, secret
+
+        mov [job + 2], ds
+        OS P_SUBMIT, job
+        CHECK "submit", ax, 0
+        DONE
+
+mpb     dw 0, 10h, 20h, 0, 0
+port    db 0, 0ffh, 0, 0, 0, 0
+secret  db "SECRET  "
+job     dw .text, 0, .end - .text
+.text:  db "act l", 10, 13, "a", 13, 13, 13, 13
+.end:
+        END_PROGRAM
