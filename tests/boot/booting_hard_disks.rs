@@ -129,3 +129,17 @@ fn each_reason_for_a_hard_disk_not_to_boot_is_shown() {
     disk.write(PARTITION_TABLE + 16, &[0]);
     disk.expect(UNKIND_CHS, "No partition is active");
 }
+
+#[test]
+fn the_boot_partition_is_the_system_drive_and_takes_files() {
+    let files = [("PIP.CMD".to_owned(), fs::read(built("commands/PIP.CMD")).unwrap())];
+    for (bios, sectors, cluster) in [(&["BOOT=0x80"][..], 4_190_000, 64), (UNKIND_CHS, 70_000, 4)] {
+        let disk = HardDisk::formatted(16, 63, sectors, cluster).with(&files).with_system(0, WHOLE);
+        let mut pc = disk.start(bios);
+        pc.expect("C>");
+        pc.run("pip copy=quartet.sys[o]");
+        drop(pc);
+        let copy = disk.mtool("mtype").arg("::COPY").output().unwrap().stdout;
+        assert!(copy.starts_with(&fs::read(built("QUARTET.SYS")).unwrap()));
+    }
+}

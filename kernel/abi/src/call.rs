@@ -141,7 +141,7 @@ macro_rules! call_table {
             172 A_READBLK a_readblk "Read the auxiliary bytes that have arrived";
             173 A_WRITEBLK a_writeblk "Write the auxiliary bytes that fit";
             200 S_INSPECT s_inspect "Describe a memory region, open file or device (Quartet's own)";
-            201 S_DISK not_implemented "Read, write or format sectors of a disk (Quartet's own)";
+            201 S_DISK s_disk "Read, write or format sectors of a disk (Quartet's own)";
             202 P_SUBMIT p_submit "Give the console's shell a job to run next (Quartet's own)";
             210 S_PORT s_port "Describe a serial port, or set its speed (Quartet's own)";
             211 F_PASSWD_PARENT f_passwd "Set the default password, and the parent's too (Quartet's own)";

@@ -14,6 +14,8 @@ pub enum Fault {
     Damaged = 0x31,
     /// Data that an earlier call accepted could not be written.
     DataLost = 0x41,
+    /// A: and B: share one drive, which holds the other's disk.
+    OtherDiskIn = 0x51,
     ReadOnlyDisk = 0x02,
     WriteProtected = 0x12,
     ReadOnlyFile = 0x03,
@@ -21,6 +23,7 @@ pub enum Fault {
     InvalidDrive = 0x04,
     UnknownFormat = 0x14,
     DriveLocked = 0x24,
+    Fat32 = 0x34,
     FileOpen = 0x05,
     CloseChecksum = 0x06,
     Password = 0x07,
@@ -61,7 +64,7 @@ impl Fault {
     pub const fn message(self) -> &'static str {
         match self {
             Fault::DiskIo => "Disk I/O",
-            Fault::NoDisk => "Disk I/O (no disk in the drive)",
+            Fault::NoDisk | Fault::OtherDiskIn => "Disk I/O (no disk in the drive)",
             Fault::WrongDisk => "Disk I/O (disk changed while in use)",
             Fault::Damaged => "Disk I/O (damaged directory)",
             Fault::DataLost => "Disk I/O (earlier writes were lost)",
@@ -72,6 +75,7 @@ impl Fault {
             Fault::InvalidDrive => "Invalid Drive",
             Fault::UnknownFormat => "Invalid Drive (unformatted or unknown format)",
             Fault::DriveLocked => "Invalid Drive (locked by another process)",
+            Fault::Fat32 => "Invalid Drive (FAT32 is not supported)",
             Fault::FileOpen => "File Currently Open",
             Fault::CloseChecksum => "Close Checksum Error",
             Fault::Password => "Password Error",

@@ -88,10 +88,10 @@ impl CpmLayout {
     pub const TRACK: u8 = 32;
     /// In sectors: a smaller partition cannot be used, and of a larger one the rest is idle.
     pub const SMALLEST: u32 = 256;
-    pub const LARGEST: u32 = 1 << 20;
+    pub const LARGEST: u32 = (1 << 20) + Self::TRACK as u32;
 
     /// Blocks are the smallest of 2K to 16K of which there are at most 4,096. There is an entry
-    /// for every two blocks, rounded up to a power of two, but no more than 16 blocks hold.
+    /// for every two blocks, rounded up to a power of two, but no more than 16 blocks hold, nor 4,096.
     pub fn of_partition(sectors: u32) -> CpmLayout {
         let track = u32::from(Self::TRACK);
         let records = (sectors.clamp(Self::SMALLEST, Self::LARGEST) / track - 1) * track * 4;
@@ -100,7 +100,8 @@ impl CpmLayout {
             block_shift += 1;
         }
         let blocks = (records >> block_shift) as u16;
-        let directory_entries = (blocks / 2).clamp(64, 64 << block_shift).next_power_of_two();
+        let directory_entries =
+            (blocks / 2).clamp(64, 4096).min(64 << block_shift).next_power_of_two();
         CpmLayout { block_shift, blocks, directory_entries }
     }
 }

@@ -7,7 +7,7 @@
 //! |---|---|
 //! | `InvalidDrive` | No such unit, drive or operation |
 //! | `OutOfRange` | Sectors beyond the unit's end, or an impossible geometry |
-//! | `FileOpen` | Another process is using a drive of the unit, which is therefore not changed |
+//! | `FileOpen` | Another process is using a drive that would be changed |
 //! | `NoDisk`, `WriteProtected`, `DiskIo` | The BIOS's answer, after retries |
 
 use crate::FarPtr;

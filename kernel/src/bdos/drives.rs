@@ -16,7 +16,7 @@ const DEFAULT_DMA_OFFSET: u16 = 0x80;
 /// In DL, asks DRV_FLUSH to empty the cache as well.
 const PURGE: u8 = 0xFF;
 
-fn all_drives() -> impl Iterator<Item = Drive> {
+pub(super) fn all_drives() -> impl Iterator<Item = Drive> {
     (0..Drive::COUNT).map(Drive)
 }
 
@@ -56,7 +56,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     }
 
     /// A process, other than `except`, that has a claim on the drive.
-    fn user_of(&self, drive: Drive, except: ProcessId) -> Option<ProcessId> {
+    pub(super) fn user_of(&self, drive: Drive, except: ProcessId) -> Option<ProcessId> {
         let with_file = self.locks.opens.iter().find(|open| {
             open.process != except
                 && self.store.files[open.file.index()].drive == drive
@@ -79,7 +79,12 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     }
 
     /// Commits every file on some drives, and reports the last failure.
-    fn commit_drives(&mut self, request: &mut Request, drives: DriveSet, give_up: bool) -> Result {
+    pub(super) fn commit_drives(
+        &mut self,
+        request: &mut Request,
+        drives: DriveSet,
+        give_up: bool,
+    ) -> Result {
         let mut outcome = Ok(());
         for index in 0..self.locks.opens.len() {
             let open = self.locks.opens[index];

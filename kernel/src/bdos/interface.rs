@@ -49,6 +49,7 @@ pub enum FileCall {
     DrvLock,
     DrvUnlock,
     DrvGetlabel,
+    SDisk,
 }
 
 impl FileCall {

@@ -18,6 +18,7 @@ mod records;
 mod request;
 mod search;
 mod store;
+mod units;
 mod window;
 
 pub use interface::{Caller, Failure, FileCall, FileError, Reply};
@@ -55,7 +56,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         }
     }
 
-    /// Finds the drives, but reads no disk.
+    /// Finds the floppy drives and the RAM disk, but reads nothing.
     pub fn start(&mut self, workspace: Segment) {
         self.store.start(workspace);
     }
@@ -87,6 +88,9 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             && request.function.uses_one_drive()
         {
             return Err(Fault::DriveLocked);
+        }
+        if self.store.swapped_out != DriveSet::NONE {
+            self.check_disk_in(request)?;
         }
         match request.function {
             FileCall::FOpen => self.f_open(request),
@@ -124,6 +128,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             FileCall::DrvFree => self.drv_free(request),
             FileCall::DrvFlush => self.drv_flush(request),
             FileCall::DrvLock => self.drv_lock(request),
+            FileCall::SDisk => self.s_disk(request),
             FileCall::DrvUnlock => self.drv_unlock(request),
         }
     }

@@ -2,6 +2,7 @@
 //! asked; retries, geometry and DMA boundaries are the file system's business.
 
 use quartet_abi::FarPtr;
+use quartet_abi::raw_disk::FIRST_HARD_DISK;
 
 /// Bytes in a sector.
 pub const SECTOR: u16 = 512;
@@ -9,6 +10,23 @@ pub const SECTOR: u16 = 512;
 /// A physical drive as the BIOS numbers them: 0 and 1 are the floppy drives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Unit(pub u8);
+
+impl Unit {
+    pub const fn is_hard_disk(self) -> bool {
+        self.0 >= FIRST_HARD_DISK
+    }
+}
+
+/// A unit's size as the BIOS gives it now. For a floppy drive, that of its largest disk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Capacity {
+    pub cylinders: u16,
+    pub heads: u16,
+    pub sectors_per_track: u8,
+    /// The BIOS takes sector numbers, and so may reach beyond the geometry.
+    pub by_lba: bool,
+    pub sectors: u32,
+}
 
 /// The place of a sector. Sectors count from 1, the rest from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +48,8 @@ pub struct Transfer {
     pub direction: Direction,
     pub unit: Unit,
     pub start: Chs,
+    /// If given, stands for `start`, and the sectors need not be of one track.
+    pub lba: Option<u32>,
     pub sectors: u8,
     pub buffer: FarPtr,
 }
@@ -57,6 +77,17 @@ pub trait Disks {
     fn kind(&mut self, unit: Unit) -> DriveKind;
 
     fn transfer(&mut self, transfer: &Transfer) -> Result<(), DiskError>;
+
+    /// `None` if there is no such unit.
+    fn capacity(&mut self, _: Unit) -> Option<Capacity> {
+        None
+    }
+
+    /// Formats a whole track of a floppy with so many cylinders. The buffer holds four bytes for
+    /// each sector: its cylinder, head, number and size code.
+    fn format_track(&mut self, _track: &Transfer, _cylinders: u16) -> Result<(), DiskError> {
+        Err(DiskError::Failed)
+    }
 
     /// Resets the controller after a failure.
     fn reset(&mut self, unit: Unit);

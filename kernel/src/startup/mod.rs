@@ -12,6 +12,7 @@ use crate::bdos::{LOCK_LIMIT, OPEN_LIMIT};
 use crate::kernel::{Files, Published};
 use crate::machine::Machine;
 use crate::machine::devices::{LineSettings, PRINTERS, SERIAL_PORTS};
+use crate::machine::disk::Unit;
 use crate::machine::processor::{Register, Registers, Start, Vectors};
 use crate::mem::regions::{Purpose, Regions};
 use crate::process_id::{MAX_PROCESSES, ProcessId};
@@ -101,9 +102,8 @@ impl<X: Machine> Kernel<X> {
         (sysdat.printers, sysdat.printer_blocks, sysdat.character_devices) =
             (PRINTERS, PRINTERS, PRINTERS);
         (sysdat.auxiliary_blocks, sysdat.flag_count) = (SERIAL_PORTS, FLAGS);
-        (sysdat.system_drive, sysdat.boot_drive) = (boot.boot_unit, boot.boot_unit);
-        sysdat.temporary_drive = boot.boot_unit;
         (sysdat.lock_limit, sysdat.open_limit) = (LOCK_LIMIT as u8, OPEN_LIMIT as u8);
+        self.sup.boot_place = (Unit(boot.boot_unit), boot.boot_start);
         sysdat.ticks_per_second = TICKS_PER_SECOND;
         sysdat.bdos_version = Personality::Concurrent.version();
         sysdat.os_version = sysdat.bdos_version;
@@ -165,6 +165,7 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(crate) fn finish_startup(&mut self) {
         self.say_all(&[VERSION.as_bytes(), b"\r\n"]);
+        self.find_hard_disks();
         self.configure();
         for console in 1..self.public.sysdat.consoles {
             if let Err(error) = self.start_shell(console, priority::SHELL) {

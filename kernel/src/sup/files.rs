@@ -16,6 +16,7 @@ use crate::{Kernel, Result};
 use quartet_abi::error::FAILURE;
 use quartet_abi::fcb::{Fcb, FileName};
 use quartet_abi::file_error::Fault;
+use quartet_abi::system::SysDat;
 use quartet_abi::{Drive, FarPtr, Personality, User, call};
 
 /// What a physical or extended error does.
@@ -32,6 +33,8 @@ enum Job {
     Call(FileCall, FarPtr),
     EndProcess,
     Flush,
+    FindHardDisks,
+    DiskInserted(Drive),
 }
 
 pub(crate) type Outcome = core::result::Result<Reply, Failure>;
@@ -122,6 +125,8 @@ impl<X: Machine> Kernel<X> {
             Job::Call(function, argument) => outcome = files.call(&mut caller, function, argument),
             Job::EndProcess => outcome = files.end_process(&caller).and(DONE),
             Job::Flush => files.flush_all(),
+            Job::FindHardDisks => files.find_hard_disks(),
+            Job::DiskInserted(drive) => files.disk_inserted(drive),
         });
         self.process_mut().caller = caller;
         self.pd_mut().disk = caller.drive.0;
@@ -130,7 +135,55 @@ impl<X: Machine> Kernel<X> {
     }
 
     pub(crate) fn ask_files(&mut self, function: FileCall, argument: FarPtr) -> Outcome {
-        self.run_job(Job::Call(function, argument))
+        loop {
+            match self.run_job(Job::Call(function, argument)) {
+                Err(Failure { error: FileError::Fault(Fault::OtherDiskIn), drive, .. })
+                    if self.ask_for_disk(drive) => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// False if the user declines with Ctrl-C, or the process is being ended.
+    #[cold]
+    #[inline(never)]
+    fn ask_for_disk(&mut self, drive: Drive) -> bool {
+        if self.attach(self.my_console()).is_err() {
+            return false;
+        }
+        self.fresh_line();
+        self.say_all(&[b"Insert the disk for ", &[drive.letter()], b": and press a key.\r\n"]);
+        self.read_key(self.console_number()).is_ok_and(|key| key != Key::of(control(b'C')))
+            && self.run_job(Job::DiskInserted(drive)).is_ok()
+    }
+
+    /// Reads the partition tables at start-up. The caller moves to the drive that it booted from.
+    #[inline(always)]
+    pub(crate) fn find_hard_disks(&mut self) {
+        let _ = self.run_job(Job::FindHardDisks);
+        self.follow_boot_drive();
+        self.pd_mut().disk = self.public.sysdat.boot_drive;
+    }
+
+    /// The letter of the partition that the system came from can change with the tables.
+    fn follow_boot_drive(&mut self) {
+        let files = self.take_files();
+        let (unit, start) = self.sup.boot_place;
+        let now = files.drive_at(unit, start).unwrap_or_default().0;
+        self.return_files(files);
+        let SysDat { boot_drive, system_drive, temporary_drive, .. } = &mut self.public.sysdat;
+        let before = core::mem::replace(boot_drive, now);
+        for drive in [system_drive, temporary_drive] {
+            if *drive == before {
+                *drive = now;
+            }
+        }
+    }
+
+    pub(crate) fn s_disk(&mut self, registers: &mut Registers) -> Result {
+        let answer = self.file_call(registers, FileCall::SDisk);
+        self.follow_boot_drive();
+        answer
     }
 
     #[inline(never)]

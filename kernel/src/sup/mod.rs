@@ -23,6 +23,7 @@ pub(crate) mod stream;
 mod system;
 
 use crate::cio::MAX_CONSOLES;
+use crate::machine::disk::Unit;
 use crate::process_id::ProcessId;
 use crate::shell::job::Jobs;
 use quartet_abi::{Drive, Segment, User};
@@ -33,6 +34,8 @@ pub(crate) struct Sup {
     disk_holder: ProcessId,
     holder_priority: Option<u8>,
     pub rebooting: bool,
+    /// The unit and first sector of the drive from which the system was read.
+    pub boot_place: (Unit, u32),
     /// For each console, where a program has left a `$$$.SUB` for its shell.
     pub submitted: [Option<(Drive, User)>; MAX_CONSOLES],
     pub jobs: [Jobs; MAX_CONSOLES],

@@ -8,7 +8,9 @@ use std::rc::Rc;
 use quartet_abi::FarPtr;
 use quartet_kernel::bdos::formats::Geometry;
 use quartet_kernel::machine::Memory;
-use quartet_kernel::machine::disk::{Direction, DiskError, Disks, DriveKind, Transfer, Unit};
+use quartet_kernel::machine::disk::{
+    Capacity, Direction, DiskError, Disks, DriveKind, Transfer, Unit,
+};
 
 pub const SECTOR: usize = 512;
 
@@ -74,8 +76,52 @@ pub struct FloppyDrive {
     pub spinning: bool,
 }
 
+/// Its partitions are images of their own, which tools can judge.
+pub struct HardDisk {
+    pub capacity: Capacity,
+    /// By first sector.
+    pub partitions: Vec<(u32, Floppy)>,
+    pub other_sectors: HashMap<u32, Vec<u8>>,
+}
+
+impl HardDisk {
+    pub fn sector(&mut self, number: u32) -> &mut [u8] {
+        for (start, partition) in &mut self.partitions {
+            let offset = number.wrapping_sub(*start) as usize * SECTOR;
+            if offset < partition.image.len() {
+                return &mut partition.image[offset..][..SECTOR];
+            }
+        }
+        self.other_sectors.entry(number).or_insert(vec![0; SECTOR])
+    }
+
+    fn attempt(&mut self, ram: &Ram, transfer: &Transfer) -> Result<(), DiskError> {
+        let Transfer { direction, start, lba, sectors, buffer, .. } = *transfer;
+        let Capacity { heads, sectors_per_track, by_lba, .. } = self.capacity;
+        assert_eq!(lba.is_some(), by_lba);
+        let first = lba.unwrap_or_else(|| {
+            assert!(start.sector + sectors - 1 <= sectors_per_track, "ran off the track");
+            assert!(u16::from(start.head) < heads);
+            let track = u32::from(start.cylinder % 1024) * u32::from(heads) + u32::from(start.head);
+            track * u32::from(sectors_per_track) + u32::from(start.sector) - 1
+        });
+        if first + u32::from(sectors) > self.capacity.sectors {
+            return Err(DiskError::Failed);
+        }
+        for index in 0..u16::from(sectors) {
+            let (place, sector) = (buffer.plus(index * 512), self.sector(first + u32::from(index)));
+            match direction {
+                Direction::Read => ram.write(place, sector),
+                Direction::Write => ram.read(place, sector),
+            }
+        }
+        Ok(())
+    }
+}
+
 #[derive(Default)]
 pub struct Hardware {
+    pub hard_disks: Vec<HardDisk>,
     pub drives: [FloppyDrive; 2],
     pub extended_sectors: u32,
     pub transfers: usize,
@@ -97,10 +143,14 @@ pub struct Bios {
 
 impl Hardware {
     fn attempt(&mut self, ram: &Ram, transfer: &Transfer) -> Result<(), DiskError> {
-        let Transfer { direction, unit, start, sectors, buffer } = *transfer;
+        let Transfer { direction, unit, start, sectors, buffer, .. } = *transfer;
         let length = usize::from(sectors) * SECTOR;
         let last = start.sector + sectors - 1;
         assert!(buffer.linear() as usize % 0x1_0000 + length <= 0x1_0000, "crossed a DMA boundary");
+        assert!(usize::from(buffer.offset) + length <= 0x1_0000, "ran off the segment");
+        if let Some(index) = unit.0.checked_sub(0x80) {
+            return self.hard_disks[usize::from(index)].attempt(ram, transfer);
+        }
         assert!(last <= self.table_sectors, "went past the diskette table's last sector");
         assert!(!self.needs_reset, "tried again without a reset");
         let drive = &mut self.drives[usize::from(unit.0)];
@@ -148,6 +198,36 @@ impl Disks for Bios {
         hardware.transfers += 1;
         hardware.needs_reset = matches!(outcome, Err(DiskError::NotReady | DiskError::Failed));
         outcome
+    }
+
+    fn capacity(&mut self, unit: Unit) -> Option<Capacity> {
+        let hardware = self.hardware.borrow();
+        if let Some(index) = unit.0.checked_sub(0x80) {
+            return hardware.hard_disks.get(usize::from(index)).map(|disk| disk.capacity);
+        }
+        let floppy = Capacity {
+            cylinders: 80,
+            heads: 2,
+            sectors_per_track: 18,
+            by_lba: false,
+            sectors: 2880,
+        };
+        (hardware.drives.get(usize::from(unit.0))?.kind != DriveKind::Absent).then_some(floppy)
+    }
+
+    fn format_track(&mut self, track: &Transfer, cylinders: u16) -> Result<(), DiskError> {
+        let Transfer { start, sectors, buffer, .. } = *track;
+        let fields = (1..=sectors).flat_map(|number| [start.cylinder as u8, start.head, number, 2]);
+        assert!(fields.eq(self.ram.bytes(buffer, usize::from(sectors) * 4)));
+        let drive = &mut self.hardware.borrow_mut().drives[usize::from(track.unit.0)];
+        let disk = drive.disk.as_mut().ok_or(DiskError::NotReady)?;
+        assert_eq!(
+            (cylinders, sectors),
+            (disk.geometry.cylinders, disk.geometry.sectors_per_track)
+        );
+        let offset = disk.geometry.image_offset(start) as usize;
+        disk.image[offset..][..usize::from(sectors) * SECTOR].fill(0xF6);
+        Ok(())
     }
 
     fn reset(&mut self, _: Unit) {

@@ -3,11 +3,13 @@
 
 mod bios;
 mod calls;
+mod hard_disks;
 mod interchange;
 mod judges;
 mod model;
 mod passwords;
 mod power_cuts;
+mod raw_sectors;
 mod sharing;
 mod system;
 mod trouble;

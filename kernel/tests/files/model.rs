@@ -157,7 +157,7 @@ impl Model {
         done
     }
 
-    fn assert_other_tools_agree(&mut self) {
+    pub fn assert_other_tools_agree(&mut self) {
         self.program.end().unwrap();
         let disk = self.program.system.disk();
         let found = disk.files();

@@ -50,12 +50,17 @@ impl System {
         let mut hardware = Hardware::default();
         hardware.drives.iter_mut().for_each(|drive| drive.kind = kind);
         hardware.extended_sectors = extended_sectors;
+        let system = System::on(hardware, workspace);
+        system.insert(0, Some(floppy));
+        system
+    }
+
+    pub fn on(hardware: Hardware, workspace: Segment) -> System {
         let bios = Bios { ram: Ram::new(), hardware: Rc::new(RefCell::new(hardware)) };
         let mut files = Files::new(bios.ram.clone(), bios.clone());
         files.start(workspace);
-        let system = System { files: Rc::new(RefCell::new(files)), bios };
-        system.insert(0, Some(floppy));
-        system
+        files.find_hard_disks();
+        System { files: Rc::new(RefCell::new(files)), bios }
     }
 
     pub fn hardware(&self) -> RefMut<'_, Hardware> {
@@ -77,9 +82,11 @@ impl System {
         std::mem::replace(&mut drive.disk, floppy)
     }
 
-    /// A copy of the disk in A:.
+    /// A copy of the disk in A:, or failing that of the first partition.
     pub fn disk(&self) -> Floppy {
-        self.hardware().drives[0].disk.clone().unwrap()
+        let hardware = self.hardware();
+        let floppy = hardware.drives[0].disk.clone();
+        floppy.unwrap_or_else(|| hardware.hard_disks[0].partitions[0].1.clone())
     }
 
     pub fn program(&self, number: u8) -> Program {

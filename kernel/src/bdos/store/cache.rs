@@ -133,7 +133,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// Fills new blocks or clusters with zeros, so that no file shows another's old data.
     pub(super) fn clear_units(&mut self, first_sector: u32, units: u16) -> Result {
         self.slots.begin_writing();
-        let end = first_sector + u32::from(units << self.volume.layout.unit_shift);
+        let mut sectors = units << self.volume.layout.unit_shift;
+        if self.is_fat() {
+            // Nothing beyond a FAT file's size is ever read, so a large cluster needs no more.
+            sectors = sectors.min(DATA.len() as u16 / 2);
+        }
+        let end = first_sector + u32::from(sectors);
         let mut sector = first_sector;
         while sector < end {
             let key = self.key(sector);

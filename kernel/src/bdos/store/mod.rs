@@ -17,6 +17,8 @@ mod fat;
 mod file;
 mod mount;
 mod parameters;
+mod partitions;
+mod raw;
 mod slots;
 mod volume;
 mod workspace;
@@ -25,6 +27,7 @@ pub use cache::Span;
 pub use directory::{Cursor, blank};
 pub use file::{File, FileId, MAX_FILES};
 use quartet_abi::file_error::Fault;
+use quartet_abi::raw_disk::MAX_HARD_DISKS;
 use quartet_abi::time::Stamp;
 use quartet_abi::{Drive, Segment};
 use slots::Slots;
@@ -32,7 +35,7 @@ pub use volume::{DriveSet, Format, Volume};
 pub use workspace::Workspace;
 
 use crate::machine::Memory;
-use crate::machine::disk::Disks;
+use crate::machine::disk::{Capacity, Disks};
 
 pub type Result<T = ()> = core::result::Result<T, Fault>;
 
@@ -51,6 +54,9 @@ pub struct Store<M, D> {
     confirmed: DriveSet,
     /// The drive whose allocation vector is in the shared area.
     shared_vector: Option<Drive>,
+    /// On a machine with one floppy drive, whichever of A: and B: has not got its disk in there.
+    pub swapped_out: DriveSet,
+    hard_disks: [Option<Capacity>; MAX_HARD_DISKS as usize],
     slots: Slots,
     volumes: [Volume; Drive::COUNT as usize],
     /// An operation works on a copy of its file, and the caller stores that back.
@@ -69,6 +75,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
             read_only: DriveSet::NONE,
             confirmed: DriveSet::NONE,
             shared_vector: None,
+            swapped_out: DriveSet::NONE,
+            hard_disks: [None; MAX_HARD_DISKS as usize],
             slots: Slots::EMPTY,
             volumes: [Volume::ABSENT; Drive::COUNT as usize],
             files: [File::UNUSED; MAX_FILES],

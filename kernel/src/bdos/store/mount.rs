@@ -5,6 +5,7 @@
 
 use quartet_abi::fcb::{DirectoryEntry, LabelOptions};
 use quartet_abi::file_error::Fault;
+use quartet_abi::partition::{CPM_MARK, CPM_MARK_OFFSET, CpmLayout};
 use quartet_abi::{Drive, FarPtr};
 use zerocopy::IntoBytes;
 
@@ -18,6 +19,8 @@ use crate::machine::disk::{Disks, SECTOR};
 
 /// DOS lays out nine sectors even on a track of which it will use eight.
 const SHORTEST_DOS_TRACK: u8 = 9;
+/// What the cache takes for a track of a partition, and so reads at once.
+const PARTITION_TRACK: u8 = 16;
 
 /// What one reading of a directory found.
 struct Survey {
@@ -57,6 +60,25 @@ impl<M: Memory, D: Disks> Store<M, D> {
         self.read_only.remove(self.volume.drive);
     }
 
+    /// The selected drive's disk may have been changed unnoticed.
+    pub fn doubt_disk(&mut self) {
+        if self.volume.is_removable() {
+            self.volume.suspect = true;
+            self.slots.forget_clean(METADATA, self.volume.drive);
+            self.forget_data();
+        }
+    }
+
+    /// Drops all that is known of the selected drive's disk, and so ends its open files.
+    pub fn forget_disk(&mut self) {
+        self.abandon_data();
+        self.slots.forget_clean(METADATA, self.volume.drive);
+        self.read_only.remove(self.volume.drive);
+        let volume = &mut self.volume;
+        volume.generation = volume.generation.wrapping_add(1);
+        (volume.layout, volume.logged_in, volume.rover) = (Layout::UNKNOWN, false, 0);
+    }
+
     pub(super) fn confirm_disk(&mut self) -> Result {
         if self.is_same_disk()? { Ok(()) } else { Err(Fault::WrongDisk) }
     }
@@ -68,7 +90,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
             return Ok(true);
         }
         if self.volume.device == Device::FloppyWithChangeLine
-            && self.disks.changed(self.volume.unit())
+            && self.disks.changed(self.volume.area.unit)
         {
             self.volume.suspect = true;
             self.forget_data();
@@ -121,15 +143,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     fn mount(&mut self) -> Result {
         let drive = self.volume.drive;
-        self.abandon_data();
-        self.slots.forget_clean(METADATA, drive);
-        self.read_only.remove(drive);
-        self.volume.generation = self.volume.generation.wrapping_add(1);
-        self.volume.rover = 0;
+        self.forget_disk();
         if self.volume.device == Device::Ram {
             self.format_ram_disk()?;
+        } else if self.volume.device == Device::Partition {
+            self.recognise_partition()?;
         } else {
-            self.volume.layout = Layout::UNKNOWN;
             self.volume.layout.geometry.sectors_per_track = SHORTEST_DOS_TRACK;
             self.recognise()?;
         }
@@ -143,6 +162,21 @@ impl<M: Memory, D: Disks> Store<M, D> {
         self.volume.label = survey.label;
         self.volume.suspect = false;
         self.confirmed.insert(drive);
+        Ok(())
+    }
+
+    fn recognise_partition(&mut self) -> Result {
+        let first = self.read_sector(0)?;
+        let sectors = self.volume.area.sectors;
+        let mark: [u8; 8] = self.memory.get(first.plus(CPM_MARK_OFFSET));
+        if mark == CPM_MARK && sectors >= CpmLayout::SMALLEST {
+            self.adopt_cpm_partition(sectors)?;
+        } else {
+            let boot = self.memory.get(first);
+            let layout = super::fat::layout_from_boot_sector(&boot, Some(sectors))?;
+            self.volume.layout = layout.ok_or(Fault::UnknownFormat)?;
+        }
+        self.volume.layout.geometry.sectors_per_track = PARTITION_TRACK;
         Ok(())
     }
 
@@ -177,7 +211,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     fn adopt_fat(&mut self, first_sector: FarPtr) -> Result<bool> {
-        let mut layout = super::fat::layout_from_boot_sector(&self.memory.get(first_sector))?;
+        let mut layout = super::fat::layout_from_boot_sector(&self.memory.get(first_sector), None)?;
         if layout.is_none() {
             let fat = self.read_sector(1)?;
             layout = super::fat::layout_from_media_byte(self.memory.get(fat));

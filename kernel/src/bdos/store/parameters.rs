@@ -45,7 +45,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
             return self.vector(None);
         }
         let blocks = self.volume.layout.blocks();
-        let free = (self.free_records()? >> blocks.shift) as u16;
+        let free = (self.free_records()? >> blocks.shift).min(blocks.count.into()) as u16;
         let vector = self.blank_vector()?;
         for block in free..blocks.count {
             self.mark_block(vector, block - free);

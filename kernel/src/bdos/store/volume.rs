@@ -2,6 +2,7 @@
 
 use quartet_abi::Drive;
 use quartet_abi::fcb::{DirectoryEntry, LabelOptions};
+use quartet_abi::partition::PartitionType;
 
 use super::cpm::Blocks;
 use crate::bdos::formats::{Geometry, TrackOrder};
@@ -43,6 +44,7 @@ pub enum Device {
     Floppy,
     FloppyWithChangeLine,
     Ram,
+    Partition,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -118,10 +120,32 @@ impl Signature {
     pub const BLANK: Signature = Signature { sum: 0, owners: 0 };
 }
 
+/// The part of a unit that a drive stands for. A floppy drive's has no size.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Area {
+    pub unit: Unit,
+    pub kind: PartitionType,
+    pub start: u32,
+    pub sectors: u32,
+}
+
+impl Area {
+    pub const NONE: Area =
+        Area { unit: Unit(0), kind: PartitionType::UNUSED, start: 0, sectors: 0 };
+
+    #[inline(never)]
+    pub fn overlaps(&self, unit: Unit, start: u32, sectors: u32) -> bool {
+        self.unit == unit
+            && self.start < start.saturating_add(sectors)
+            && start < self.start + self.sectors
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Volume {
     pub drive: Drive,
     pub(super) device: Device,
+    pub area: Area,
     pub layout: Layout,
     /// Counts the disks that the drive has held.
     pub generation: u16,
@@ -146,6 +170,7 @@ impl Volume {
     pub(super) const ABSENT: Volume = Volume {
         drive: Drive(0),
         device: Device::Absent,
+        area: Area::NONE,
         layout: Layout::UNKNOWN,
         generation: 0,
         losses: 0,
@@ -167,7 +192,8 @@ impl Volume {
         matches!(self.device, Device::Floppy | Device::FloppyWithChangeLine)
     }
 
-    pub(super) fn unit(&self) -> Unit {
-        Unit(self.drive.0)
+    /// The RAM disk has none.
+    pub fn unit(&self) -> Option<Unit> {
+        (!matches!(self.device, Device::Absent | Device::Ram)).then_some(self.area.unit)
     }
 }

@@ -8,15 +8,13 @@ mod stamps;
 pub use extents::Extent;
 use quartet_abi::fcb::{DirectoryEntry, EXTENT_RECORDS, FileName, LabelOptions, Xfcb};
 use quartet_abi::file_error::Fault;
+use quartet_abi::partition::CpmLayout;
 
 use super::volume::{ENTRIES_PER_SECTOR, ENTRY, Format, Layout, RECORD_SHIFT};
 use super::{Result, Store, blank};
 use crate::bdos::formats::{CpmFormat, Geometry, TrackOrder};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
-
-/// 512 MiB.
-const LARGEST_DRIVE: u32 = 1 << 20;
 
 /// The size and number of a drive's blocks, from which the shape of its entries follows.
 #[derive(Clone, Copy)]
@@ -105,19 +103,27 @@ impl<M: Memory, D: Disks> Store<M, D> {
         Ok(())
     }
 
-    /// Lays an empty directory, with stamps and passwords enabled, over extended memory.
-    pub(super) fn format_ram_disk(&mut self) -> Result {
-        let blocks = Blocks::covering(self.disks.extended_sectors().min(LARGEST_DRIVE));
-        let entries = (blocks.count / 2).clamp(64, 4096).next_power_of_two();
+    pub(super) fn adopt_cpm_partition(&mut self, sectors: u32) -> Result {
+        let CpmLayout { block_shift, blocks, directory_entries } = CpmLayout::of_partition(sectors);
         self.adopt_cpm(Some(&CpmFormat {
             name: "",
             format_byte: 0,
-            geometry: Geometry::new(0, 1, 8, TrackOrder::Alternating),
-            reserved_tracks: 0,
-            block_shift: blocks.shift,
-            blocks: blocks.count,
-            directory_entries: entries,
-        }))?;
+            geometry: Geometry::new(0, 1, CpmLayout::TRACK, TrackOrder::Alternating),
+            reserved_tracks: 1,
+            block_shift,
+            blocks,
+            directory_entries,
+        }))
+    }
+
+    /// Lays an empty directory, with stamps and passwords enabled, over extended memory.
+    pub(super) fn format_ram_disk(&mut self) -> Result {
+        // It is laid out as a partition whose reserved track is missing.
+        let sectors = self.disks.extended_sectors();
+        self.adopt_cpm_partition(sectors + u32::from(CpmLayout::TRACK))?;
+        let layout = &mut self.volume.layout;
+        (layout.directory, layout.data, layout.geometry.sectors_per_track) = (0, 0, 8);
+        let entries = layout.entries;
         let slot = self.slots.scratch();
         let buffer = self.workspace.buffer(slot);
         self.memory.fill_words(buffer, 0, SECTOR / 2);

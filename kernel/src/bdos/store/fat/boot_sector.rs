@@ -8,8 +8,12 @@ use crate::bdos::store::Result;
 use crate::bdos::store::volume::{ENTRIES_PER_SECTOR, Format, Layout};
 use crate::machine::disk::SECTOR;
 
-/// One more would make it FAT16.
-const MOST_CLUSTERS: u16 = 4084;
+/// One more would make it FAT16, and FAT32.
+pub const MOST_FAT12_CLUSTERS: u16 = 4084;
+const MOST_FAT16_CLUSTERS: u32 = 65524;
+/// In sectors.
+const LARGEST_CLUSTER: u8 = 64;
+const FLOPPY_CYLINDERS: u32 = 256;
 const LOWEST_MEDIA_BYTE: u8 = 0xF0;
 /// Disks from before the BIOS parameter block have these, and 40 cylinders.
 const LOWEST_OLD_MEDIA_BYTE: u8 = 0xFC;
@@ -30,15 +34,28 @@ pub struct BootSector {
     sectors_per_fat: u16,
     sectors_per_track: u16,
     heads: u16,
+    hidden_sectors: u32,
+    /// Counts if `sectors` is 0.
+    many_sectors: u32,
 }
 
 /// `None` if there is no parameter block; an error if it describes a disk that we cannot use.
-pub fn layout_from_boot_sector(boot: &BootSector) -> Result<Option<Layout>> {
+/// `partition` is the size of the one that it was found in.
+pub fn layout_from_boot_sector(
+    boot: &BootSector,
+    partition: Option<u32>,
+) -> Result<Option<Layout>> {
     let present = { boot.bytes_per_sector }.is_power_of_two()
         && boot.sectors_per_cluster.is_power_of_two()
         && boot.media_byte >= LOWEST_MEDIA_BYTE
         && matches!(boot.fat_copies, 1 | 2);
-    if present { layout(boot).map(Some).ok_or(Fault::UnknownFormat) } else { Ok(None) }
+    if !present {
+        Ok(None)
+    } else if boot.sectors_per_fat == 0 && boot.directory_entries == 0 {
+        Err(Fault::Fat32)
+    } else {
+        layout(boot, partition).map(Some).ok_or(Fault::UnknownFormat)
+    }
 }
 
 /// For a disk without a parameter block, from the start of its FAT.
@@ -47,7 +64,7 @@ pub fn layout_from_media_byte([media_byte, filler @ ..]: [u8; 3]) -> Option<Layo
         return None;
     }
     let format = FAT_FORMATS.iter().find(|format| format.media_byte == media_byte)?;
-    layout(&BootSector {
+    let boot = BootSector {
         bytes_per_sector: SECTOR,
         sectors_per_cluster: format.sectors_per_cluster,
         reserved_sectors: 1,
@@ -58,24 +75,33 @@ pub fn layout_from_media_byte([media_byte, filler @ ..]: [u8; 3]) -> Option<Layo
         sectors_per_track: format.geometry.sectors_per_track.into(),
         heads: format.geometry.heads.into(),
         ..BootSector::default()
-    })
+    };
+    layout(&boot, None)
 }
 
 #[inline(never)]
-fn layout(boot: &BootSector) -> Option<Layout> {
+fn layout(boot: &BootSector, partition: Option<u32>) -> Option<Layout> {
     let fat_sectors = u32::from(boot.sectors_per_fat);
     let directory = u32::from(boot.reserved_sectors) + fat_sectors * u32::from(boot.fat_copies);
     let data = directory + u32::from(boot.directory_entries.div_ceil(ENTRIES_PER_SECTOR));
     let unit_shift = boot.sectors_per_cluster.trailing_zeros() as u8;
-    let units = (u32::from(boot.sectors).checked_sub(data)? >> unit_shift) as u16;
+    let sectors = if boot.sectors == 0 { boot.many_sectors } else { boot.sectors.into() };
+    let units = sectors.checked_sub(data)? >> unit_shift;
+    let nibbles = if units > MOST_FAT12_CLUSTERS.into() { 4 } else { 3 };
+    let (heads, per_track) = (boot.heads as u8, boot.sectors_per_track as u8);
+    // A partition's geometry may be that of another machine, and is not used.
+    let room = match (partition, boot.heads, boot.sectors_per_track) {
+        (Some(room), ..) => room,
+        (None, 1 | 2, 1..=LONGEST_TRACK) => FLOPPY_CYLINDERS * u32::from(heads * per_track),
+        _ => 0,
+    };
     let usable = boot.bytes_per_sector == SECTOR
         && boot.reserved_sectors != 0
+        && boot.sectors_per_cluster <= LARGEST_CLUSTER
         && matches!(boot.directory_entries, 1..=0x8000)
-        && matches!(boot.sectors_per_track, 1..=LONGEST_TRACK)
-        && matches!(boot.heads, 1 | 2)
-        && matches!(units, 1..=MOST_CLUSTERS)
-        && (u32::from(units) + 2) * 3 <= fat_sectors * u32::from(SECTOR) * 2;
-    let (heads, per_track) = (boot.heads as u8, boot.sectors_per_track as u8);
+        && data + (units << unit_shift) <= room
+        && matches!(units, 1..=MOST_FAT16_CLUSTERS)
+        && (units + 2) * nibbles <= fat_sectors * u32::from(SECTOR) * 2;
     usable.then_some(Layout {
         format: Format::Fat,
         // Alternating tracks are found without knowing the number of cylinders.
@@ -84,7 +110,7 @@ fn layout(boot: &BootSector) -> Option<Layout> {
         entries: boot.directory_entries,
         data,
         unit_shift,
-        units,
+        units: units as u16,
         fat: boot.reserved_sectors,
         sectors_per_fat: boot.sectors_per_fat,
         fat_copies: boot.fat_copies,

@@ -1,4 +1,4 @@
-//! The FAT12 format: root directories, shown to programs as CP/M's.
+//! The FAT12 and FAT16 formats: root directories, shown to programs as CP/M's.
 //!
 //! A file's size is trusted over its chain, since the size is written last when the file grows and
 //! first when it shrinks. A power cut can lose clusters, but never gives one to two files.

@@ -4,14 +4,16 @@
 use quartet_abi::FarPtr;
 use quartet_abi::file_error::Fault;
 
+use super::boot_sector::MOST_FAT12_CLUSTERS;
 use crate::bdos::store::{File, Result, Store};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
 
 const FREE: u16 = 0;
 const FIRST_CLUSTER: u16 = 2;
-pub const END_OF_CHAIN: u16 = 0xFFF;
-const ENTRY_MASK: u16 = 0xFFF;
+pub const END_OF_CHAIN: u16 = 0xFFFF;
+const FAT12_MASK: u16 = 0xFFF;
+const SECTOR_BYTES: u32 = SECTOR as u32;
 /// Bounds the work of looking ahead along a chain.
 const LONGEST_RUN: u16 = 256;
 /// Sectors of the table read at once.
@@ -71,34 +73,44 @@ impl<M: Memory, D: Disks> Store<M, D> {
             + (u32::from(cluster - FIRST_CLUSTER) << self.volume.layout.unit_shift)
     }
 
-    fn table_sector(&self, offset: u16) -> u32 {
-        u32::from(self.volume.layout.fat) + u32::from(offset / SECTOR)
+    fn table_sector(&self, offset: u32) -> u32 {
+        u32::from(self.volume.layout.fat) + offset / SECTOR_BYTES
     }
 
-    fn table_byte(&mut self, offset: u16) -> Result<FarPtr> {
-        let ahead = (self.volume.layout.sectors_per_fat - offset / SECTOR).min(READ_AHEAD);
-        let slot = self.metadata(self.table_sector(offset), ahead.into())?;
-        Ok(self.workspace.buffer(slot).plus(offset % SECTOR))
+    fn table_byte(&mut self, offset: u32) -> Result<FarPtr> {
+        let left = self.volume.layout.sectors_per_fat - (offset / SECTOR_BYTES) as u16;
+        let slot = self.metadata(self.table_sector(offset), left.min(READ_AHEAD).into())?;
+        Ok(self.workspace.buffer(slot).plus(offset as u16 % SECTOR))
     }
 
-    /// The two bytes that hold a cluster's 12 bits. They may lie in different sectors.
-    fn table_word(&mut self, offset: u16) -> Result<u16> {
+    /// The two bytes that hold a cluster's entry. In FAT12 they may lie in different sectors.
+    fn table_word(&mut self, offset: u32) -> Result<u16> {
         let place = self.table_byte(offset)?;
         let mut bytes = self.memory.word(place).to_le_bytes();
-        if offset % SECTOR == SECTOR - 1 {
+        if offset as u16 % SECTOR == SECTOR - 1 {
             let place = self.table_byte(offset + 1)?;
             bytes[1] = self.memory.byte(place);
         }
         Ok(u16::from_le_bytes(bytes))
     }
 
+    /// The offset of those bytes in the table, and the entry's shift and mask within them.
+    fn place_in_table(&self, cluster: u16) -> (u32, u16, u16) {
+        if self.volume.layout.units > MOST_FAT12_CLUSTERS {
+            (u32::from(cluster) * 2, 0, u16::MAX)
+        } else {
+            ((cluster + cluster / 2).into(), cluster % 2 * 4, FAT12_MASK)
+        }
+    }
+
     pub(super) fn next_cluster(&mut self, cluster: u16) -> Result<u16> {
-        Ok(self.table_word(cluster + cluster / 2)? >> (cluster % 2 * 4) & ENTRY_MASK)
+        let (offset, shift, mask) = self.place_in_table(cluster);
+        Ok(self.table_word(offset)? >> shift & mask)
     }
 
     pub(super) fn set_next_cluster(&mut self, cluster: u16, next: u16) -> Result {
-        let (offset, shift) = (cluster + cluster / 2, cluster % 2 * 4);
-        let word = self.table_word(offset)? & !(ENTRY_MASK << shift) | next << shift;
+        let (offset, shift, mask) = self.place_in_table(cluster);
+        let word = self.table_word(offset)? & !(mask << shift) | (next & mask) << shift;
         let [low, high] = word.to_le_bytes();
         // A power cut may fall between the two bytes. In this order, the half-changed end of a
         // chain lies beyond any floppy's clusters, and so leads into no other file.
@@ -111,9 +123,9 @@ impl<M: Memory, D: Disks> Store<M, D> {
         }
     }
 
-    fn set_table_byte(&mut self, offset: u16, byte: u8) -> Result {
+    fn set_table_byte(&mut self, offset: u32, byte: u8) -> Result {
         let sector = self.edit_metadata(self.table_sector(offset))?;
-        self.memory.set_byte(sector.plus(offset % SECTOR), byte);
+        self.memory.set_byte(sector.plus(offset as u16 % SECTOR), byte);
         Ok(())
     }
 
