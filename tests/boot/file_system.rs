@@ -36,3 +36,12 @@ fn two_processes_lose_no_update_under_record_locks() {
         assert_eq!(disk.get("LEDGER.DAT")[..2], 200u16.to_le_bytes());
     }
 }
+
+#[test]
+fn raw_sectors_are_numbered_as_in_an_image() {
+    let disk = HostDisk::blank(FAT_1440);
+    let mut expected = std::fs::read(disk.path()).unwrap();
+    Setup::new().program("rawdisk").b(&disk).boot().passes("rawdisk");
+    expected[35 * 512..37 * 512].fill(0x5A);
+    assert!(std::fs::read(disk.path()).unwrap() == expected);
+}
