@@ -43,7 +43,7 @@ export B PROGRAMS
 help:
 	@$(info $(HELP)):
 
-IMAGES := $(foreach kind,.img -cpm.img -720.img -1200.img,build/quartet$(kind))
+IMAGES := $(foreach kind,.img -cpm.img -720.img -1200.img -hd.img,build/quartet$(kind))
 image: $(IMAGES) build/boot-mbr.bin build/boot-hd.bin build/sdk_checks/.linked
 
 run: build/quartet.img
@@ -126,6 +126,10 @@ ESSENTIALS = build/QUARTET.SYS $(filter %/CCONFIG.SYS,$(ON_DISK)) $(INSTALLERS)
 build/quartet-720.img build/quartet-1200.img: build/quartet-%.img: build/boot-fat.bin $(IMAGE_INPUTS)
 	@build/quartet mkimage --format fat$* --boot-sector $< --output $@ --what-fits \
 		$(ESSENTIALS) $(filter-out $(ESSENTIALS),$(ON_DISK))
+
+build/quartet-hd.img: build/boot-hd.bin build/boot-mbr.bin $(IMAGE_INPUTS)
+	@build/quartet mkimage --format hard-disk --mbr build/boot-mbr.bin --boot-sector $< \
+		--output $@ $(ON_DISK)
 
 build/quartet-cpm.img: build/boot-cpm.bin $(IMAGE_INPUTS)
 	build/quartet mkimage --format cpm --boot-sector $< --output $@ $(ON_DISK)

@@ -4,7 +4,8 @@ use std::fs;
 use std::os::unix::fs::FileExt;
 use std::process::Command;
 
-use quartet_tests::{Pc, Setup, built, noise, run_tool};
+use quartet::emulator::{Emulator, QemuOptions};
+use quartet_tests::{Setup, built, noise, run_tool};
 use tempfile::{NamedTempFile, TempDir};
 
 const SECTOR: u64 = 512;
@@ -74,21 +75,56 @@ impl HardDisk {
         disk.with(&[("QUARTET.SYS".to_owned(), system)])
     }
 
-    fn start(&self, bios: &[&str]) -> Pc {
-        let setup = Setup::new().machine(|config| {
+    fn in_pc(&self, setup: Setup) -> Setup {
+        setup.machine(|config| {
             (config.hard_disk, config.boots_hard_disk) = (Some(self.image.path().into()), true)
-        });
-        setup.odd_bios(bios).start()
+        })
     }
 
     #[track_caller]
     fn expect(&self, bios: &[&str], message: &str) {
-        self.start(bios).expect_screen(message, |screen| screen.contains(message));
+        let mut pc = self.in_pc(Setup::new()).odd_bios(bios).start();
+        pc.expect_screen(message, |screen| screen.contains(message));
     }
 }
 
 const WHOLE: usize = usize::MAX;
-const RUNNING: &str = "switch consoles";
+const RUNNING: &str = "\nC>";
+
+#[test]
+fn the_shipped_image_boots_and_is_written_on_every_machine() {
+    let isa_486 = |qemu: &mut QemuOptions| {
+        (qemu.machine, qemu.cpu) = (Some("isapc".into()), Some("486".into()))
+    };
+    // Not the 16 heads of 63 sectors that the image was made for.
+    let other_geometry = ["cyls=900", "heads=4", "secs=17"].map(|it| format!("ide-hd.{it}"));
+    let other_geometry: Vec<_> = other_geometry.iter().flat_map(|it| ["-global", it]).collect();
+    for setup in [
+        Setup::new(),
+        Setup::new().qemu(isa_486).qemu_arguments(&other_geometry).odd_bios(UNKIND_CHS),
+        Setup::new().emulator(Emulator::Bochs),
+    ] {
+        let disk = HardDisk { image: NamedTempFile::new().unwrap(), start: 63 };
+        disk.write(0, &fs::read(built("quartet-hd.img")).unwrap());
+        run_tool(disk.mtool("mdel").arg("::CCONFIG.SYS"));
+        let contents = noise(1, 100 * 1024);
+        let disk = disk.with(&[
+            ("CCONFIG.SYS".to_owned(), b"SERIAL CONSOLE = COM1 115200".to_vec()),
+            ("THERE.BIN".to_owned(), contents.clone()),
+        ]);
+        let mut pc = disk.in_pc(setup).boot();
+        assert_eq!(pc.prompt(), "C>");
+        pc.run("pip back.bin=there.bin");
+        drop(pc);
+
+        let (copy, partition) = (NamedTempFile::new().unwrap(), NamedTempFile::new().unwrap());
+        run_tool(disk.mtool("mcopy").args(["-n", "::BACK.BIN"]).arg(copy.path()));
+        assert!(fs::read(&copy).unwrap() == contents);
+        let image = fs::read(&disk.image).unwrap();
+        fs::write(&partition, &image[(disk.start * SECTOR) as usize..]).unwrap();
+        run_tool(Command::new("fsck.fat").arg("-n").arg(partition.path()));
+    }
+}
 
 #[test]
 fn a_fragmented_system_boots_from_fat16_by_number_and_by_geometry() {
@@ -135,7 +171,7 @@ fn the_boot_partition_is_the_system_drive_and_takes_files() {
     let files = [("PIP.CMD".to_owned(), fs::read(built("commands/PIP.CMD")).unwrap())];
     for (bios, sectors, cluster) in [(&["BOOT=0x80"][..], 4_190_000, 64), (UNKIND_CHS, 70_000, 4)] {
         let disk = HardDisk::formatted(16, 63, sectors, cluster).with(&files).with_system(0, WHOLE);
-        let mut pc = disk.start(bios);
+        let mut pc = disk.in_pc(Setup::new()).odd_bios(bios).start();
         pc.expect("C>");
         pc.run("pip copy=quartet.sys[o]");
         drop(pc);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use quartet::disk::{BPB, Disk, Format, Full, Name, SYSTEM_FILE};
+use quartet::disk::{BPB, Disk, Format, Full, HardDisk, Name, SYSTEM_FILE};
 use quartet_abi::fcb::Attributes;
 
 /// Make a bootable disk image
@@ -16,9 +16,12 @@ pub struct Arguments {
     /// A whole sector. On FAT it gets the disk's BIOS parameter block
     #[arg(long, value_name = "FILE")]
     boot_sector: PathBuf,
+    /// For a hard disk, the code of its master boot record
+    #[arg(long, value_name = "FILE")]
+    mbr: Option<PathBuf>,
     #[arg(long, value_name = "IMAGE")]
     output: PathBuf,
-    /// Leave out the files that do not fit, and name them
+    /// Leave out the files that do not fit a floppy, and name them
     #[arg(long)]
     what_fits: bool,
     /// The files to put on it, in this order
@@ -34,6 +37,8 @@ enum Medium {
     Fat1200,
     /// A 1.44M floppy
     Cpm,
+    /// 32 MB, with one FAT16 partition
+    HardDisk,
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
@@ -41,12 +46,23 @@ fn read(path: &Path) -> Result<Vec<u8>> {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let format = match arguments.format {
-        Medium::Fat => "fat1440",
-        Medium::Fat720 => "fat720",
-        Medium::Fat1200 => "fat1200",
-        Medium::Cpm => "pc1440",
-    };
+    let mut files: Vec<(Name, Vec<u8>)> = Vec::new();
+    for path in &arguments.files {
+        let name: Name = path.file_name().unwrap_or_default().to_string_lossy().parse()?;
+        ensure!(files.iter().all(|(other, _)| *other != name), "two files are named {name}");
+        files.push((name, read(path)?));
+    }
+    match arguments.format {
+        Medium::Fat => make_floppy("fat1440", &arguments, &files),
+        Medium::Fat720 => make_floppy("fat720", &arguments, &files),
+        Medium::Fat1200 => make_floppy("fat1200", &arguments, &files),
+        Medium::Cpm => make_floppy("pc1440", &arguments, &files),
+        Medium::HardDisk => make_hard_disk(&arguments, &files),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn make_floppy(format: &str, arguments: &Arguments, files: &[(Name, Vec<u8>)]) -> Result<()> {
     let mut disk = Disk::blank(Format::named(format).context("the kernel lacks that format")?);
     let mut boot_sector = read(&arguments.boot_sector)?;
     if let (Format::Fat(_), Some(bpb)) = (disk.format(), boot_sector.get_mut(BPB)) {
@@ -54,10 +70,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     }
     disk.set_boot_sector(&boot_sector)
         .with_context(|| format!("cannot use {}", arguments.boot_sector.display()))?;
-    for path in &arguments.files {
-        let name: Name = path.file_name().unwrap_or_default().to_string_lossy().parse()?;
-        ensure!(!disk.contains(name)?, "two files are named {name}");
-        match disk.put(name, &read(path)?) {
+    for &(name, ref contents) in files {
+        match disk.put(name, contents) {
             Err(error) if arguments.what_fits && name != SYSTEM_FILE && error.is::<Full>() => {
                 println!("{name} does not fit on {}", arguments.output.display());
             }
@@ -67,6 +81,12 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             disk.set_attributes(name, Attributes::SYSTEM)?;
         }
     }
-    disk.save(&arguments.output)?;
-    Ok(ExitCode::SUCCESS)
+    disk.save(&arguments.output)
+}
+
+fn make_hard_disk(arguments: &Arguments, files: &[(Name, Vec<u8>)]) -> Result<()> {
+    let mbr = read(arguments.mbr.as_ref().context("a hard disk needs --mbr")?)?;
+    let mut disk = HardDisk::blank(&mbr, &read(&arguments.boot_sector)?)?;
+    files.iter().try_for_each(|(name, contents)| disk.add(*name, contents))?;
+    disk.save(&arguments.output)
 }

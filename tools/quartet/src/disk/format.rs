@@ -32,33 +32,33 @@ pub enum Format {
 
 #[derive(FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-struct FatBootSector {
-    jump: [u8; 3],
-    maker: [u8; 8],
-    layout: Layout,
-    hidden_sectors: U32,
-    large_sectors: U32,
-    unit: U16,
-    extension_mark: u8,
-    serial_number: U32,
-    label: [u8; 11],
-    file_system: [u8; 8],
+pub(super) struct FatBootSector {
+    pub jump: [u8; 3],
+    pub maker: [u8; 8],
+    pub layout: Layout,
+    pub hidden_sectors: U32,
+    pub large_sectors: U32,
+    pub unit: U16,
+    pub extension_mark: u8,
+    pub serial_number: U32,
+    pub label: [u8; 11],
+    pub file_system: [u8; 8],
 }
 
 /// The BIOS parameter block.
 #[derive(PartialEq, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-struct Layout {
-    sector_bytes: U16,
-    sectors_per_cluster: u8,
-    reserved_sectors: U16,
-    fats: u8,
-    directory_entries: U16,
-    sectors: U16,
-    media_byte: u8,
-    sectors_per_fat: U16,
-    sectors_per_track: U16,
-    heads: U16,
+pub(super) struct Layout {
+    pub sector_bytes: U16,
+    pub sectors_per_cluster: u8,
+    pub reserved_sectors: U16,
+    pub fats: u8,
+    pub directory_entries: U16,
+    pub sectors: U16,
+    pub media_byte: u8,
+    pub sectors_per_fat: U16,
+    pub sectors_per_track: U16,
+    pub heads: U16,
 }
 
 impl Format {

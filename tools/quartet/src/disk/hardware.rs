@@ -8,7 +8,7 @@ use quartet_abi::FarPtr;
 use quartet_kernel::bdos::formats::Geometry;
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::disk::{
-    Direction, DiskError, Disks, DriveKind, SECTOR, Transfer, Unit,
+    Capacity, Direction, DiskError, Disks, DriveKind, SECTOR, Transfer, Unit,
 };
 
 /// Up to FFFFh:FFFFh.
@@ -59,13 +59,14 @@ impl Memory for Ram {
 
 pub struct ImageDrive<'a> {
     pub image: &'a mut [u8],
+    pub unit: Unit,
     pub geometry: Geometry,
     pub ram: Ram,
 }
 
 impl Disks for ImageDrive<'_> {
     fn kind(&mut self, unit: Unit) -> DriveKind {
-        if unit == Unit(0) { DriveKind::FloppyWithChangeLine } else { DriveKind::Absent }
+        if unit == self.unit { DriveKind::FloppyWithChangeLine } else { DriveKind::Absent }
     }
 
     fn transfer(&mut self, transfer: &Transfer) -> Result<(), DiskError> {
@@ -85,6 +86,13 @@ impl Disks for ImageDrive<'_> {
             Direction::Write => self.ram.read(transfer.buffer, sectors),
         }
         Ok(())
+    }
+
+    fn capacity(&mut self, unit: Unit) -> Option<Capacity> {
+        let Geometry { cylinders, heads, sectors_per_track, .. } = self.geometry;
+        let (heads, sectors) = (heads.into(), self.geometry.sectors());
+        let capacity = Capacity { cylinders, heads, sectors_per_track, by_lba: false, sectors };
+        (unit == self.unit).then_some(capacity)
     }
 
     fn reset(&mut self, _: Unit) {}

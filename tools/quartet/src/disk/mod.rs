@@ -1,9 +1,10 @@
-//! Floppy images in memory, read and written by the kernel's own file system.
+//! Disk images in memory, read and written by the kernel's own file system.
 //!
 //! Each operation mounts the image afresh, and changes it only if it succeeds. Stamps are fixed,
 //! so the same operations give the same bytes.
 
 mod format;
+mod hard_disk;
 mod hardware;
 mod mounted;
 mod name;
@@ -15,9 +16,10 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use quartet_abi::User;
 use quartet_abi::fcb::Attributes;
-use quartet_kernel::machine::disk::SECTOR;
+use quartet_kernel::machine::disk::{SECTOR, Unit};
 
 pub use format::{BPB, Format};
+pub use hard_disk::HardDisk;
 use mounted::Mounted;
 pub use mounted::{Entry, Full};
 pub use name::{Name, SYSTEM_FILE};
@@ -101,12 +103,18 @@ impl Disk {
     }
 
     fn inspect<T>(&self, operation: impl FnOnce(&mut Mounted) -> Result<T>) -> Result<T> {
-        mounted::with(&mut self.bytes.clone(), self.format.geometry(), self.user, operation)
+        mounted::with(
+            &mut self.bytes.clone(),
+            Unit(0),
+            self.format.geometry(),
+            self.user,
+            operation,
+        )
     }
 
     fn change(&mut self, operation: impl FnOnce(&mut Mounted) -> Result<()>) -> Result<()> {
         let mut bytes = self.bytes.clone();
-        mounted::with(&mut bytes, self.format.geometry(), self.user, operation)?;
+        mounted::with(&mut bytes, Unit(0), self.format.geometry(), self.user, operation)?;
         self.bytes = bytes;
         Ok(())
     }

@@ -4,15 +4,17 @@ use anyhow::{Result, anyhow, bail, ensure};
 use quartet_abi::fcb::{Attributes, DirectoryEntry, Fcb, FileName, RECORD};
 use quartet_abi::file_error::Fault;
 use quartet_abi::time::Stamp;
-use quartet_abi::{FarPtr, Segment, User};
+use quartet_abi::{Drive, FarPtr, Segment, User};
 use quartet_kernel::bdos::formats::Geometry;
 use quartet_kernel::bdos::{Caller, FileCall, FileSystem};
 use quartet_kernel::machine::Memory;
+use quartet_kernel::machine::disk::Unit;
 use quartet_kernel::process_id::ProcessId;
 
 use super::Name;
 use super::hardware::{ImageDrive, Ram};
 
+const FIRST_PARTITION: Drive = Drive(b'C' - b'A');
 const WORKSPACE: Segment = Segment(0x1000);
 const FCB: FarPtr = Segment(0x3000).at(0);
 const DMA: FarPtr = Segment(0x4000).at(0);
@@ -50,14 +52,19 @@ pub struct Mounted<'a> {
 /// Mounts `image` for the length of `operation`.
 pub fn with<T>(
     image: &mut [u8],
+    unit: Unit,
     geometry: Geometry,
     user: User,
     operation: impl FnOnce(&mut Mounted) -> Result<T>,
 ) -> Result<T> {
     let ram = Ram::new();
-    let mut files = FileSystem::new(ram.clone(), ImageDrive { image, geometry, ram: ram.clone() });
+    let mut files =
+        FileSystem::new(ram.clone(), ImageDrive { image, unit, geometry, ram: ram.clone() });
     files.start(WORKSPACE);
-    let caller = Caller { process: ProcessId(1), user, dma: DMA, now: FIXED_STAMP, ..Caller::NEW };
+    files.find_hard_disks();
+    let drive = if unit.is_hard_disk() { FIRST_PARTITION } else { Drive(0) };
+    let caller =
+        Caller { process: ProcessId(1), drive, user, dma: DMA, now: FIXED_STAMP, ..Caller::NEW };
     operation(&mut Mounted { files, caller, ram })
 }
 

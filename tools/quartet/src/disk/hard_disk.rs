@@ -1,0 +1,108 @@
+//! A bootable hard disk image with one FAT16 partition, small enough for a card sold as 32 MB.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use quartet_abi::User;
+use quartet_abi::fcb::Attributes;
+use quartet_abi::partition::{
+    BOOT_SIGNATURE, Partition, PartitionTable, PartitionType, TABLE_OFFSET,
+};
+use quartet_abi::raw_disk::FIRST_HARD_DISK;
+use quartet_kernel::bdos::formats::{Geometry, TrackOrder};
+use quartet_kernel::machine::disk::{SECTOR, Unit};
+use zerocopy::{FromZeros, IntoBytes};
+
+use super::format::{BPB, FatBootSector, Layout};
+use super::{Name, SYSTEM_FILE, mounted, replace_file};
+
+/// Only a suggestion to BIOSes that guess from the partition table: our boot code asks the BIOS.
+const GEOMETRY: Geometry = Geometry::new(62, 16, 63, TrackOrder::Alternating);
+const FIRST_SECTOR: u32 = GEOMETRY.sectors_per_track as u32;
+const SECTORS: u32 = GEOMETRY.sectors() - FIRST_SECTOR;
+const SECTORS_PER_CLUSTER: u8 = 4;
+const SECTORS_PER_FAT: u16 =
+    (SECTORS / SECTORS_PER_CLUSTER as u32 * 2).div_ceil(SECTOR as u32) as u16;
+const FATS: u8 = 2;
+const FIXED_DISK: u8 = 0xF8;
+const MBR_CODE_BYTES: usize = 440;
+/// Windows wants one that is not 0.
+const DISK_SIGNATURE: [u8; 4] = *b"QRTT";
+
+pub struct HardDisk(Vec<u8>);
+
+impl HardDisk {
+    pub fn blank(mbr_code: &[u8], boot_sector: &[u8]) -> Result<HardDisk> {
+        ensure!(mbr_code.len() == MBR_CODE_BYTES, "an MBR has {MBR_CODE_BYTES} bytes of code");
+        ensure!(boot_sector.len() == usize::from(SECTOR), "a boot sector has {SECTOR} bytes");
+        let mut disk = HardDisk(vec![0; GEOMETRY.bytes() as usize]);
+        disk.write(0, 0, &[mbr_code, &DISK_SIGNATURE].concat());
+        disk.write(0, TABLE_OFFSET.into(), partition_table().as_bytes());
+        disk.write(FIRST_SECTOR, 0, boot_sector);
+        disk.write(FIRST_SECTOR, BPB.start, &description().as_bytes()[BPB]);
+        for copy in 0..u32::from(FATS) {
+            let sector = FIRST_SECTOR + 1 + copy * u32::from(SECTORS_PER_FAT);
+            disk.write(sector, 0, &[FIXED_DISK, 0xFF, 0xFF, 0xFF]);
+        }
+        Ok(disk)
+    }
+
+    /// Adds a file to the root directory.
+    pub fn add(&mut self, name: Name, contents: &[u8]) -> Result<()> {
+        let added = mounted::with(&mut self.0, Unit(FIRST_HARD_DISK), GEOMETRY, User(0), |disk| {
+            disk.create(name, contents)?;
+            if name == SYSTEM_FILE { disk.set_attributes(name, Attributes::SYSTEM) } else { Ok(()) }
+        });
+        added.with_context(|| format!("cannot write {name}"))
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        replace_file(path, &self.0).with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    fn write(&mut self, sector: u32, offset: usize, bytes: &[u8]) {
+        let start = sector as usize * usize::from(SECTOR) + offset;
+        self.0[start..][..bytes.len()].copy_from_slice(bytes);
+    }
+}
+
+fn partition_table() -> PartitionTable {
+    let packed = |sector| {
+        let place = GEOMETRY.locate(sector);
+        let [cylinder_low, cylinder_high] = place.cylinder.to_le_bytes();
+        [place.head, (cylinder_high << 6) | place.sector, cylinder_low]
+    };
+    let mut table = PartitionTable { signature: BOOT_SIGNATURE, ..PartitionTable::default() };
+    table.partitions[0] = Partition {
+        status: Partition::ACTIVE,
+        first_chs: packed(FIRST_SECTOR),
+        kind: PartitionType::SMALL_FAT16,
+        last_chs: packed(GEOMETRY.sectors() - 1),
+        first_sector: FIRST_SECTOR,
+        sectors: SECTORS,
+    };
+    table
+}
+
+fn description() -> FatBootSector {
+    FatBootSector {
+        layout: Layout {
+            sector_bytes: SECTOR.into(),
+            sectors_per_cluster: SECTORS_PER_CLUSTER,
+            reserved_sectors: 1.into(),
+            fats: FATS,
+            directory_entries: 512.into(),
+            sectors: (SECTORS as u16).into(),
+            media_byte: FIXED_DISK,
+            sectors_per_fat: SECTORS_PER_FAT.into(),
+            sectors_per_track: u16::from(GEOMETRY.sectors_per_track).into(),
+            heads: u16::from(GEOMETRY.heads).into(),
+        },
+        hidden_sectors: FIRST_SECTOR.into(),
+        unit: u16::from(FIRST_HARD_DISK).into(),
+        extension_mark: 0x29,
+        label: *b"NO NAME    ",
+        file_system: *b"FAT16   ",
+        ..FatBootSector::new_zeroed()
+    }
+}
