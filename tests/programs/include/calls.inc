@@ -134,6 +134,7 @@ A_SET          equ 168
 A_GET          equ 169
 A_READBLK      equ 172
 A_WRITEBLK     equ 173
+S_DISK         equ 201
 P_SUBMIT       equ 202
 S_PORT         equ 210
 F_PASSWD_PARENT equ 211
