@@ -23,6 +23,17 @@
         OS S_PORT, port
         CHECK "there is no COM5", cx, 43
 
+        OS S_DISK, disk
+        CHECK "describe the first floppy drive", ax, 0
+        CHECK_BYTES "as a 1.44M drive", disk + 3, 1, 80, 0, 2, 18
+        mov byte [disk], 2
+        mov dword [disk + 12], 1
+        mov word [disk + 16], sector
+        mov [disk + 18], ds
+        OS S_DISK, disk
+        CHECK "read its boot sector", ax, 0
+        CHECK "which ends with the signature", [sector + 510], 0aa55h
+
         OS F_PASSWD_PARENT, secret
 
         mov [job + 2], ds
@@ -32,6 +43,8 @@
 
 mpb     dw 0, 10h, 20h, 0, 0
 port    db 0, 0ffh, 0, 0, 0, 0
+disk    times 24 db 0
+sector  times 512 db 0
 secret  db "SECRET  "
 job     dw .text, 0, .end - .text
 .text:  db "act l", 10, 13, "a", 13, 13, 13, 13
