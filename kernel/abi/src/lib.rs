@@ -25,6 +25,7 @@ pub mod drive;
 pub mod error;
 pub mod fcb;
 pub mod file_error;
+pub mod formats;
 pub mod memory;
 pub mod partition;
 pub mod personality;

@@ -8,7 +8,6 @@
 
 mod changes;
 mod drives;
-pub mod formats;
 mod interface;
 mod lock_list;
 mod open;
@@ -24,6 +23,7 @@ mod window;
 pub use interface::{Caller, Failure, FileCall, FileError, Reply};
 use lock_list::LockList;
 pub(crate) use lock_list::OPEN_LIMIT;
+pub use quartet_abi::formats;
 use quartet_abi::fcb::FileName;
 pub use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, Paragraphs, Segment, User};

@@ -3,9 +3,7 @@
 
 use quartet_abi::FarPtr;
 use quartet_abi::raw_disk::FIRST_HARD_DISK;
-
-/// Bytes in a sector.
-pub const SECTOR: u16 = 512;
+pub use quartet_abi::formats::{Chs, SECTOR};
 
 /// A physical drive as the BIOS numbers them: 0 and 1 are the floppy drives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,14 +24,6 @@ pub struct Capacity {
     /// The BIOS takes sector numbers, and so may reach beyond the geometry.
     pub by_lba: bool,
     pub sectors: u32,
-}
-
-/// The place of a sector. Sectors count from 1, the rest from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Chs {
-    pub cylinder: u16,
-    pub head: u8,
-    pub sector: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

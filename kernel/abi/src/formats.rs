@@ -1,6 +1,15 @@
-//! The floppy formats that the kernel knows, and where their tracks lie.
+//! The floppy formats that the kernel and the disk commands know, and where their tracks lie.
 
-use crate::machine::disk::{Chs, SECTOR};
+/// Bytes in a sector.
+pub const SECTOR: u16 = 512;
+
+/// The place of a sector. Sectors count from 1, the rest from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Chs {
+    pub cylinder: u16,
+    pub head: u8,
+    pub sector: u8,
+}
 
 /// How logical tracks follow one another on a disk with two sides.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
