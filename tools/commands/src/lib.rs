@@ -7,6 +7,7 @@ mod copy;
 mod date;
 mod device;
 mod dir;
+mod disks;
 mod dump;
 mod edit;
 mod fore;

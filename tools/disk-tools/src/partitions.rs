@@ -125,7 +125,9 @@ impl Partitions {
             return Ok(false);
         }
         let first = table.saturating_add(first_sector);
-        if status & !Partition::ACTIVE != 0 || first == table || first.checked_add(sectors).is_none()
+        if status & !Partition::ACTIVE != 0
+            || first == table
+            || first.checked_add(sectors).is_none()
         {
             return Err(Error::BadTable);
         }
@@ -220,7 +222,8 @@ impl Partitions {
         if wanted.unwrap_or(0).max(CpmLayout::SMALLEST) > room {
             return Err(Error::NoRoom);
         }
-        let mut end = (first + wanted.unwrap_or(room.min(largest))).next_multiple_of(self.cylinder());
+        let mut end =
+            (first + wanted.unwrap_or(room.min(largest))).next_multiple_of(self.cylinder());
         if end - first > largest {
             end -= self.cylinder();
         }

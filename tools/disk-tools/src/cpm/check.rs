@@ -197,7 +197,8 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
         let blocks = self.claim_blocks(entry)?;
         let first = layout.first_record(entry);
         let records = entry.end_record() - first;
-        if entry.record_count > EXTENT_RECORDS || records.div_ceil(1 << layout.block_shift) != blocks
+        if entry.record_count > EXTENT_RECORDS
+            || records.div_ceil(1 << layout.block_shift) != blocks
         {
             if !bad_block {
                 self.found(Problem::BadRecordCount, entry);
@@ -281,7 +282,8 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
         self.memory.claimed.add(copy);
         let (sectors, mut sector) = (u32::from(layout.block_sectors()), BLANK);
         for index in 0..sectors {
-            self.disk.read_one(layout.sector(u32::from(original) * sectors + index), &mut sector)?;
+            self.disk
+                .read_one(layout.sector(u32::from(original) * sectors + index), &mut sector)?;
             self.disk.write_one(layout.sector(u32::from(copy) * sectors + index), &sector)?;
         }
         Ok(copy)

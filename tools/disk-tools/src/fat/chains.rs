@@ -1,7 +1,9 @@
 //! Follows the clusters of one file or directory, and claims them for it.
 
+use zerocopy::FromZeros;
+
 use super::check::{Checker, Pass};
-use super::entry::{Attributes, Entry};
+use super::entry::{Attributes, END, ENTRIES_PER_SECTOR, Entry};
 use super::table::{BAD, FREE, LAST};
 use super::tree::Cursor;
 use crate::bits::Bits;
@@ -37,12 +39,32 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
             if next > BAD {
                 return Ok(count);
             }
-            if !self.is_unvisited(next)? {
+            if !self.is_unvisited(next)? || !self.goes_on_in(cluster, next)? {
                 self.found(Problem::BrokenChain);
                 return self.end_chain(cluster).map(|()| count);
             }
             (cluster, count) = (next, count + 1);
         }
+    }
+
+    /// Whether `next` looks like more of a directory. If it were a file's, a repair would ruin it.
+    fn goes_on_in(&mut self, cluster: u16, next: u16) -> Result<bool> {
+        let (mut cursor, mut entry) = (Cursor::at(cluster), Entry::new_zeroed());
+        cursor.index = self.table.layout.cluster(cluster).sectors * ENTRIES_PER_SECTOR - 1;
+        self.read_entry(&cursor, &mut entry)?;
+        let has_ended = entry.name.0[0] == END;
+        let (mut used, mut nonsense) = (0, 0);
+        cursor = Cursor::at(next);
+        while cursor.index < ENTRIES_PER_SECTOR {
+            self.read_entry(&cursor, &mut entry)?;
+            if entry.name.0[0] != END {
+                used += 1;
+                nonsense +=
+                    u8::from(entry.attributes != Attributes::LONG_NAME && entry.is_nonsense());
+            }
+            cursor.index += 1;
+        }
+        Ok(if has_ended { used == 0 } else { nonsense * 3 <= used })
     }
 
     /// A false directory becomes a file of all the clusters that are its own.
@@ -128,7 +150,8 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
             }
             self.rover += 1;
         }
-        let (from, to) = (self.table.layout.cluster(original), self.table.layout.cluster(self.rover));
+        let (from, to) =
+            (self.table.layout.cluster(original), self.table.layout.cluster(self.rover));
         let mut sector = BLANK;
         for index in 0..from.sectors {
             self.table.disk.read_one(from.first + index, &mut sector)?;

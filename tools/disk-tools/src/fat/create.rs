@@ -17,7 +17,8 @@ pub(crate) fn create(disk: &mut impl Disk, layout: &Layout, place: Place, label:
         disk.write(first, &zeros[..zeros.len().min((layout.data() - first) as usize)])?;
     }
     let mut sector = BLANK;
-    let reserved_entries = [layout.media_byte, 0xFF, 0xFF, if layout.is_fat16() { 0xFF } else { 0 }];
+    let reserved_entries =
+        [layout.media_byte, 0xFF, 0xFF, if layout.is_fat16() { 0xFF } else { 0 }];
     sector[..reserved_entries.len()].copy_from_slice(&reserved_entries);
     for copy in 0..layout.fat_copies {
         disk.write_one(layout.fat(copy).first, &sector)?;

@@ -87,7 +87,8 @@ impl Layout {
             media_byte: HARD_DISK_MEDIA_BYTE,
             ..Layout::new(sectors, geometry)
         };
-        while layout.clusters() > MOST_FAT16_CLUSTERS && layout.sectors_per_cluster < LARGEST_CLUSTER
+        while layout.clusters() > MOST_FAT16_CLUSTERS
+            && layout.sectors_per_cluster < LARGEST_CLUSTER
         {
             layout.sectors_per_cluster *= 2;
         }

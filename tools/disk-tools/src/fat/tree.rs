@@ -48,7 +48,8 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
     #[inline(never)]
     pub fn read_entry(&mut self, cursor: &Cursor, entry: &mut Entry) -> Result {
         let (run, sector) = (self.run_of(cursor), cursor.index / ENTRIES_PER_SECTOR);
-        *entry = *entry_in(self.memory.directory.sector(self.table.disk, run, sector)?, cursor.index);
+        *entry =
+            *entry_in(self.memory.directory.sector(self.table.disk, run, sector)?, cursor.index);
         Ok(())
     }
 
@@ -182,7 +183,9 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
         if number & HIGHEST_PART != 0 {
             self.drop_long_name(name)?;
             (name.start, name.checksum) = (*cursor, part.checksum);
-        } else if name.parts == 0 || number != name.last_number.wrapping_sub(1) || part.checksum != name.checksum
+        } else if name.parts == 0
+            || number != name.last_number.wrapping_sub(1)
+            || part.checksum != name.checksum
         {
             if name.parts == 0 {
                 self.found(Problem::OrphanedLongName);
