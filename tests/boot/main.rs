@@ -13,6 +13,7 @@ mod file_system;
 mod files;
 mod hardware;
 mod images;
+mod installing;
 mod jobs;
 mod line_editing;
 mod loader;

@@ -57,7 +57,8 @@ fn main(arguments: Arguments) {
         stop(&target.name, "the drive takes no disk of that size");
     }
     target.unit.set_geometry(geometry);
-    let (mut buffer, mut scratch) = ([BLANK; LONGEST], [BLANK; LONGEST]);
+    let mut buffer = [BLANK; LONGEST];
+    let mut scratch = [BLANK; LONGEST];
     let track = &mut buffer[..geometry.sectors_per_track.into()];
     let tracks = tracks::count(geometry);
     let store = Store::allocate(track.as_flattened().len() as u32, tracks, swaps);

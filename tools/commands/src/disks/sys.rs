@@ -5,7 +5,7 @@ use core::mem::offset_of;
 use quartet_disk_tools::{Volume, boot};
 use quartet_sdk::abi::call::S_SYSDAT;
 use quartet_sdk::abi::fcb::FileName;
-use quartet_sdk::abi::system::Sysdat;
+use quartet_sdk::abi::system::SysDat;
 use quartet_sdk::abi::{Drive, User};
 use quartet_sdk::file::{Error, FileSpec, Result};
 use quartet_sdk::replace::Replacement;
@@ -62,7 +62,7 @@ pub fn source() -> Drive {
         return drive::current();
     }
     let sysdat = raw::call(S_SYSDAT, 0).address();
-    with_system(Drive(raw::get(sysdat.plus(offset_of!(Sysdat, boot_drive) as u16))))
+    with_system(Drive(raw::get(sysdat.plus(offset_of!(SysDat, boot_drive) as u16))))
 }
 
 fn with_system(drive: Drive) -> Drive {
@@ -83,7 +83,8 @@ fn has(drive: Drive, name: &FileName) -> bool {
 
 /// A file that does not fit is named, and smaller ones may still.
 fn copy_programs(from: Drive, to: Drive) {
-    let (mut names, mut count) = ([CONFIGURATION; MOST_FILES], 0);
+    let mut names = [CONFIGURATION; MOST_FILES];
+    let mut count = 0;
     if has(from, &CONFIGURATION) && !has(to, &CONFIGURATION) {
         count += 1;
     }
@@ -114,7 +115,8 @@ fn copy_programs(from: Drive, to: Drive) {
 
 #[inline(never)]
 fn copy(from: Drive, to: Drive, name: &FileName) -> Result<()> {
-    let (mut input, mut output) = ([[0; _]; 128], [[0; _]; 128]);
+    let mut input = [[0; _]; 128];
+    let mut output = [[0; _]; 128];
     let mut plain = *name;
     plain.set_attributes(Default::default());
     let original = file(from, &plain);
