@@ -47,10 +47,10 @@ fn find(disk: &HostDisk, name: &[u8]) -> usize {
 struct HardDisk(NamedTempFile);
 
 impl HardDisk {
-    /// Of 49 MB.
-    fn blank() -> HardDisk {
+    /// Two cylinders are about a megabyte.
+    fn blank(cylinders: usize) -> HardDisk {
         let image = NamedTempFile::new().unwrap();
-        image.as_file().set_len((100 * 16 * 63 * SECTOR) as u64).unwrap();
+        image.as_file().set_len((cylinders * 16 * 63 * SECTOR) as u64).unwrap();
         HardDisk(image)
     }
 
@@ -72,19 +72,28 @@ impl HardDisk {
         table.lines().skip(1).map(parse).collect()
     }
 
+    /// Only its start is copied, for the rest is empty.
     fn fat_partition(&self, index: usize) -> HostDisk {
         let (start, sectors, _) = self.partitions()[index];
         let disk = HostDisk::blank(FAT_1440);
-        let bytes = fs::read(self.0.path()).unwrap();
-        fs::write(disk.path(), &bytes[start * SECTOR..][..sectors * SECTOR]).unwrap();
+        let mut bytes = vec![0; sectors.min(8192) * SECTOR];
+        self.0.as_file().read_exact_at(&mut bytes, (start * SECTOR) as u64).unwrap();
+        let copy = fs::File::create(disk.path()).unwrap();
+        copy.write_all_at(&bytes, 0).unwrap();
+        copy.set_len((sectors * SECTOR) as u64).unwrap();
         disk.check();
         disk
     }
 }
 
-fn install_and_boot(emulator: Emulator) {
-    let disk = HardDisk::blank();
-    let mut pc = disk.setup(emulator).boot();
+/// `bios` is what the odd BIOS is to do, if anything.
+fn install_and_boot(emulator: Emulator, cylinders: usize, bios: &[&str]) {
+    let disk = HardDisk::blank(cylinders);
+    let setup = |boot: &str| match bios {
+        [] => disk.setup(emulator),
+        _ => disk.setup(emulator).odd_bios(&[bios, &[boot]].concat()),
+    };
+    let mut pc = setup("BOOT=0").boot();
     assert_contains(&answer(&mut pc, "fdisk create", "y"), "C:");
     assert_contains(&answer(&mut pc, "format c: /s", "y"), "C: has the system");
     let floppy = HostDisk::copy_of(&pc.system_image(), FAT_1440);
@@ -93,24 +102,29 @@ fn install_and_boot(emulator: Emulator) {
     assert_eq!(installed.names(), floppy.names());
     assert!(installed.get("QUARTET.SYS") == fs::read(built("QUARTET.SYS")).unwrap());
 
-    let mut pc = disk.setup(emulator).machine(|config| config.boots_hard_disk = true).boot();
+    let mut pc = setup("BOOT=0x80").machine(|config| config.boots_hard_disk = true).boot();
     assert_eq!(pc.prompt(), "C>");
     assert_contains(&pc.run("chkdsk"), "C: is sound");
 }
 
 #[test]
 fn two_commands_make_a_blank_hard_disk_boot_in_qemu() {
-    install_and_boot(Emulator::Qemu);
+    install_and_boot(Emulator::Qemu, 6000, &[]);
+}
+
+#[test]
+fn two_commands_make_a_blank_hard_disk_boot_under_an_unkind_bios() {
+    install_and_boot(Emulator::Qemu, 20, &["UNKIND", "NO_LBA"]);
 }
 
 #[test]
 fn two_commands_make_a_blank_hard_disk_boot_in_bochs() {
-    install_and_boot(Emulator::Bochs);
+    install_and_boot(Emulator::Bochs, 100, &[]);
 }
 
 #[test]
 fn partitions_of_every_kind_are_made_formatted_and_deleted() {
-    let disk = HardDisk::blank();
+    let disk = HardDisk::blank(100);
     let mut pc = disk.setup(Emulator::Qemu).file("DATA", noise(1, 9000)).boot();
     assert_contains(&answer(&mut pc, "fdisk create", "n"), "Nothing was changed");
     assert!(fs::read(disk.0.path()).unwrap().iter().all(|&byte| byte == 0));
@@ -145,13 +159,12 @@ fn partitions_of_every_kind_are_made_formatted_and_deleted() {
 fn floppies_of_every_format_are_made() {
     let fat = FAT_FORMATS.map(|format| (format, "/fat"));
     let cpm = [0, 1, 2, 4, 6, 7].map(|index| (CPM_FORMATS[index], "/cpm"));
-    for (format, system) in fat.into_iter().chain(cpm).chain([(CPM_FORMATS[5], "/144feat")]) {
+    let rare = [(CPM_FORMATS[5], "/144feat"), (HostFormat::Fat { kib: 2880 }, "")];
+    for (format, system) in fat.into_iter().chain(cpm).chain(rare) {
         let b = scrambled(format);
         let kib = contents(&b).len() / 1024;
         let mut pc = Setup::new().file("DATA", noise(2, 5000)).b(&b).boot();
-        // The other tests format the tracks of further sizes.
-        let quick = if kib == 160 { "" } else { "/q" };
-        assert_contains(&pc.run(&format!("format b:{system}/f:{kib}{quick}/v:new/y")), "K free");
+        assert_contains(&pc.run(&format!("format b:{system}/f:{kib}/v:new/y")), "K free");
         pc.run("pip b:=data");
         b.check();
         assert_eq!(b.get("DATA"), noise(2, 5000), "{format:?}");
@@ -174,13 +187,41 @@ fn format_asks_first_keeps_the_size_and_wipes_every_track() {
 }
 
 #[test]
+fn a_bad_track_is_left_unused_by_fat_and_refused_by_cpm() {
+    let b = scrambled(FAT_360);
+    let mut pc = Setup::new().program("badtrack").b(&b).boot();
+    pc.run("badtrack");
+    assert_contains(&pc.run("format b: /cpm /f:360 /y"), "bad sectors where this format");
+    assert_contains(&pc.run("format b: /f:360 /y"), "9K are bad");
+    assert_contains(&pc.run("chkdsk b:"), " 9K in bad sectors");
+    b.check();
+    assert_contains(&b.tool("mdir", &["::"]), "353 280 bytes free");
+}
+
+#[test]
+fn a_drive_that_another_program_is_using_is_left_alone() {
+    let b = HostDisk::blank(FAT_360).with("DATA", noise(8, 300_000));
+    let before = contents(&b);
+    let mut pc = Setup::new().b(&b).boot();
+    // With a file open, it waits for more of what it is to join.
+    pc.enter("pip b:new=b:data,con:[e]");
+    pc.wait_for("the new file", |_| (contents(&b) != before).then_some(()));
+    pc.send("\x1d2");
+    pc.expect_prompt();
+    for command in ["format b: /y", "diskcopy b: b: /y"] {
+        assert_contains(&pc.run(command), "B: in use by another program");
+    }
+    assert_eq!(b.get("DATA"), noise(8, 300_000));
+}
+
+#[test]
 fn floppies_given_the_system_boot() {
     for (format, command) in [(FAT_1440, "sys b: /k /y"), (CPM_1440, "format b: /cpm /q /s /y")] {
         let b = HostDisk::blank(format);
         assert_contains(&Setup::new().b(&b).boot().run(command), "B: has the system");
         b.check();
         let mut pc = Setup::new().machine(|config| config.a = Some(b.floppy())).boot();
-        assert_contains(&pc.run("dir"), "QUARTET");
+        assert_contains(&pc.run("dirs"), "QUARTET");
     }
 }
 

@@ -2,8 +2,8 @@
 //! asked; retries, geometry and DMA boundaries are the file system's business.
 
 use quartet_abi::FarPtr;
-use quartet_abi::raw_disk::FIRST_HARD_DISK;
 pub use quartet_abi::formats::{Chs, SECTOR};
+use quartet_abi::raw_disk::FIRST_HARD_DISK;
 
 /// A physical drive as the BIOS numbers them: 0 and 1 are the floppy drives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,10 +2,11 @@
 
 use quartet_disk_tools::{Findings, FromZeros, Problem, Result, Summary, Volume, cpm, fat};
 use quartet_sdk::abi::fcb::FileName;
+use quartet_sdk::console::HeldInterrupt;
 use quartet_sdk::show::Padded;
 use quartet_sdk::{Arguments, drive, fail, print, println, program, time};
 
-use super::unit::Unit;
+use super::unit::{Lock, Unit};
 use super::{OrStop, SECTORS_IN_A_K, Words, drive_in, go_on_if_confirmed, name_of, progress};
 use crate::usage::Usage;
 
@@ -34,6 +35,7 @@ fn main(arguments: Arguments) {
             print!("Repair ", name);
             go_on_if_confirmed();
         }
+        let _undisturbed = (Lock::take(drive), HeldInterrupt::begin());
         for _ in 0..MOST_REPAIRS {
             if summary.problems != 0 {
                 check(&mut unit, &name, true).or_stop(&name);

@@ -11,7 +11,7 @@ use quartet_sdk::abi::{Drive, FarPtr, Paragraphs, Segment};
 use quartet_sdk::console::{self, Line};
 use quartet_sdk::{Arguments, OrFail, print, println, program, raw};
 
-use super::unit::Unit;
+use super::unit::{Lock, Unit};
 use super::{OrStop, SECTORS_IN_A_K, Words, drive_in, go_on_if_confirmed, name_of, progress, stop};
 use crate::usage::Usage;
 
@@ -48,6 +48,7 @@ fn main(arguments: Arguments) {
     let (Some(from), Some(to)) = (from, to) else { USAGE.show() };
     let (mut source, mut target) = (Side::new(from, "source"), Side::new(to, "target"));
     let swaps = source.unit.number() == target.unit.number();
+    let _locks = (Lock::take(to), (!swaps).then(|| Lock::take(from)));
     if swaps || asks {
         source.ask_for_disk();
     }
@@ -156,7 +157,7 @@ impl Store {
         let holding = |tracks: u32| Paragraphs((tracks as u16).saturating_mul(track.0));
         let least = holding(TELLING_TRACKS);
         let most = if swaps { holding(tracks).max(least) } else { least };
-        // The rest of the block is zeros.
+        // M_ALLOC wants zeros after the three words.
         let mut block = [Mpb { start: Segment(0), least, most }, Mpb::default()];
         raw::call_with(M_ALLOC, &mut block).result().or_fail("DISKCOPY");
         let [Mpb { start, least: length, .. }, _] = block;

@@ -10,7 +10,7 @@ use quartet_sdk::abi::partition::PartitionType;
 use quartet_sdk::arguments::number;
 use quartet_sdk::{Arguments, drive, fail, print, println, process, program, time};
 
-use super::unit::{self, Unit};
+use super::unit::{self, Lock, Unit};
 use super::{OrStop, SECTORS_IN_A_K, Words, drive_in, go_on_if_confirmed, name_of, progress};
 use super::{stop, sys};
 use crate::usage::Usage;
@@ -61,8 +61,10 @@ fn main(arguments: Arguments) {
             volume = options.choose(&mut unit, &name);
         }
     }
+    let lock = Lock::take(drive);
     println!("Formatting ", name, " as ", volume.name());
     let bad_sectors = format(&mut unit, &volume, &options).or_stop(&name);
+    drop(lock);
     progress::clear();
     if bad_sectors != 0 {
         println!(bad_sectors / SECTORS_IN_A_K, "K are bad, and will not be used");

@@ -3,7 +3,7 @@
 use quartet_disk_tools::partitions::Partitions;
 use quartet_disk_tools::{Disk, Error, Place, Result, Sector};
 use quartet_sdk::abi::Drive;
-use quartet_sdk::abi::call::S_DISK;
+use quartet_sdk::abi::call::{DRV_LOCK, DRV_UNLOCK, S_DISK};
 use quartet_sdk::abi::file_error::Fault;
 use quartet_sdk::abi::formats::{Geometry, TrackOrder};
 use quartet_sdk::abi::partition::PartitionType;
@@ -34,6 +34,25 @@ fn ask(request: &mut DiskRequest) -> Result {
 /// Has the system read the partition tables again.
 pub fn rescan() -> Result {
     ask(&mut DiskRequest { operation: Operation::RESCAN, ..DiskRequest::default() })
+}
+
+/// Keeps other programs off a drive while it lives, and at most until this one ends.
+pub struct Lock(Drive);
+
+impl Lock {
+    #[inline(never)]
+    pub fn take(drive: Drive) -> Lock {
+        if raw::call(DRV_LOCK, drive.0.into()).ax as u8 != 0 {
+            stop(&name_of(drive), Error::InUse.message());
+        }
+        Lock(drive)
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        raw::call(DRV_UNLOCK, self.0.0.into());
+    }
 }
 
 impl Unit {

@@ -26,6 +26,7 @@ impl Unit {
 pub(super) enum DriveType {
     FiveInch,
     ThreeInch,
+    ExtraDensity,
 }
 
 #[derive(Debug)]
@@ -35,7 +36,7 @@ pub(super) struct Medium {
     pub bochs_name: &'static str,
 }
 
-const MEDIA: [Medium; 7] = [
+const MEDIA: [Medium; 8] = [
     Medium { kib: 160, drive: DriveType::FiveInch, bochs_name: "160k" },
     Medium { kib: 180, drive: DriveType::FiveInch, bochs_name: "180k" },
     Medium { kib: 320, drive: DriveType::FiveInch, bochs_name: "320k" },
@@ -43,6 +44,7 @@ const MEDIA: [Medium; 7] = [
     Medium { kib: 720, drive: DriveType::ThreeInch, bochs_name: "720k" },
     Medium { kib: 1200, drive: DriveType::FiveInch, bochs_name: "1_2" },
     Medium { kib: 1440, drive: DriveType::ThreeInch, bochs_name: "1_44" },
+    Medium { kib: 2880, drive: DriveType::ExtraDensity, bochs_name: "2_88" },
 ];
 
 /// An image file that has the size of a PC floppy.

@@ -232,6 +232,7 @@ fn drive_arguments(unit: Unit, floppy: Option<&Floppy>, folder: &Path) -> Result
     let kind = match drive_type(floppy) {
         DriveType::FiveInch => 120,
         DriveType::ThreeInch => 144,
+        DriveType::ExtraDensity => 288,
     };
     let device =
         format!("floppy,id={name},unit={},drive={name}-disk,drive-type={kind}", unit as u8);
