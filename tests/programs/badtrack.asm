@@ -1,9 +1,9 @@
 ; Wraps INT 13h so that reads of cylinder 5 of B: fail: always, or with an argument, once. The
-; wrapper outlives the program, in vectors that nothing uses.
+; wrapper outlives the program, in a reserved part of the BIOS data area.
 %include "check.inc"
 
 DISK_VECTOR equ 13h * 4
-REFUGE      equ 0c0h * 4
+REFUGE      equ 4c0h
 BIOS_READ   equ 2
 CRC_ERROR   equ 10h
 
