@@ -12,6 +12,8 @@ use quartet_tests::{
 };
 use tempfile::NamedTempFile;
 
+use crate::consoles::switch;
+
 const SECTOR: usize = 512;
 const FAT_360: HostFormat = HostFormat::Fat { kib: 360 };
 const CPM_1440: HostFormat = CPM_FORMATS[7];
@@ -206,8 +208,7 @@ fn a_drive_that_another_program_is_using_is_left_alone() {
     // With a file open, it waits for more of what it is to join.
     pc.enter("pip b:new=b:data,con:[e]");
     pc.wait_for("the new file", |_| (contents(&b) != before).then_some(()));
-    pc.send("\x1d2");
-    pc.expect_prompt();
+    switch(&mut pc, 2);
     for command in ["format b: /y", "diskcopy b: b: /y"] {
         assert_contains(&pc.run(command), "B: in use by another program");
     }
