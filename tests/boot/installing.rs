@@ -291,6 +291,21 @@ fn cross_linked_files_are_reported_and_repaired_only_on_request() {
 }
 
 #[test]
+fn damage_deep_in_a_tree_is_named_by_its_path_and_repaired() {
+    let b = HostDisk::blank(FAT_1440);
+    b.tool("mmd", &["SUB", "SUB/DEEP"]);
+    let b = b.with("SUB/DEEP/a long name", noise(10, 2000)).with("SUB/DEEP/GONE", noise(11, 1024));
+    poke(&b.path(), find(&b, b"GONE    "), &[0xE5]);
+    poke(&b.path(), find(&b, b"ALONGN~1"), b"B");
+    let report = Setup::new().b(&b).boot().run("chkdsk b: /f /y");
+    for line in ["\\SUB\\DEEP\\BLONGN~1: a long name without", "lost clusters", "B: is sound"] {
+        assert_contains(&report, line);
+    }
+    b.check();
+    assert_eq!(b.get("FILE0000.CHK"), noise(11, 1024));
+}
+
+#[test]
 fn what_cannot_be_done_is_explained() {
     let b = HostDisk::blank(FAT_1440);
     let mut pc = Setup::new().b_floppy(Floppy::write_protected(b.floppy())).boot();

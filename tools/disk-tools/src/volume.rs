@@ -1,6 +1,6 @@
 //! Recognises a file system by the kernel's rules, but without trusting its directory.
 
-use quartet_abi::fcb::{DirectoryEntry, FileName};
+use quartet_abi::fcb::FileName;
 use quartet_abi::formats::{BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat};
 use quartet_abi::formats::{FAT_FORMATS, Geometry};
 use quartet_abi::partition::{CPM_MARK, CPM_MARK_OFFSET};
@@ -47,8 +47,13 @@ impl Volume {
         let cpm = |format: Option<&CpmFormat>| {
             format.map(|format| Volume::Cpm(cpm::Layout::of_floppy(format)))
         };
+        let named = CpmFormat::with_format_byte(last_byte);
+        let mut is_unnamed = false;
         let volume = if first[BOOT_MARK_OFFSET.into()..].starts_with(&BOOT_MARK) {
             cpm(CpmFormat::with_format_byte(marked_byte))
+        } else if last_byte != 0 && named.is_some() {
+            // A format byte outranks a parameter block left over from DOS.
+            cpm(named)
         } else if let Some(layout) = fat::Layout::read(&first)? {
             Some(Volume::Fat(layout))
         } else {
@@ -58,8 +63,11 @@ impl Volume {
                     .iter()
                     .find(|format| format.media_byte == media_byte)
                     .map(|format| Volume::Fat(fat::Layout::of_floppy(format))),
-                _ if last_byte == DirectoryEntry::FREE => cpm(CPM_FORMATS.first()),
-                _ => cpm(CpmFormat::with_format_byte(last_byte)),
+                _ => {
+                    // The first systems knew one format, and did not name it.
+                    is_unnamed = named.is_none();
+                    cpm(CPM_FORMATS.first())
+                }
             }
         };
         let volume = volume.ok_or(Error::UnknownFormat)?;
@@ -70,11 +78,10 @@ impl Volume {
             let last = u32::from(heads) * u32::from(sectors_per_track) - 1;
             disk.read_one(last, &mut first).is_ok()
         };
-        // A blank sector names the 160K format, whatever the disk's size.
-        let is_unnamed = matches!(volume, Volume::Cpm(_)) && last_byte == DirectoryEntry::FREE;
+        let longest = sectors_per_track.max(if is_unnamed { 0 } else { SHORTEST_DOS_TRACK });
         let fits = matches!((heads, sectors_per_track), (1 | 2, 1..=36))
             && !(is_unnamed && has_sector(2, 1))
-            && !has_sector(1, sectors_per_track.max(SHORTEST_DOS_TRACK) + 1)
+            && !has_sector(1, longest + 1)
             && has_sector(heads, sectors_per_track);
         if fits { Ok(volume) } else { Err(Error::UnknownFormat) }
     }

@@ -9,7 +9,7 @@ use crate::bits::{Bits, FullSet};
 use crate::findings::rescue_name;
 use crate::tracks::hash;
 use crate::window::{Run, Window};
-use crate::{BLANK, Disk, Findings, Problem, Result, Summary};
+use crate::{BLANK, Disk, Error, Findings, Problem, Result, Summary};
 
 const MOST_BLOCKS: usize = 1 << 15;
 const MOST_ENTRIES: usize = 8192;
@@ -131,14 +131,24 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
         self.memory.keys_seen.fill(0);
         // Without a label there are no passwords, and such entries are files of high users.
         let mut users = DirectoryEntry::LABEL;
+        let mut sensible = 0;
         for index in 0..layout.entries {
             self.read(index, &mut entry)?;
             if entry.user == DirectoryEntry::LABEL {
                 users = DirectoryEntry::XFCB;
             }
+            sensible += u16::from(match entry.user {
+                DirectoryEntry::FREE | DirectoryEntry::SFCB => true,
+                ..=DirectoryEntry::LABEL => entry.name.characters().all(|it| it >= b' '),
+                _ => false,
+            });
             for slot in (0..layout.slots()).filter(|_| entry.user < users) {
                 self.memory.named.add(layout.block(&entry, slot) % MOST_BLOCKS as u16);
             }
+        }
+        // One byte is thin proof of a format, and a repair would ruin another system's disk.
+        if sensible < layout.entries / 2 {
+            return Err(Error::UnknownFormat);
         }
         for index in 0..layout.entries {
             self.read(index, &mut entry)?;

@@ -2,7 +2,7 @@
 
 use quartet_abi::formats::CPM_FORMATS;
 use quartet_disk_tools::Problem::{self, *};
-use quartet_disk_tools::{Volume, cpm};
+use quartet_disk_tools::{Error, Volume, cpm};
 
 use crate::image::{Image, Random, noise};
 
@@ -114,6 +114,29 @@ fn of_two_entries_for_one_extent_a_mere_repeat_goes_and_another_is_saved() {
         cpm.image.poke(one + 12 * ENTRY, &cpm.image.peek(cpm.entry("BIG"), ENTRY));
         cpm.expect(&[DuplicateExtent, RepeatedEntry], &["TWO"]);
         assert_eq!(cpm.get("FILE0002.CHK"), noise(1, 5120));
+    });
+}
+
+#[test]
+fn a_parameter_block_left_over_from_dos_does_not_make_a_disk_fat() {
+    on_each(|cpm| {
+        let dos = Image::partition(2880);
+        dos.run("mformat -i img -f 1440 ::");
+        // The 160K format has no byte of its own, but any that is unknown stands for it.
+        let (place, bytes) =
+            if cpm.format == "pc160" { (510, vec![0x55, 0xAA]) } else { (0, dos.peek(0, 510)) };
+        cpm.image.poke(place, &bytes);
+        assert_eq!(cpm.image.expect_sound().files, 3);
+    });
+}
+
+#[test]
+fn a_disk_whose_directory_is_mostly_nonsense_is_not_touched() {
+    on_each(|cpm| {
+        cpm.image.poke(512, &noise(5, 100_000));
+        let writes = cpm.image.writes;
+        assert_eq!(cpm.image.try_check(true).err(), Some(Error::UnknownFormat));
+        assert_eq!(cpm.image.writes, writes);
     });
 }
 
