@@ -8,7 +8,6 @@ use quartet_tests::{Setup, assert_contains, assert_lacks, project_path};
 struct Call {
     number: u8,
     name: &'static str,
-    is_implemented: bool,
     summary: &'static str,
 }
 
@@ -17,7 +16,6 @@ macro_rules! rows {
         [$(Call {
             number: $number,
             name: stringify!($name),
-            is_implemented: stringify!($handler) != "not_implemented",
             summary: $summary,
         }),*]
     };
@@ -35,9 +33,8 @@ fn page() -> String {
          This page comes from `kernel/abi/src/call.rs`, by\n`{REWRITE}`.\n\n\
          | Number | Name | Purpose |\n|---:|---|---|\n"
     );
-    for Call { number, name, is_implemented, summary } in quartet_abi::call_table!(rows) {
-        let status = if is_implemented { "" } else { "**Not implemented.** " };
-        writeln!(page, "| {number} | {name} | {status}{summary} |").unwrap();
+    for Call { number, name, summary } in quartet_abi::call_table!(rows) {
+        writeln!(page, "| {number} | {name} | {summary} |").unwrap();
     }
     page
 }
@@ -59,7 +56,7 @@ fn the_reference_page_is_up_to_date() {
 }
 
 #[test]
-fn every_implemented_call_is_made_by_a_program_that_a_test_runs() {
+fn every_call_is_made_by_a_program_that_a_test_runs() {
     let tests = files_in("tests/boot");
     let mut programs = files_in("tests/programs");
     programs.retain(|(name, _)| tests.iter().any(|test| test.1.contains(&format!("\"{name}\""))));
@@ -68,7 +65,7 @@ fn every_implemented_call_is_made_by_a_program_that_a_test_runs() {
         .flat_map(|code| code.split([' ', ',']))
         .collect();
     let untested: Vec<&str> = (quartet_abi::call_table!(rows).iter())
-        .filter(|call| call.is_implemented && !used.contains(&call.name))
+        .filter(|call| !used.contains(&call.name))
         .map(|call| call.name)
         .collect();
     assert!(untested.is_empty(), "no test program makes these calls: {untested:?}");

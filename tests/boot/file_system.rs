@@ -1,5 +1,6 @@
 //! Labels, passwords, drives and locks on the booted system. `kernel/tests/files` goes deeper.
 
+use quartet::emulator::Unit;
 use quartet_tests::{CPM_320, FAT_1440, HostDisk, Setup, noise};
 
 #[test]
@@ -44,4 +45,17 @@ fn raw_sectors_are_numbered_as_in_an_image() {
     Setup::new().program("rawdisk").b(&disk).boot().passes("rawdisk");
     expected[35 * 512..37 * 512].fill(0x5A);
     assert!(std::fs::read(disk.path()).unwrap() == expected);
+}
+
+#[test]
+fn with_one_drive_the_user_is_asked_for_the_disks_of_a_and_b_in_turn() {
+    let disk = HostDisk::blank(FAT_1440).with("ONB.TXT", "second disk\r\n");
+    let mut pc = Setup::new().odd_bios(&["ONE_FLOPPY"]).boot();
+    pc.enter("type b:onb.txt");
+    pc.expect("Insert the disk for B:");
+    pc.qemu().insert(Unit::A, &disk.floppy()).unwrap();
+    pc.send(" ");
+    assert!(pc.expect_prompt().ends_with("second disk\n"));
+    pc.enter("dir");
+    pc.expect("Insert the disk for A:");
 }

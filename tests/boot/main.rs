@@ -11,6 +11,7 @@ mod disk_change;
 mod disks;
 mod file_system;
 mod files;
+mod folders;
 mod hardware;
 mod images;
 mod installing;

@@ -8,7 +8,7 @@
 ;   UNIT=n       pass this in DL
 ;   KILOBYTES=n  INT 12h reports this much; the rest is filled with UNTOUCHED
 ;   LIKE_A_286   the top four flags cannot be set
-;   NO_EXTENDED, NO_8087, NO_CLOCK, MONOCHROME
+;   NO_EXTENDED, NO_8087, NO_CLOCK, MONOCHROME, ONE_FLOPPY
 ;   TWO_PORTS    the BIOS does not look for COM3 and COM4
 ;   DEAD_PRINTER LPT1 is never ready
 ;   SHIFT_HELD
@@ -149,6 +149,9 @@ moved:  sti
         or byte [EQUIPMENT], 0x30
         mov ax, 7
         int 0x10
+%endif
+%ifdef ONE_FLOPPY
+        and byte [EQUIPMENT], 0x3f
 %endif
 %ifdef TWO_PORTS
         mov dword [COM3_AND_COM4], 0

@@ -13,6 +13,8 @@ pub const EXTENT_RECORDS: u8 = 128;
 pub const MAX_RECORDS: u32 = 1 << 18;
 /// In a name, an extent or a drive, matches anything.
 pub const WILDCARD: u8 = b'?';
+/// Added to an FCB's drive code, makes a call one about a subdirectory.
+pub const FOLDER_BIT: u8 = 0x80;
 
 const EXTENTS_PER_MODULE: u16 = 32;
 const MODULES: u16 = 64;

@@ -44,6 +44,11 @@ pub enum Fault {
     RecordLockLimit = 0x8C,
     InvalidFileId = 0x8D,
     NoRoomForLock = 0x8E,
+    // Those of calls that take paths. Less C0h, each is DOS's number for it.
+    BadFunction = 0xC1,
+    NoPath = 0xC3,
+    AccessDenied = 0xC5,
+    FolderInUse = 0xD0,
     /// The directory code FFh: no such file, or no room for one.
     Unsuccessful = 0xFF,
 }
@@ -55,7 +60,7 @@ impl Fault {
 
     pub const fn code(self) -> u8 {
         match self {
-            Fault::Unsuccessful => self as u8,
+            _ if self as u8 >= Fault::BadFunction as u8 => Fault::Unsuccessful as u8,
             _ => self as u8 & 0x0F,
         }
     }

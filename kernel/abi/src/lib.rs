@@ -20,6 +20,7 @@ pub mod boot;
 pub mod call;
 pub mod cmd;
 pub mod console;
+pub mod dos;
 pub mod dpb;
 pub mod drive;
 pub mod error;

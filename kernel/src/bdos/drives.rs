@@ -39,7 +39,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
                 return Ok(());
             }
             _ => {
-                request.caller.drive = request.drive;
+                request.caller.drive = request.letter;
                 return Ok(());
             }
         };

@@ -50,6 +50,7 @@ pub enum FileCall {
     DrvUnlock,
     DrvGetlabel,
     SDisk,
+    FDos,
 }
 
 impl FileCall {
@@ -60,6 +61,11 @@ impl FileCall {
     pub(super) fn moves_records(self) -> bool {
         use FileCall::*;
         matches!(self, FRead | FWrite | FReadrand | FWriterand | FWritezf)
+    }
+
+    pub(super) fn takes_open_fcb(self) -> bool {
+        use FileCall::*;
+        self.moves_records() || matches!(self, FClose | FLock | FUnlock)
     }
 
     /// Those that take a drive number in DL.

@@ -114,6 +114,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let file = &self.store.files[open.file.index()];
         file.drive == self.store.volume.drive
             && file.user == user
+            && file.folder == self.store.folder()
             && name.matches(&file.name)
             && self.is_live(open)
     }

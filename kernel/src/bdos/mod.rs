@@ -7,7 +7,9 @@
 //! One process at a time may be in here. Nothing in here waits, except for a disk.
 
 mod changes;
+mod dos;
 mod drives;
+mod folders;
 mod interface;
 mod lock_list;
 mod open;
@@ -30,6 +32,7 @@ use quartet_abi::{Drive, FarPtr, Paragraphs, Segment, User};
 pub(crate) use record_locks::LOCK_LIMIT;
 use request::Request;
 use store::{DriveSet, Result, Store, Workspace};
+pub(crate) use store::{LOAD_DRIVE, ProcessFiles};
 use window::Window;
 
 use crate::machine::Memory;
@@ -72,6 +75,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         self.store.begin(caller.now);
         let mut request = Request::new(caller, function, argument);
         request.load(&self.store.memory);
+        self.choose_drive(&mut request);
         if !function.moves_records() {
             self.shut_windows();
         }
@@ -93,6 +97,11 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             self.check_disk_in(request)?;
         }
         match request.function {
+            FileCall::FOpen | FileCall::FMake | FileCall::FClose | FileCall::FDelete
+                if request.is_for_folder() =>
+            {
+                self.folder_call(request)
+            }
             FileCall::FOpen => self.f_open(request),
             FileCall::FMake => self.f_make(request),
             FileCall::FClose => self.f_close(request),
@@ -128,6 +137,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             FileCall::DrvFree => self.drv_free(request),
             FileCall::DrvFlush => self.drv_flush(request),
             FileCall::DrvLock => self.drv_lock(request),
+            FileCall::FDos => self.f_dos(request),
             FileCall::SDisk => self.s_disk(request),
             FileCall::DrvUnlock => self.drv_unlock(request),
         }

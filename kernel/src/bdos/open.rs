@@ -11,7 +11,7 @@ use zerocopy::transmute;
 use super::FileSystem;
 use super::lock_list::{Mode, Open};
 use super::request::{Laxity, Request};
-use super::store::{File, FileId, Result};
+use super::store::{File, FileId, Result, folder_in_map};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
@@ -62,18 +62,27 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         }
     }
 
-    /// FAT has neither user numbers nor lower case, so there this also changes the name.
-    pub(super) fn user_on_disk(&self, request: &mut Request) -> User {
+    /// FAT has neither user numbers nor lower case, so there this also changes the name. It has
+    /// folders, and this enters the one that the call is about.
+    pub(super) fn user_on_disk(&mut self, request: &mut Request) -> User {
         if !self.store.is_fat() {
             return request.caller.user;
         }
         upper_case(&mut request.fcb.name);
+        let opened_in =
+            folder_in_map(&request.fcb.map).filter(|_| request.function.takes_open_fcb());
+        let folder = request.folder.or(opened_in);
+        self.store.enter(
+            folder.unwrap_or_else(|| self.store.current(request.caller.process, request.letter)),
+        );
         User(0)
     }
 
     pub(super) fn log_in(&mut self, request: &mut Request) -> Result<User> {
         self.store.log_in(request.drive)?;
-        Ok(self.user_on_disk(request))
+        let user = self.user_on_disk(request);
+        self.store.check_folder()?;
+        Ok(user)
     }
 
     /// The caller's item for the file that its FCB names, live or not.
@@ -83,6 +92,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             open.process == request.caller.process
                 && open.user == user
                 && file.drive == request.drive
+                && file.folder == self.store.folder()
                 && file.name.is_same(&request.fcb.name)
         })
     }
@@ -112,7 +122,13 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
     fn reopen(&mut self, request: &mut Request, seal: Seal) -> Result<usize> {
         self.shut_windows();
-        self.log_in(request)?;
+        self.store.log_in(request.drive)?;
+        self.user_on_disk(request);
+        // The FCB may have outlived its folder.
+        self.store.check_folder().map_err(|fault| match fault {
+            Fault::Damaged => Fault::Checksum,
+            other => other,
+        })?;
         if self.seal_of(request, Laxity::UNCHECKED) != seal || request.fcb.name.is_ambiguous() {
             return Err(Fault::Checksum);
         }

@@ -1,12 +1,12 @@
 //! One call: its arguments copied in, the rules of its caller, and its results copied out.
 
 use bitflags::bitflags;
-use quartet_abi::fcb::{Attributes, EXTENT_RECORDS, Fcb, WILDCARD};
+use quartet_abi::fcb::{Attributes, EXTENT_RECORDS, FOLDER_BIT, Fcb, WILDCARD};
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, Personality, Segment};
 use zerocopy::IntoBytes;
 
-use super::store::{DriveSet, Result};
+use super::store::{DriveSet, Folder, Result};
 use super::{Caller, Failure, FileCall, FileError, Reply};
 use crate::machine::Memory;
 use crate::process_id::ProcessId;
@@ -32,8 +32,11 @@ pub struct Request<'a> {
     pub caller: &'a mut Caller,
     pub function: FileCall,
     pub argument: FarPtr,
-    /// The drive that the call is about.
+    /// The drive that the call names, which may be a floating one, and the drive that that is.
+    pub letter: Drive,
     pub drive: Drive,
+    /// In place of the current directory.
+    pub folder: Option<Folder>,
     /// Without F5' and F6', which are in the next two fields.
     pub fcb: Fcb,
     pub f5: bool,
@@ -58,6 +61,8 @@ impl<'a> Request<'a> {
         }
         Request {
             drive: caller.drive,
+            letter: caller.drive,
+            folder: None,
             caller,
             function,
             argument,
@@ -100,6 +105,10 @@ impl<'a> Request<'a> {
 
     pub fn is_concurrent(&self) -> bool {
         self.caller.personality == Personality::Concurrent
+    }
+
+    pub fn is_for_folder(&self) -> bool {
+        self.fcb.drive & FOLDER_BIT != 0 && self.is_concurrent()
     }
 
     pub fn drive_set(&self) -> DriveSet {

@@ -1,12 +1,14 @@
 //! Calls that only look at a directory.
 
-use quartet_abi::fcb::{DirectoryEntry, FileName, MAX_RECORDS, Sfcb, SfcbSlot, WILDCARD};
+use quartet_abi::fcb::{
+    DirectoryEntry, FOLDER_BIT, FileName, MAX_RECORDS, Sfcb, SfcbSlot, WILDCARD,
+};
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, User};
 
 use super::FileSystem;
 use super::request::Request;
-use super::store::{Cursor, File, Result, blank};
+use super::store::{Cursor, File, Folder, Result, blank};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
@@ -24,6 +26,7 @@ enum Scope {
     Everything,
     /// The same, on a FAT disk whose label has not been shown yet.
     LabelFirst,
+    Folders,
 }
 
 /// Where F_SNEXT carries on.
@@ -31,6 +34,7 @@ enum Scope {
 pub struct Search {
     scope: Scope,
     drive: Drive,
+    folder: Folder,
     user: User,
     pattern: FileName,
     generation: u16,
@@ -45,6 +49,7 @@ impl Search {
     pub(super) const NONE: Search = Search {
         scope: Scope::Nothing,
         drive: Drive(0),
+        folder: Folder::ROOT,
         user: User(0),
         pattern: FileName([0; 11]),
         generation: 0,
@@ -62,9 +67,14 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     pub(super) fn f_sfirst(&mut self, request: &mut Request) -> Result {
         request.caller.search.scope = Scope::Nothing;
         self.log_in(request)?;
+        let for_folders = request.is_for_folder();
+        if for_folders {
+            self.store.memory.set_byte(request.argument, request.fcb.drive & !FOLDER_BIT);
+        }
         let fcb = &mut request.fcb;
         fcb.module = 0;
         let scope = match (fcb.drive, fcb.extent) {
+            _ if for_folders => Scope::Folders,
             (WILDCARD, _) if self.store.is_fat() => Scope::LabelFirst,
             (WILDCARD, _) => Scope::Everything,
             (_, WILDCARD) => Scope::AllExtents,
@@ -74,6 +84,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         request.caller.search = Search {
             scope,
             drive: request.drive,
+            folder: self.store.folder(),
             user: request.caller.user,
             pattern: fcb.name,
             generation: self.store.volume.generation,
@@ -94,7 +105,9 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             return Err(Fault::Unsuccessful);
         }
         let dma = request.caller.dma;
-        if self.store.is_fat() {
+        self.store.enter(search.folder);
+        self.store.check_folder()?;
+        if self.store.is_fat() || search.scope == Scope::Folders {
             self.next_on_fat(search, dma)
         } else {
             request.ax = self.next_on_cpm(search, dma)?;
@@ -139,6 +152,11 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         if search.scope == Scope::LabelFirst {
             self.store.view_fat_label(&mut cursor.entry)?;
             search.scope = Scope::Everything;
+        } else if search.scope == Scope::Folders {
+            if !self.store.view_folder(&mut search.index, &search.pattern, &mut cursor.entry)? {
+                return Err(Fault::Unsuccessful);
+            }
+            cursor.entry.user = search.user.0;
         } else {
             let index = self.next_fat_entry(search, &mut cursor)?;
             if cursor.entry.user != DirectoryEntry::FREE {
@@ -161,7 +179,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
                     return Err(Fault::Unsuccessful);
                 }
                 search.index = cursor.index();
-            } else if search.index >= self.store.volume.layout.entries {
+            } else if !self.store.has_entry(search.index)? {
                 return Err(Fault::Unsuccessful);
             }
             let Search { index, number, scope, .. } = *search;

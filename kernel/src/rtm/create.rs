@@ -1,6 +1,7 @@
 //! Starting a process.
 
 use super::process::Process;
+use crate::bdos::ProcessFiles;
 use crate::machine::Machine;
 use crate::machine::processor::{Register, Registers, Start, Vectors};
 use crate::mem::regions::Purpose;
@@ -51,6 +52,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     pub(crate) fn recycle(&mut self, process: ProcessId) {
+        ProcessFiles::clear(&self.machine, self.sup.workspace, process);
         let unused = core::mem::replace(&mut self.public.sysdat.unused_processes, process.link());
         let pd = self.pd_of_mut(process);
         pd.status = status::ENDED;
@@ -62,6 +64,7 @@ impl<X: Machine> Kernel<X> {
         let threads = core::mem::replace(&mut self.public.sysdat.threads, child.link());
         self.pd_of_mut(child).thread = threads;
         self.enlist(child, None);
+        ProcessFiles::inherit(&self.machine, self.sup.workspace, self.rtm.current, child);
         self.inherit(child, self.process().context);
         self.process_mut().child_exit = None;
         self.note_foreground();

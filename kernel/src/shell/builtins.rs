@@ -9,7 +9,7 @@ use crate::sup::parse::{FileSpec, Parser};
 use crate::text::{Decoded, decimal, parse_decimal, split_word};
 use crate::{Kernel, Result, VERSION};
 use quartet_abi::fcb::{Fcb, FileName};
-use quartet_abi::{Error, Personality, Segment, User, call};
+use quartet_abi::{Error, Personality, Segment, User, call, dos};
 
 /// What a built-in gives when it has told the user what was wrong.
 const REPORTED: Error = Error::NotReady;
@@ -30,6 +30,10 @@ impl<X: Machine> Kernel<X> {
             b"TYPE  " => self.type_file(arguments),
             b"ERA   " | b"ERASE " | b"DEL   " => self.erase(arguments),
             b"REN   " | b"RENAME" => self.rename(arguments),
+            b"CD    " | b"CHDIR " => self.change_folder(arguments),
+            b"MD    " | b"MKDIR " => self.on_folder(dos::MKDIR, arguments),
+            b"RD    " | b"RMDIR " => self.on_folder(dos::RMDIR, arguments),
+            b"PATH  " => self.path(arguments),
             b"USER  " => self.user(arguments),
             b"VER   " => {
                 self.show(&[VERSION.as_bytes(), b", answering as Concurrent DOS 86 6.0\r\n"])

@@ -41,7 +41,8 @@ impl<X: Machine> Kernel<X> {
         if listed % names_in_a_row != 0 {
             self.emit(b"\r\n")?;
         }
-        let found = if listed == 0 { self.refuse("No File") } else { Ok(()) };
+        let has_folders = !system && self.list_folders(spec.drive, &pattern)?;
+        let found = if listed == 0 && !has_folders { self.refuse("No File") } else { Ok(()) };
         if others_exist && !system {
             self.say(b"System files exist: DIRS lists them\r\n");
         }

@@ -9,6 +9,7 @@
 mod builtins;
 mod completion;
 mod directory;
+mod folders;
 pub(crate) mod job;
 mod submit;
 mod syntax;

@@ -63,11 +63,12 @@ impl<X: Machine> Kernel<X> {
         self.rtm.pool.end = self.rtm.pool.start + self.public.pool.len() as u16;
         self.describe_system(boot);
 
-        files.start(self.regions.allocate_exactly(
+        self.sup.workspace = self.regions.allocate_exactly(
             Files::<X>::WORKSPACE,
             ProcessId::IDLE,
             Purpose::System,
-        )?);
+        )?;
+        files.start(self.sup.workspace);
         self.files = Some(files);
 
         for number in 0..VIRTUAL_CONSOLES {

@@ -36,8 +36,4 @@ impl<X: Machine> Kernel<X> {
     fn illegal_call(&mut self, _: &mut Registers) -> Result {
         Err(Error::IllegalCall)
     }
-
-    fn not_implemented(&mut self, _: &mut Registers) -> Result {
-        Err(Error::NotImplemented)
-    }
 }

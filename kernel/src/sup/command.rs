@@ -4,6 +4,7 @@ use super::base_page::DEFAULT_DMA;
 use super::context::Context;
 use super::load::{Image, LoadAs, as_programs_see_it};
 use super::parse::{FileSpec, Parser};
+use crate::bdos::LOAD_DRIVE;
 use crate::machine::Machine;
 use crate::machine::processor::{Register, Registers};
 use crate::mem::regions::Purpose;
@@ -45,11 +46,23 @@ fn process_name(name: &FileName) -> Name {
     core::array::from_fn(|index| name.0[index] & 0x7f)
 }
 
+/// The directory that a line's first word gives, up to its last backslash, and the rest.
+#[inline(never)]
+fn split_directory(line: &[u8]) -> (&[u8], &[u8]) {
+    let line = line.trim_ascii_start();
+    let last = split_word(line).0.iter().rposition(|&it| it == b'\\');
+    line.split_at_checked(last.map_or(0, |at| at + 1)).unwrap_or_default()
+}
+
 /// The program that a line names, and the tail after it.
 #[inline(never)]
 pub(super) fn split_command(line: &[u8]) -> Result<(FileSpec, &[u8])> {
+    let (directory, line) = split_directory(line);
     let mut parser = Parser::new(line, Personality::Concurrent);
-    let spec = parser.file_spec();
+    let mut spec = parser.file_spec();
+    if !directory.is_empty() {
+        spec.drive = LOAD_DRIVE.code();
+    }
     match parser.error {
         Some(error) => Err(error),
         None if line.trim_ascii().is_empty() => Err(Error::NullCommand),
@@ -65,6 +78,10 @@ impl<X: Machine> Kernel<X> {
         let (mut spec, mut tail) = split_command(line)?;
         if !matches!(&*spec.kind(), b"   " | b"CMD" | b"SUB" | b"RSX") {
             return Err(Error::IllegalType);
+        }
+        let directory = split_directory(line).0;
+        if !directory.is_empty() && !self.map_load_drive(directory) {
+            return Err(Error::BadOpen);
         }
         let user = self.pd().user;
         self.open_program(&mut spec)?;

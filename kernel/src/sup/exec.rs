@@ -1,4 +1,4 @@
-//! P_PATH and P_EXEC: P_CLI in two steps. They find what P_CLI finds, as there are no paths.
+//! P_PATH and P_EXEC: P_CLI in two steps. They find what P_CLI finds.
 
 use super::command::split_command;
 use crate::machine::Machine;

@@ -138,7 +138,10 @@ impl<X: Machine> Kernel<X> {
         loop {
             match self.run_job(Job::Call(function, argument)) {
                 Err(Failure { error: FileError::Fault(Fault::OtherDiskIn), drive, .. })
-                    if self.ask_for_disk(drive) => {}
+                    if self.ask_for_disk(drive) =>
+                {
+                    let _ = self.run_job(Job::DiskInserted(drive));
+                }
                 outcome => return outcome,
             }
         }
@@ -151,10 +154,11 @@ impl<X: Machine> Kernel<X> {
         if self.attach(self.my_console()).is_err() {
             return false;
         }
-        self.fresh_line();
-        self.say_all(&[b"Insert the disk for ", &[drive.letter()], b": and press a key.\r\n"]);
+        // Posted, since this lies under every file call, and `say` takes much more stack.
+        self.post(self.console_number(), b"\r\nInsert the disk for ");
+        self.post(self.console_number(), &[drive.letter()]);
+        self.post(self.console_number(), b": and press a key.\r\n");
         self.read_key(self.console_number()).is_ok_and(|key| key != Key::of(control(b'C')))
-            && self.run_job(Job::DiskInserted(drive)).is_ok()
     }
 
     /// Reads the partition tables at start-up. The caller moves to the drive that it booted from.

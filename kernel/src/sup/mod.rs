@@ -7,6 +7,7 @@ mod clock_text;
 pub(crate) mod command;
 pub(crate) mod context;
 mod country;
+pub(crate) mod dos;
 mod exec;
 mod explain;
 pub(crate) mod fault;
@@ -34,6 +35,10 @@ pub(crate) struct Sup {
     disk_holder: ProcessId,
     holder_priority: Option<u8>,
     pub rebooting: bool,
+    /// The directories in which commands are sought, divided by semicolons.
+    pub path: command::Line,
+    /// The file system's far memory.
+    pub workspace: Segment,
     /// The unit and first sector of the drive from which the system was read.
     pub boot_place: (Unit, u32),
     /// For each console, where a program has left a `$$$.SUB` for its shell.

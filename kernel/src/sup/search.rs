@@ -1,12 +1,15 @@
 //! Finding the file that a command names.
 
 use super::parse::FileSpec;
-use crate::bdos::Failure;
+use crate::bdos::{Failure, LOAD_DRIVE};
 use crate::machine::Machine;
 use crate::{Kernel, Result};
+use quartet_abi::dos::MAX_DIRECTORY;
 use quartet_abi::process::SecondFlags;
 use quartet_abi::shell::{COMMAND_TYPES, search};
-use quartet_abi::{Error, call};
+use quartet_abi::{Drive, Error, call, dos};
+
+const LOAD_PREFIX: [u8; 3] = [LOAD_DRIVE.letter(), b':', b'='];
 
 impl<X: Machine> Kernel<X> {
     /// A drive as an FCB names it, but never 0.
@@ -25,7 +28,9 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(crate) fn open_program(&mut self, spec: &mut FileSpec) -> Result<()> {
         let (mut drives, user) = (self.sup.variables.search_drives, self.pd().user);
-        if spec.drive != 0 || self.pd().second_flags.contains(SecondFlags::NO_SYSTEM_DRIVE) {
+        let searches =
+            spec.drive == 0 && !self.pd().second_flags.contains(SecondFlags::NO_SYSTEM_DRIVE);
+        if !searches {
             drives = [spec.drive, search::NONE, search::NONE, search::NONE];
         }
         let is_bare = spec.kind() == b"   ";
@@ -49,9 +54,43 @@ impl<X: Machine> Kernel<X> {
                 self.pd_mut().user = 0;
             }
         }
+        if searches && self.open_along_path(spec, is_bare) {
+            return Ok(());
+        }
         let Some(failure) = failure else { return Err(Error::BadOpen) };
         self.report_failure(&failure, call::F_OPEN);
         Err(Error::NotReady)
+    }
+
+    /// Makes the load drive stand for a directory, if there is such a one.
+    #[inline(never)]
+    pub(super) fn map_load_drive(&mut self, directory: &[u8]) -> bool {
+        self.ask_by_path(dos::CHDIR, &[&LOAD_PREFIX, directory]) == 0
+    }
+
+    /// Tries the root of the system drive, and then PATH. What cannot be reached is passed over.
+    #[inline(never)]
+    fn open_along_path(&mut self, spec: &mut FileSpec, is_bare: bool) -> bool {
+        spec.drive = LOAD_DRIVE.code();
+        let system = Drive(self.public.sysdat.system_drive);
+        let mut is_mapped = self.map_load_drive(&[system.letter(), b':', b'\\']);
+        let mut next = 0;
+        loop {
+            if is_mapped && self.open_any_type(spec, is_bare) == Ok(true) {
+                return true;
+            }
+            // It is read afresh each time, as another console may change it meanwhile.
+            let Some(rest) = self.sup.path.get(next..).filter(|rest| !rest.is_empty()) else {
+                return false;
+            };
+            let length = rest.iter().position(|&it| it == b';').unwrap_or(rest.len());
+            next += length + 1;
+            let (text, prefix) = (self.own_record(), LOAD_PREFIX.len() as u16);
+            let directory = rest.get(..length.min(MAX_DIRECTORY + 2)).unwrap_or_default();
+            self.machine.write(text, &LOAD_PREFIX);
+            self.machine.write(text.plus(prefix), directory);
+            is_mapped = self.ask_by_own_path(dos::CHDIR, prefix + directory.len() as u16) == 0;
+        }
     }
 
     fn open_any_type(

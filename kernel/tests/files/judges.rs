@@ -142,6 +142,13 @@ impl Floppy {
             .collect()
     }
 
+    /// A file of a FAT disk, by its path.
+    pub fn file_at(&self, path: &str) -> Vec<u8> {
+        let output = Bench::with(self).try_run("mtype", &["-i", "disk", &format!("::{path}")]);
+        assert!(output.status.success(), "{path}");
+        output.stdout
+    }
+
     /// What the format's checker objects to.
     pub fn complaints(&self) -> String {
         let bench = Bench::with(self);

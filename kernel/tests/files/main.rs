@@ -3,11 +3,13 @@
 
 mod bios;
 mod calls;
+mod folders;
 mod hard_disks;
 mod interchange;
 mod judges;
 mod model;
 mod passwords;
+mod paths;
 mod power_cuts;
 mod raw_sectors;
 mod sharing;

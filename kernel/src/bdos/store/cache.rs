@@ -10,7 +10,7 @@ use quartet_abi::FarPtr;
 use quartet_abi::file_error::Fault;
 
 use super::slots::{DATA, Key, METADATA, Slot};
-use super::volume::Device;
+use super::volume::{Device, Witness};
 use super::{Result, Store};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
@@ -88,6 +88,10 @@ impl<M: Memory, D: Disks> Store<M, D> {
             sector += u32::from(self.volume.layout.sectors_per_fat);
         }
         self.volume.signature = self.slots.edited_signature;
+        let sector = self.slots.key(slot).sector();
+        if self.is_fat() && sector >= self.volume.layout.data {
+            self.volume.witness = Witness { sector, hash: self.hash_sector(slot) };
+        }
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use quartet_abi::file_error::Fault;
 use zerocopy::{FromZeros, IntoBytes, transmute};
 
 use super::volume::{ENTRIES_PER_SECTOR, ENTRY, Format, Signature};
-use super::{Result, Store, Volume, fat};
+use super::{Folder, Result, Store, Volume, fat};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
@@ -76,11 +76,27 @@ impl<M: Memory, D: Disks> Store<M, D> {
         (self.volume.layout.directory + u32::from(sector), offset, ahead.into())
     }
 
-    /// An entry as it is on the disk.
+    /// No entry from this one on is in use. A subdirectory has only its end mark to say so.
+    pub fn used_entries(&self) -> u16 {
+        if self.folder() == Folder::ROOT { self.volume.used_entries } else { u16::MAX }
+    }
+
+    pub fn most_entries(&self) -> u16 {
+        if self.folder() == Folder::ROOT { self.volume.layout.entries } else { u16::MAX }
+    }
+
+    /// An entry as it is on the disk. Those past the end of a subdirectory are blank.
     pub fn read_entry(&mut self, index: u16, entry: &mut DirectoryEntry) -> Result {
         let Volume { used_entries, layout, .. } = &self.volume;
         let wanted = if index < *used_entries { *used_entries } else { layout.entries };
-        let (sector, offset, ahead) = self.place_of_entry(index, wanted);
+        let (mut sector, offset, mut ahead) = self.place_of_entry(index, wanted);
+        if self.folder() != Folder::ROOT {
+            let Some(found) = self.sector_in_folder(index)? else {
+                *entry = blank();
+                return Ok(());
+            };
+            (sector, ahead) = (found, 1);
+        }
         let slot = self.metadata(sector, ahead)?;
         self.memory.read(self.workspace.buffer(slot).plus(offset), entry.as_mut_bytes());
         Ok(())
@@ -92,9 +108,15 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if old == *entry {
             return Ok(());
         }
-        let (sector, offset, _) = self.place_of_entry(index, 0);
+        let (mut sector, offset, _) = self.place_of_entry(index, 0);
+        if self.folder() != Folder::ROOT {
+            sector = self.sector_in_folder(index)?.ok_or(Fault::Damaged)?;
+        }
         let buffer = self.edit_metadata(sector)?;
         self.memory.put(buffer.plus(offset), entry);
+        if self.folder() != Folder::ROOT {
+            return Ok(());
+        }
         let format = self.volume.layout.format;
         // Whatever lies beyond the end of a FAT directory was never counted.
         if format.is_in_use(&old) && index < self.volume.used_entries {
@@ -116,10 +138,13 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// Moves to the next entry whose first byte is `user` and whose name matches. On FAT, every
     /// file belongs to user 0.
     pub fn find(&mut self, cursor: &mut Cursor, user: u8, pattern: &FileName) -> Result<bool> {
-        while cursor.next < self.volume.used_entries {
+        while cursor.next < self.used_entries() {
             self.read_entry(cursor.next, &mut cursor.entry)?;
             cursor.next += 1;
             if self.is_fat() {
+                if cursor.entry.user == fat::END_OF_DIRECTORY {
+                    break;
+                }
                 fat::show_as_cpm(&mut cursor.entry);
             }
             if cursor.entry.user == user && pattern.matches(&cursor.entry.name) {
@@ -132,11 +157,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// The first entry that is free, and not promised to a growing file.
     pub fn free_entry(&mut self) -> Result<u16> {
         let mut entry: DirectoryEntry = blank();
-        for index in 0..self.volume.layout.entries {
+        for index in 0..self.most_entries() {
             self.read_entry(index, &mut entry)?;
             if self.volume.layout.format.is_free(&entry)
                 && !self.files.iter().any(|file| file.has_reserved(&self.volume, index))
             {
+                self.grow_folder(index)?;
                 return Ok(index);
             }
         }

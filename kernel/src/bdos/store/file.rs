@@ -6,7 +6,7 @@ use quartet_abi::{Drive, User};
 
 use super::cpm::Extent;
 use super::fat::Chain;
-use super::{Cursor, Result, Span, Store, Volume};
+use super::{Cursor, Folder, Result, Span, Store, Volume};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};
 
@@ -26,6 +26,7 @@ impl FileId {
 pub struct File {
     pub drive: Drive,
     pub user: User,
+    pub folder: Folder,
     /// With the file's attributes.
     pub name: FileName,
     /// It has been written to since it was last committed.
@@ -47,6 +48,7 @@ impl File {
     pub const UNUSED: File = File {
         drive: Drive(0),
         user: User(0),
+        folder: Folder::ROOT,
         name: FileName([0; 11]),
         modified: false,
         keeps_stamp: false,
@@ -96,7 +98,8 @@ impl File {
     }
 }
 
-/// All of these work on the selected drive, which must be the file's.
+/// All of these work on the selected drive, which must be the file's, and but for `commit` in the
+/// folder entered.
 impl<M: Memory, D: Disks> Store<M, D> {
     /// Fills in `file`, if there is one that `name` matches.
     pub fn open(&mut self, user: User, name: &FileName, file: &mut File) -> Result<bool> {
@@ -107,6 +110,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         *file = File {
             drive: self.volume.drive,
             user,
+            folder: self.folder(),
             name: cursor.entry.name,
             generation: self.volume.generation,
             first_entry: cursor.index(),
@@ -160,7 +164,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
             file.check(&self.volume)?;
             self.flush_data()?;
             if self.is_fat() {
-                self.commit_fat(file)?
+                let entered = self.folder();
+                self.enter(file.folder);
+                let committed = self.commit_fat(file);
+                self.enter(entered);
+                committed?
             } else {
                 self.commit_cpm(file)?
             }

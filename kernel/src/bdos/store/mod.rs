@@ -11,6 +11,7 @@
 
 mod cache;
 mod cpm;
+mod current;
 mod device;
 mod directory;
 mod fat;
@@ -24,7 +25,9 @@ mod volume;
 mod workspace;
 
 pub use cache::Span;
+pub use current::{FIRST_FLOATING, LOAD_DRIVE, ProcessFiles};
 pub use directory::{Cursor, blank};
+pub use fat::{FatEntry, Folder, ITSELF, PARENT, folder_in_map, is_forbidden};
 pub use file::{File, FileId, MAX_FILES};
 use quartet_abi::file_error::Fault;
 use quartet_abi::raw_disk::MAX_HARD_DISKS;
@@ -36,6 +39,7 @@ pub use workspace::Workspace;
 
 use crate::machine::Memory;
 use crate::machine::disk::{Capacity, Disks};
+use crate::process_id::{MAX_PROCESSES, ProcessId};
 
 pub type Result<T = ()> = core::result::Result<T, Fault>;
 
@@ -85,6 +89,9 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     pub fn start(&mut self, workspace: Segment) {
         self.workspace = Workspace::at(workspace);
+        for process in 0..MAX_PROCESSES as u8 {
+            ProcessFiles::clear(&self.memory, workspace, ProcessId(process));
+        }
         self.find_drives();
     }
 

@@ -10,9 +10,11 @@ use quartet_abi::{Drive, FarPtr};
 use zerocopy::IntoBytes;
 
 use super::directory::hash;
-use super::slots::METADATA;
-use super::volume::{Device, ENTRY, Format, Layout, Signature, Volume};
-use super::{Result, Store, blank};
+use super::slots::{METADATA, Slot};
+use super::volume::{
+    Device, ENTRIES_PER_SECTOR, ENTRY, Format, Layout, Signature, Volume, Witness,
+};
+use super::{Folder, Result, Store, blank};
 use crate::bdos::formats::{BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
@@ -77,6 +79,9 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let volume = &mut self.volume;
         volume.generation = volume.generation.wrapping_add(1);
         (volume.layout, volume.logged_in, volume.rover) = (Layout::UNKNOWN, false, 0);
+        volume.witness.sector = 0;
+        self.enter(Folder::ROOT);
+        self.send_all_to_root();
     }
 
     pub(super) fn confirm_disk(&mut self) -> Result {
@@ -122,7 +127,23 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if !proves_format && self.hash_first_sector()? != self.volume.first_sector_hash {
             return Ok(false);
         }
+        let Witness { sector, hash } = self.volume.witness;
+        if sector != 0 {
+            let slot = self.unconfirmed_metadata(sector, 1)?;
+            if self.hash_sector(slot) != hash {
+                return Ok(false);
+            }
+        }
         Ok(self.survey(entries)?.signature == self.volume.signature)
+    }
+
+    pub(super) fn hash_sector(&self, slot: Slot) -> u32 {
+        let (mut sum, mut part) = (0, blank::<DirectoryEntry>());
+        for index in 0..ENTRIES_PER_SECTOR {
+            self.memory.read(self.workspace.buffer(slot).plus(index * ENTRY), part.as_mut_bytes());
+            sum = hash(sum, &part);
+        }
+        sum
     }
 
     fn read_sector(&mut self, sector: u32) -> Result<FarPtr> {

@@ -5,6 +5,7 @@ use quartet_abi::fcb::{DirectoryEntry, LabelOptions};
 use quartet_abi::partition::PartitionType;
 
 use super::cpm::Blocks;
+use super::fat::{Folder, Walk};
 use crate::bdos::formats::{Geometry, TrackOrder};
 use crate::machine::disk::{SECTOR, Unit};
 
@@ -120,6 +121,14 @@ impl Signature {
     pub const BLANK: Signature = Signature { sum: 0, owners: 0 };
 }
 
+/// The sector of a subdirectory that was written last, or 0. It tells a floppy from a copy that
+/// has the same root.
+#[derive(Clone, Copy)]
+pub struct Witness {
+    pub sector: u32,
+    pub hash: u32,
+}
+
 /// The part of a unit that a drive stands for. A floppy drive's has no size.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Area {
@@ -158,7 +167,9 @@ pub struct Volume {
     pub(super) first_sector_hash: u32,
     /// Of the directory as it is on the disk.
     pub(super) signature: Signature,
-    /// No entry from this one on is in use.
+    pub(super) witness: Witness,
+    pub(super) walk: Walk,
+    /// No entry of the root from this one on is in use.
     pub used_entries: u16,
     pub label: LabelOptions,
     pub(super) vector_valid: bool,
@@ -178,6 +189,8 @@ impl Volume {
         suspect: false,
         first_sector_hash: 0,
         signature: Signature::BLANK,
+        witness: Witness { sector: 0, hash: 0 },
+        walk: Walk::of(Folder::ROOT),
         used_entries: 0,
         label: LabelOptions::empty(),
         vector_valid: false,

@@ -5,6 +5,8 @@ use quartet_abi::fcb::{Attributes, DirectoryEntry, FileName};
 use quartet_abi::time::{Date, Stamp, from_bcd, to_bcd};
 use zerocopy::{FromBytes, Immutable, IntoBytes, transmute, transmute_ref};
 
+use super::Folder;
+
 /// The first byte of an entry that has never been used, nor any after it.
 pub const END_OF_DIRECTORY: u8 = 0;
 /// What [`show_as_cpm`] gives as the user of anything but a file.
@@ -18,7 +20,7 @@ const LAST_YEAR: u16 = 2107;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, FromBytes, IntoBytes, Immutable)]
 #[repr(transparent)]
-pub struct DosAttributes(u8);
+pub struct DosAttributes(pub u8);
 
 bitflags! {
     impl DosAttributes: u8 {
@@ -43,14 +45,18 @@ pub struct FatEntry {
     pub case: u8,
     hundredths: u8,
     other_stamps: [u8; 8],
-    time: u16,
-    date: u16,
+    pub time: u16,
+    pub date: u16,
     pub first_cluster: u16,
     pub size: u32,
 }
 
 impl FatEntry {
-    fn is_in_use(&self) -> bool {
+    pub fn folder(&self) -> Folder {
+        Folder(self.first_cluster)
+    }
+
+    pub fn is_in_use(&self) -> bool {
         !matches!(self.name[0], END_OF_DIRECTORY | DirectoryEntry::FREE)
     }
 

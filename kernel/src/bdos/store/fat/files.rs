@@ -12,11 +12,11 @@ use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
 
 impl<M: Memory, D: Disks> Store<M, D> {
-    pub(super) fn read_fat_entry(&mut self, index: u16, entry: &mut FatEntry) -> Result {
+    pub fn read_fat_entry(&mut self, index: u16, entry: &mut FatEntry) -> Result {
         self.read_entry(index, transmute_mut!(entry))
     }
 
-    fn write_fat_entry(&mut self, index: u16, entry: &FatEntry) -> Result {
+    pub fn write_fat_entry(&mut self, index: u16, entry: &FatEntry) -> Result {
         self.write_entry(index, transmute_ref!(entry))
     }
 
@@ -31,32 +31,37 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     /// A subdirectory's name is taken too, though searches do not show it.
-    fn check_name_unused(&mut self, name: &FileName) -> Result {
-        for index in 0..self.volume.used_entries {
-            let mut entry: FatEntry = blank();
-            self.read_fat_entry(index, &mut entry)?;
-            if entry.is_directory() && name.matches(&entry.cpm_name()) {
-                return Err(Fault::FileExists);
-            }
-        }
-        Ok(())
+    pub(super) fn check_name_unused(&mut self, name: &FileName) -> Result {
+        if self.find_folder(&mut 0, name, &mut blank())? { Err(Fault::FileExists) } else { Ok(()) }
     }
 
     pub(in crate::bdos::store) fn create_fat(&mut self, index: u16, name: &FileName) -> Result {
         self.check_name_unused(name)?;
         let mut entry: FatEntry = blank();
-        self.read_fat_entry(index, &mut entry)?;
-        let is_last = entry.name[0] == END_OF_DIRECTORY;
-        entry = blank();
-        // Whatever follows the end of the directory must not come to life.
-        if is_last && index + 1 < self.volume.layout.entries {
-            self.write_fat_entry(index + 1, &entry)?;
-        }
-        // An older system may have left a long name behind its file.
-        self.drop_long_name(index)?;
         entry.set_name(name);
         entry.attributes = DosAttributes::ARCHIVE;
         entry.set_stamp(self.now);
+        self.place_entry(index, &entry)
+    }
+
+    /// Puts an entry in a free place.
+    pub(super) fn place_entry(&mut self, index: u16, entry: &FatEntry) -> Result {
+        let mut old: FatEntry = blank();
+        self.read_fat_entry(index, &mut old)?;
+        // Whatever follows the end of the directory must not come to life.
+        if old.name[0] == END_OF_DIRECTORY && index + 1 < self.most_entries() {
+            self.write_fat_entry(index + 1, &blank())?;
+        }
+        // An older system may have left a long name behind its file.
+        self.drop_long_name(index)?;
+        self.write_fat_entry(index, entry)
+    }
+
+    pub(super) fn erase_fat_entry(&mut self, index: u16) -> Result {
+        self.drop_long_name(index)?;
+        let mut entry: FatEntry = blank();
+        self.read_fat_entry(index, &mut entry)?;
+        entry.name[0] = DirectoryEntry::FREE;
         self.write_fat_entry(index, &entry)
     }
 
@@ -163,11 +168,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
             file.size = size;
             self.commit_fat(file)?;
         } else {
-            self.drop_long_name(file.first_entry)?;
-            let mut entry: FatEntry = blank();
-            self.read_fat_entry(file.first_entry, &mut entry)?;
-            entry.name[0] = DirectoryEntry::FREE;
-            self.write_fat_entry(file.first_entry, &entry)?;
+            self.erase_fat_entry(file.first_entry)?;
         }
         if let Some(last) = last {
             self.set_next_cluster(last, END_OF_CHAIN)?;

@@ -10,7 +10,7 @@ use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
 
 const FREE: u16 = 0;
-const FIRST_CLUSTER: u16 = 2;
+pub const FIRST_CLUSTER: u16 = 2;
 pub const END_OF_CHAIN: u16 = 0xFFFF;
 const FAT12_MASK: u16 = 0xFFF;
 const SECTOR_BYTES: u32 = SECTOR as u32;
@@ -103,7 +103,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         }
     }
 
-    pub(super) fn next_cluster(&mut self, cluster: u16) -> Result<u16> {
+    pub(in crate::bdos::store) fn next_cluster(&mut self, cluster: u16) -> Result<u16> {
         let (offset, shift, mask) = self.place_in_table(cluster);
         Ok(self.table_word(offset)? >> shift & mask)
     }
@@ -203,26 +203,27 @@ impl<M: Memory, D: Disks> Store<M, D> {
         Ok(free.saturating_sub(claimed))
     }
 
-    /// Adds clusters of zeros to a file that has filled all that it has.
-    pub(super) fn add_clusters(&mut self, file: &mut File) -> Result {
-        let count = self.clusters_for(file.size);
-        let tail = if count == 0 { 0 } else { self.seek_cluster(file, count - 1)? };
-        let mut cluster = if count == 0 { self.volume.rover } else { tail + 1 };
-        let mut untried = self.volume.layout.units;
-        let taken = loop {
+    /// The start and length of the next run that the file may take.
+    pub(super) fn find_free_run(&mut self, mut cluster: u16, file: &File) -> Result<(u16, u16)> {
+        for _ in 0..self.volume.layout.units {
             if !self.is_cluster(cluster) {
                 cluster = FIRST_CLUSTER;
             }
             let free = self.free_run(cluster, file)?;
             if free != 0 {
-                break free;
-            }
-            untried -= 1;
-            if untried == 0 {
-                return Err(Fault::DiskFull);
+                return Ok((cluster, free));
             }
             cluster += 1;
-        };
+        }
+        Err(Fault::DiskFull)
+    }
+
+    /// Adds clusters of zeros to a file that has filled all that it has.
+    pub(super) fn add_clusters(&mut self, file: &mut File) -> Result {
+        let count = self.clusters_for(file.size);
+        let tail = if count == 0 { 0 } else { self.seek_cluster(file, count - 1)? };
+        let from = if count == 0 { self.volume.rover } else { tail + 1 };
+        let (cluster, taken) = self.find_free_run(from, file)?;
         let continues = file.chain.unlinked && cluster == tail + 1;
         if file.chain.unlinked && !continues {
             self.commit(file)?;

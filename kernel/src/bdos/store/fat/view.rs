@@ -4,8 +4,8 @@
 use quartet_abi::fcb::{DirectoryEntry, FileName, MAX_RECORDS, RECORD, Xfcb};
 use zerocopy::transmute_mut;
 
-use super::entry::FatEntry;
-
+use super::Folder;
+use super::entry::{END_OF_DIRECTORY, FatEntry};
 use crate::bdos::store::{File, Result, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
@@ -13,12 +13,21 @@ use crate::machine::disk::Disks;
 /// In the first two bytes of a map, marks DOS media.
 const DOS_MAP: u8 = 0x80;
 const HIDDEN_IN_MAP: u8 = 0x20;
+const FOLDER_IN_MAP: u8 = 0x40;
 
-/// The map of an open FCB holds the file's flags and stamp.
+/// The map of an open FCB holds the file's flags and stamp, and its folder, by which the FCB stays
+/// good when the current directory changes.
 pub fn map_in_fcb(file: &File) -> [u8; 16] {
     let flags = DOS_MAP | if file.chain.hidden { HIDDEN_IN_MAP } else { 0 };
     let [time_low, time_high, date_low, date_high] = file.chain.stamp;
-    [flags, flags, 0, 0, 0, 0, time_low, time_high, date_low, date_high, 0, 0, 0, 0, 0, 0]
+    let [low, high] = file.folder.0.to_le_bytes();
+    [flags, flags, low, high, 0, 0, time_low, time_high, date_low, date_high, 0, 0, 0, 0, 0, 0]
+}
+
+/// `None` if the map is not one of ours.
+pub fn folder_in_map(&[flags, again, low, high, ..]: &[u8; 16]) -> Option<Folder> {
+    (flags == again && flags & !HIDDEN_IN_MAP == DOS_MAP)
+        .then_some(Folder(u16::from_le_bytes([low, high])))
 }
 
 impl<M: Memory, D: Disks> Store<M, D> {
@@ -33,7 +42,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     ) -> Result {
         *entry = blank();
         entry.user = DirectoryEntry::FREE;
-        if index >= self.volume.used_entries {
+        if index >= self.used_entries() {
             return Ok(());
         }
         let mut fat: FatEntry = blank();
@@ -57,11 +66,39 @@ impl<M: Memory, D: Disks> Store<M, D> {
         Ok(())
     }
 
+    /// Whether the folder entered has room for this entry, or in a subdirectory, has used it.
+    pub fn has_entry(&mut self, index: u16) -> Result<bool> {
+        if index >= self.most_entries() || self.folder() == Folder::ROOT {
+            return Ok(index < self.most_entries());
+        }
+        let mut fat: FatEntry = blank();
+        self.read_fat_entry(index, &mut fat)?;
+        Ok(fat.name[0] != END_OF_DIRECTORY)
+    }
+
+    /// Makes a blank entry that of the next matching subdirectory, if there is one.
+    pub fn view_folder(
+        &mut self,
+        next: &mut u16,
+        pattern: &FileName,
+        entry: &mut DirectoryEntry,
+    ) -> Result<bool> {
+        let mut fat: FatEntry = blank();
+        let found = self.find_folder(next, pattern, &mut fat)?;
+        let mut file = File::UNUSED;
+        file.chain.stamp = fat.packed_stamp();
+        (entry.name, entry.map) = (fat.cpm_name(), map_in_fcb(&file));
+        entry.name.set_attributes(Default::default());
+        entry.map[..2].fill(DOS_MAP | FOLDER_IN_MAP);
+        Ok(found)
+    }
+
     /// Every FAT disk appears to have a label, named after its volume label if it has one.
     pub fn view_fat_label(&mut self, blank_entry: &mut DirectoryEntry) -> Result {
         let label: &mut Xfcb = transmute_mut!(blank_entry);
         (label.user, label.name) = (DirectoryEntry::LABEL, FileName::BLANK);
         (label.mode, label.medium) = (self.volume.label.0, Xfcb::DOS_MEDIUM);
+        self.enter(Folder::ROOT);
         for index in 0..self.volume.used_entries {
             let mut fat: FatEntry = blank();
             self.read_fat_entry(index, &mut fat)?;

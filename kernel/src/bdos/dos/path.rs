@@ -1,0 +1,197 @@
+//! Paths, from text to folders and back. Either slash divides them.
+
+use quartet_abi::dos::{DriveBlock, MAX_DIRECTORY};
+use quartet_abi::fcb::{FileName, WILDCARD};
+use quartet_abi::file_error::Fault;
+use quartet_abi::{Drive, FarPtr};
+
+use crate::bdos::FileSystem;
+use crate::bdos::request::Request;
+use crate::bdos::store::{
+    FIRST_FLOATING, FatEntry, Folder, ITSELF, LOAD_DRIVE, PARENT, Result, blank, is_forbidden,
+};
+use crate::machine::Memory;
+use crate::machine::disk::Disks;
+
+/// Of a path that a program gives or gets, with its final zero.
+pub const MAX_PATH: u16 = 128;
+const STEM: usize = 8;
+
+pub fn is_slash(character: u8) -> bool {
+    matches!(character, b'\\' | b'/')
+}
+
+/// As `NAME.TYP`, filled up with zeros. Gives its length.
+#[inline(never)]
+pub fn spell(name: &FileName, text: &mut [u8; 13]) -> usize {
+    let (mut length, mut kept) = (0, 0);
+    for (index, character) in name.characters().enumerate() {
+        if index == STEM {
+            text[kept % 13] = b'.';
+            length = kept + 1;
+        }
+        text[length % 13] = character;
+        length += 1;
+        if character != b' ' {
+            kept = length;
+        }
+    }
+    text.iter_mut().skip(kept).for_each(|byte| *byte = 0);
+    kept
+}
+
+impl<M: Memory, D: Disks> FileSystem<M, D> {
+    /// Makes the request one about a letter, and reads no disk.
+    #[inline(never)]
+    pub(super) fn turn_to(&mut self, request: &mut Request, letter: Drive) -> Result {
+        request.drive = letter;
+        self.choose_drive(request);
+        self.store.select(request.drive)?;
+        if self.locks.is_locked_against(request.drive, request.caller.process) {
+            return Err(Fault::DriveLocked);
+        }
+        Ok(())
+    }
+
+    /// The letter for a drive code, where 0 is the default drive.
+    pub(super) fn letter_of(request: &Request, code: u16) -> Drive {
+        code.checked_sub(1).map_or(request.caller.drive, |letter| Drive(letter.min(0xFF) as u8))
+    }
+
+    /// Logs in the letter's drive, and enters its current directory or its root.
+    #[inline(never)]
+    pub(super) fn start_at(&mut self, request: &mut Request, letter: Drive, root: bool) -> Result {
+        self.turn_to(request, letter)?;
+        self.need_disk(request)?;
+        request.folder = root.then_some(Folder::ROOT);
+        self.log_in(request).map(drop)
+    }
+
+    /// Takes the drive and the first slash off a path, and enters the folder where it starts.
+    fn begin_path(&mut self, request: &mut Request, text: &mut FarPtr) -> Result {
+        let memory = &self.store.memory;
+        (0..MAX_PATH).find(|&at| memory.byte(text.plus(at)) == 0).ok_or(Fault::NoPath)?;
+        let mut letter = request.caller.drive;
+        if let [first @ 1..=u8::MAX, b':'] = memory.word(*text).to_le_bytes() {
+            letter = Drive(first.to_ascii_uppercase().wrapping_sub(b'A'));
+            *text = text.plus(2);
+        }
+        let root = is_slash(memory.byte(*text));
+        *text = text.plus(root.into());
+        self.start_at(request, letter, root)
+    }
+
+    /// Reads one name, cut to size as DOS does, and tells whether a slash follows it.
+    #[inline(never)]
+    fn next_name(&self, text: &mut FarPtr, name: &mut FileName) -> Result<bool> {
+        *name = FileName::BLANK;
+        let (mut at, mut end) = (0, STEM);
+        loop {
+            let character = self.store.memory.byte(*text);
+            *text = text.plus(1);
+            match character {
+                0 => return Ok(false),
+                b'\\' | b'/' => return Ok(true),
+                b'.' if *name == FileName::BLANK => *name = ITSELF,
+                b'.' if *name == ITSELF => *name = PARENT,
+                _ if name.0[0] == b'.' => return Err(Fault::NoPath),
+                b'.' if end == STEM => (at, end) = (STEM, name.0.len()),
+                // A name in an FCB has no room for a character's top bit.
+                b'.' | ..b' ' | 0x7F.. => return Err(Fault::NoPath),
+                _ if is_forbidden(character) && !matches!(character, b'*' | WILDCARD) => {
+                    return Err(Fault::NoPath);
+                }
+                _ => {
+                    while let Some(place) = name.0.get_mut(at).filter(|_| at < end) {
+                        at += 1;
+                        if character != b'*' {
+                            *place = character.to_ascii_uppercase();
+                            break;
+                        }
+                        *place = WILDCARD;
+                    }
+                }
+            }
+        }
+    }
+
+    /// Enters the folder that holds the path's last name, which goes into the request's FCB.
+    #[inline(never)]
+    pub(super) fn follow(&mut self, request: &mut Request, mut text: FarPtr) -> Result {
+        self.begin_path(request, &mut text)?;
+        while self.next_name(&mut text, &mut request.fcb.name)? {
+            self.store.descend(&request.fcb.name)?;
+        }
+        request.folder = Some(self.store.folder());
+        Ok(())
+    }
+
+    /// The same, where the last name must be that of one thing.
+    #[inline(never)]
+    pub(super) fn follow_to_one(&mut self, request: &mut Request, text: FarPtr) -> Result {
+        self.follow(request, text)?;
+        let name = &request.fcb.name;
+        if name.is_ambiguous() || matches!(name.0[0], b' ' | b'.') {
+            Err(Fault::NoPath)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// `N:=path` makes a floating drive stand for the path.
+    pub(super) fn chdir(&mut self, request: &mut Request) -> Result {
+        let mut text = self.name_block(request).name;
+        let mut floating = None;
+        if let [letter, b':', b'='] = self.store.memory.get::<[u8; 3]>(text) {
+            let letter = letter.to_ascii_uppercase().wrapping_sub(b'A');
+            if !(FIRST_FLOATING.0..=LOAD_DRIVE.0).contains(&letter) {
+                return Err(Fault::InvalidDrive);
+            }
+            (floating, text) = (Some(Drive(letter)), text.plus(3));
+        }
+        self.follow(request, text)?;
+        if request.fcb.name != FileName::BLANK {
+            self.store.descend(&request.fcb.name)?;
+        }
+        self.store.make_current(request.caller.process, floating.unwrap_or(request.letter));
+        Ok(())
+    }
+
+    /// Writes the path of the folder entered, by climbing from it to the root. Gives its length.
+    #[inline(never)]
+    fn write_folder(&mut self, to: FarPtr) -> Result<u16> {
+        let mut path = [0; MAX_DIRECTORY];
+        // Each name goes in with a backslash after it, and the last of those gives way to a zero.
+        let mut start = MAX_DIRECTORY;
+        while self.store.folder() != Folder::ROOT {
+            let child = self.store.folder();
+            self.store.descend(&PARENT)?;
+            let (mut next, mut entry) = (0, blank::<FatEntry>());
+            while entry.folder() != child || entry.name[0] == b'.' {
+                if !self.store.find_folder(&mut next, &FileName::ANY, &mut entry)? {
+                    return Err(Fault::Damaged);
+                }
+            }
+            let mut text = [0; 13];
+            let length = spell(&entry.cpm_name(), &mut text);
+            text[length % 13] = b'\\';
+            start = start.checked_sub(length + 1).ok_or(Fault::NoPath)?;
+            path.iter_mut()
+                .skip(start)
+                .zip(text)
+                .take(length + 1)
+                .for_each(|(to, from)| *to = from);
+        }
+        let path = path.get(start..).unwrap_or_default();
+        let length = path.len().saturating_sub(1) as u16;
+        self.store.memory.write(to, path);
+        self.store.memory.set_byte(to.plus(length), 0);
+        Ok(length)
+    }
+
+    pub(super) fn get_directory(&mut self, request: &mut Request) -> Result {
+        let DriveBlock { drive, buffer, .. } = self.store.memory.get(request.argument);
+        self.start_at(request, Self::letter_of(request, drive), false)?;
+        self.write_folder(buffer).map(drop)
+    }
+}

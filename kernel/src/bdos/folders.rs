@@ -1,0 +1,52 @@
+//! Subdirectories for programs that use FCBs: four calls, with the top bit of the drive code set.
+
+use quartet_abi::Drive;
+use quartet_abi::fcb::Attributes;
+use quartet_abi::file_error::Fault;
+
+use super::request::Request;
+use super::store::{FIRST_FLOATING, Folder, Result};
+use super::{FileCall, FileSystem};
+use crate::machine::Memory;
+use crate::machine::disk::Disks;
+
+impl<M: Memory, D: Disks> FileSystem<M, D> {
+    /// Takes `request.drive` for a letter, which may float, and finds the drive behind it.
+    #[inline(always)]
+    pub(super) fn choose_drive(&self, request: &mut Request) {
+        request.letter = request.drive;
+        if request.drive.0 >= FIRST_FLOATING.0 {
+            request.drive = self.store.real_drive(request.caller.process, request.letter);
+        }
+    }
+
+    pub(super) fn folder_call(&mut self, request: &mut Request) -> Result {
+        let mut letter = request.letter;
+        if request.function == FileCall::FClose {
+            request.folder = Some(Folder::ROOT);
+        }
+        self.log_in(request)?;
+        let mut name = request.fcb.name;
+        name.set_attributes(Attributes::empty());
+        match request.function {
+            FileCall::FMake => {
+                return self.store.make_folder(&name).map_err(|fault| match fault {
+                    Fault::DirectoryFull => Fault::Unsuccessful,
+                    other => other,
+                });
+            }
+            FileCall::FDelete => return self.store.remove_folder(&name),
+            FileCall::FOpen => {
+                match request.fcb.extent {
+                    0 => {}
+                    floating @ 1..=3 => letter = Drive(FIRST_FLOATING.0 + floating - 1),
+                    _ => return Err(Fault::Unsuccessful),
+                }
+                self.store.descend(&name)?;
+            }
+            _ => {}
+        }
+        self.store.make_current(request.caller.process, letter);
+        Ok(())
+    }
+}

@@ -1,0 +1,100 @@
+//! Each process's current directories and floating drives. They are in far memory, where
+//! the kernel can pass them on to a child without waiting for the file system.
+
+use core::mem::offset_of;
+
+use quartet_abi::{Drive, FarPtr, Segment};
+
+use super::{Folder, Store, Workspace};
+use crate::machine::Memory;
+use crate::machine::disk::Disks;
+use crate::process_id::{MAX_PROCESSES, ProcessId};
+
+pub const FIRST_FLOATING: Drive = Drive(b'N' - b'A');
+/// A floating drive beyond P:, which stands for the directory in which a command was found.
+pub const LOAD_DRIVE: Drive = Drive(Drive::COUNT);
+const LETTERS: u8 = LOAD_DRIVE.0 + 1;
+
+/// All zeros is a process at the root of every drive.
+#[repr(C)]
+pub struct ProcessFiles {
+    folders: [u16; LETTERS as usize],
+    /// The code of the drive that each floating one stands for.
+    floating: [u8; (LETTERS - FIRST_FLOATING.0) as usize],
+}
+
+impl ProcessFiles {
+    /// `workspace` is what the file system was started with.
+    pub fn inherit(memory: &impl Memory, workspace: Segment, parent: ProcessId, child: ProcessId) {
+        let workspace = Workspace::at(workspace);
+        memory.copy(workspace.process(parent), workspace.process(child), size_of::<Self>() as u16);
+    }
+
+    pub fn clear(memory: &impl Memory, workspace: Segment, process: ProcessId) {
+        let place = Workspace::at(workspace).process(process);
+        memory.fill_words(place, 0, size_of::<ProcessFiles>() as u16 / 2);
+    }
+}
+
+impl<M: Memory, D: Disks> Store<M, D> {
+    fn folder_place(&self, process: ProcessId, letter: Drive) -> FarPtr {
+        self.workspace.process(process).plus(u16::from(letter.0 % LETTERS) * 2)
+    }
+
+    fn floating_place(&self, process: ProcessId, letter: Drive) -> Option<FarPtr> {
+        let at = offset_of!(ProcessFiles, floating) as u16;
+        (FIRST_FLOATING.0..LETTERS).contains(&letter.0).then(|| {
+            self.workspace.process(process).plus(at + u16::from(letter.0 - FIRST_FLOATING.0))
+        })
+    }
+
+    /// The drive that a letter stands for.
+    #[inline(never)]
+    pub fn real_drive(&self, process: ProcessId, letter: Drive) -> Drive {
+        let code = self.floating_place(process, letter).map_or(0, |place| self.memory.byte(place));
+        code.checked_sub(1).map_or(letter, Drive)
+    }
+
+    #[inline(never)]
+    pub fn current(&self, process: ProcessId, letter: Drive) -> Folder {
+        Folder(self.memory.word(self.folder_place(process, letter)))
+    }
+
+    /// Makes the folder entered current for a letter: the selected drive's own, or a floating one.
+    pub fn make_current(&self, process: ProcessId, letter: Drive) {
+        if let Some(place) = self.floating_place(process, letter) {
+            self.memory.set_byte(place, self.volume.drive.code());
+        }
+        self.memory.set_word(self.folder_place(process, letter), self.folder().0);
+    }
+
+    pub(super) fn is_anyones_current(&self, folder: Folder) -> bool {
+        self.visit_current(Some(folder))
+    }
+
+    pub(super) fn send_all_to_root(&self) {
+        self.visit_current(None);
+    }
+
+    /// Seeks a folder among the selected drive's current ones, or without one resets them all.
+    #[inline(never)]
+    fn visit_current(&self, sought: Option<Folder>) -> bool {
+        for process in (0..MAX_PROCESSES as u8).map(ProcessId) {
+            // The drive's own letter, and then the floating ones.
+            let mut letter = self.volume.drive;
+            while letter.0 < LETTERS {
+                let current = self.current(process, letter);
+                if current != Folder::ROOT && self.real_drive(process, letter) == self.volume.drive
+                {
+                    match sought {
+                        Some(folder) if folder == current && letter != LOAD_DRIVE => return true,
+                        Some(_) => {}
+                        None => self.memory.set_word(self.folder_place(process, letter), 0),
+                    }
+                }
+                letter.0 = (letter.0 + 1).max(FIRST_FLOATING.0);
+            }
+        }
+        false
+    }
+}
