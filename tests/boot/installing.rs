@@ -189,6 +189,20 @@ fn format_asks_first_keeps_the_size_and_wipes_every_track() {
 }
 
 #[test]
+fn with_one_drive_format_b_asks_for_the_other_disk() {
+    let b = scrambled(FAT_1440);
+    let mut pc = Setup::new().odd_bios(&["ONE_FLOPPY"]).boot();
+    let system = fs::read(pc.system_image()).unwrap();
+    pc.enter("format b: /q /y");
+    pc.expect("Insert the disk for B:");
+    pc.qemu().insert(Unit::A, &b.floppy()).unwrap();
+    pc.send(" ");
+    assert_contains(&pc.expect_prompt(), "B: has 1423K free");
+    b.check();
+    assert!(fs::read(pc.system_image()).unwrap() == system);
+}
+
+#[test]
 fn a_bad_track_is_left_unused_by_fat_and_refused_by_cpm() {
     let b = scrambled(FAT_360);
     let mut pc = Setup::new().program("badtrack").b(&b).boot();
