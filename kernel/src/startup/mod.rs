@@ -177,7 +177,7 @@ impl<X: Machine> Kernel<X> {
         if self.mirror().is_some() {
             self.say(b"; on a serial terminal, Ctrl-] and then 1 to 4");
         }
-        self.say(b".\r\n\r\n");
+        self.say(b".\r\nHELP lists the commands.\r\n\r\n");
         self.queue_startup_job();
         self.set_priority(self.rtm.current, priority::SHELL);
     }
