@@ -21,7 +21,7 @@ macro_rules! rows {
     };
 }
 
-const REWRITE: &str = "QUARTET_REWRITE=1 cargo test -p quartet-tests --test boot call_table";
+const REWRITE: &str = "QUARTET_UPDATE=1 cargo test -p quartet-tests --test boot call_table";
 
 fn page() -> String {
     let mut page = format!(
@@ -49,7 +49,7 @@ fn files_in(folder: &str) -> Vec<(String, String)> {
 #[test]
 fn the_reference_page_is_up_to_date() {
     let path = project_path("docs/calls.md");
-    if std::env::var_os("QUARTET_REWRITE").is_some() {
+    if std::env::var_os("QUARTET_UPDATE").is_some() {
         fs::write(&path, page()).unwrap();
     }
     assert!(fs::read_to_string(path).unwrap() == page(), "docs/calls.md is stale: run {REWRITE}");

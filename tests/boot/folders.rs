@@ -18,6 +18,7 @@ fn a_program_inherits_the_current_directory() {
     pc.run("cd ..");
     assert_contains(&pc.run("dir"), "<DIR> WORK");
     assert_contains(&pc.run("rd work"), "not empty");
+    assert_contains(&pc.run("era work\\out.txt"), "takes no path");
     assert_contains(&pc.run("cd none"), "No such directory");
     assert_contains(&pc.run("md m:x"), "CP/M");
     disk.check();

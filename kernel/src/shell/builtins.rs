@@ -81,6 +81,9 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     fn argument(&mut self, parser: &mut Parser) -> Result<FileSpec> {
         let word = split_word(parser.rest()).0;
+        if word.contains(&b'\\') {
+            self.refuse("This command takes no path: use CD first")?;
+        }
         let spec = parser.file_spec();
         parser.skip_blanks();
         let Some(error) = parser.error else { return Ok(spec) };
