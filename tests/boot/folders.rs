@@ -3,17 +3,21 @@
 use quartet_tests::{FAT_1440, HostDisk, Setup, assemble, assert_contains};
 
 #[test]
-fn a_program_inherits_the_current_directory() {
-    let disk = HostDisk::blank(FAT_1440).with("IN.TXT", "from a file\r\n");
+fn a_program_inherits_the_current_directory_and_uses_handles() {
+    let disk = HostDisk::blank(FAT_1440).with("IN.TXT", "from a file\r\nnot this\r\n");
     let mut pc = Setup::new().program("dospath").b(&disk).boot();
     for command in ["b:", "md work", "cd n:=\\", "cd work"] {
         assert_eq!(pc.run(command), "");
     }
-    pc.passes("dospath");
-    assert_contains(&disk.tool("mdir", &["::"]), "MADE");
+    pc.enter("dospath");
+    pc.enter("typed");
+    pc.expect("typed\n");
+    pc.expect_pass();
+    assert_eq!(disk.tool("mtype", &["::WORK/NOTE.TXT"]), "typed\r\n");
     assert_eq!(pc.run("cd"), "B:\\WORK\n");
-    pc.run("type n:in.txt >out.txt");
-    assert_contains(&disk.tool("mtype", &["::WORK/OUT.TXT"]), "from a file");
+
+    pc.run("dospath <n:in.txt >out.txt");
+    assert_contains(&disk.tool("mtype", &["::WORK/OUT.TXT"]), "from a file\r\n\r\nPASS");
     assert_contains(&pc.run("rd \\work"), "in use");
     pc.run("cd ..");
     assert_contains(&pc.run("dir"), "<DIR> WORK");

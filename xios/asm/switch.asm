@@ -8,7 +8,7 @@
         global SWAP_STACK_BYTES
 SLOTS                   equ 4           ; as in stacks.rs
 PROCESS_STACK_BYTES     equ 1792
-DISK_STACK_BYTES        equ 3104
+DISK_STACK_BYTES        equ 3264
 SWAP_STACK_BYTES        equ 160
 INTERRUPT_STACK_BYTES   equ 256
 TICK_STACK_BYTES        equ 384

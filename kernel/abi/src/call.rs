@@ -94,7 +94,7 @@ macro_rules! call_table {
             110 C_DELIMIT c_delimit "Get or set the delimiter of C_WRITESTR";
             111 C_WRITEBLK c_writeblk "Write counted text to the console";
             112 L_WRITEBLK l_writeblk "Print counted text";
-            113 F_DOS f_dos "Work with directories by path (subfunctions 1, 2, 3 and 12 only)";
+            113 F_DOS f_dos "Work with files by path and handle";
             116 F_SETDATE f_setdate "Set an open file's stamps";
             128 M_ALLOC m_alloc "Allocate between a least and a most amount of memory";
             129 M_ALLOC_ALIAS m_alloc "The same as M_ALLOC";

@@ -44,11 +44,16 @@ pub enum Fault {
     RecordLockLimit = 0x8C,
     InvalidFileId = 0x8D,
     NoRoomForLock = 0x8E,
-    // Those of calls that take paths. Less C0h, each is DOS's number for it.
+    // Those of calls that take paths and handles. Less C0h, each is DOS's number for it.
     BadFunction = 0xC1,
     NoPath = 0xC3,
+    NoHandles = 0xC4,
     AccessDenied = 0xC5,
+    BadHandle = 0xC6,
+    BadAccessCode = 0xCC,
     FolderInUse = 0xD0,
+    NotSameDrive = 0xD1,
+    NoMoreFiles = 0xD2,
     /// The directory code FFh: no such file, or no room for one.
     Unsuccessful = 0xFF,
 }

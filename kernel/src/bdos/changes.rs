@@ -25,7 +25,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let in_the_way = self.locks.opens.iter().any(|open| {
             self.is_for(open, user, name)
                 && (open.process != request.caller.process
-                    || matches!(open.mode, Mode::Unlocked | Mode::ReadOnly))
+                    || matches!(open.mode, Mode::Unlocked | Mode::ReadOnly | Mode::Handle(..)))
         });
         if in_the_way {
             return Err(Fault::FileOpen);
@@ -36,7 +36,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
     /// Commits the caller's open files that match, and takes them from it. Gives the file whose
     /// extended lock is to stay.
-    fn withdraw(&mut self, request: &Request, user: User) -> Result<Option<FileId>> {
+    pub(super) fn withdraw(&mut self, request: &Request, user: User) -> Result<Option<FileId>> {
         let mut kept = None;
         for index in (0..self.locks.opens.len()).rev() {
             let open = self.locks.opens[index];

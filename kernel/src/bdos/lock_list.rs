@@ -6,6 +6,7 @@ use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, User};
 
 use super::FileSystem;
+use super::dos::{Channel, Sharing};
 use super::record_locks::RecordLocks;
 use super::store::{DriveSet, FileId, MAX_FILES, Result};
 use crate::machine::Memory;
@@ -27,6 +28,7 @@ pub enum Mode {
     Extended,
     /// Taken from the process. The item stays so that its FCBs are refused.
     Purged,
+    Handle(Channel, Sharing),
 }
 
 impl Mode {
@@ -36,6 +38,7 @@ impl Mode {
             (Mode::Unlocked, Mode::Unlocked)
             | (Mode::ReadOnly | Mode::Lax, Mode::ReadOnly | Mode::Lax) => Ok(self),
             (Mode::Locked, Mode::Lax) => Ok(Mode::ReadOnly),
+            (_, Mode::Handle(..)) if !Sharing::clash(self, held, false) => Ok(self),
             _ => Err(Fault::FileOpen),
         }
     }
@@ -54,6 +57,8 @@ pub struct Open {
     pub writable: bool,
     /// It took a password, so the kernel could not open it again unasked.
     pub has_password: bool,
+    /// Of a handle. An FCB keeps its own.
+    pub position: u32,
 }
 
 pub struct LockList {
@@ -132,7 +137,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             let dispensable = |open: &Open| {
                 open.process == process
                     && !open.has_password
-                    && !matches!(open.mode, Mode::Unlocked | Mode::Extended)
+                    && !matches!(open.mode, Mode::Unlocked | Mode::Extended | Mode::Handle(..))
             };
             let index = self.locks.opens.iter().position(dispensable).ok_or(refusal)?;
             let drive = self.store.volume.drive;
@@ -145,7 +150,9 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// Removes an item. Its file has been committed, or is past saving.
     pub(super) fn release(&mut self, index: usize) {
         let Open { process, file, .. } = self.locks.opens.remove(index);
-        self.locks.records.release_all(process, file);
+        if !self.locks.opens.iter().any(|open| open.file == file && open.process == process) {
+            self.locks.records.release_all(process, file);
+        }
         if !self.locks.opens.iter().any(|open| open.file == file) {
             self.store.files[file.index()].modified = false;
         }

@@ -22,6 +22,7 @@ mod store;
 mod units;
 mod window;
 
+pub(crate) use dos::{Channel, DEVICE_REPLY};
 pub use interface::{Caller, Failure, FileCall, FileError, Reply};
 use lock_list::LockList;
 pub(crate) use lock_list::OPEN_LIMIT;
@@ -148,6 +149,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         self.store.begin(caller.now);
         self.shut_windows();
         self.locks.forget_drives(caller.process);
+        self.forget_handles(caller.process);
         let mut outcome = Ok(());
         while let Some(index) = self.locks.first_of(caller.process) {
             let file = self.locks.opens[index].file;

@@ -90,6 +90,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         self.locks.opens.iter().position(|open| {
             let file = &self.store.files[open.file.index()];
             open.process == request.caller.process
+                && !matches!(open.mode, Mode::Handle(..))
                 && open.user == user
                 && file.drive == request.drive
                 && file.folder == self.store.folder()
@@ -216,6 +217,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             count: 0,
             writable,
             has_password,
+            position: 0,
         };
         self.locks.opens.push(open).map_err(|_| Fault::LockListFull)?;
         Ok(self.locks.opens.len() - 1)
@@ -305,7 +307,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         Ok(())
     }
 
-    fn create(&mut self, request: &mut Request, user: User) -> Result {
+    pub(super) fn create(&mut self, request: &mut Request, user: User) -> Result {
         let name = request.fcb.name;
         self.drop_xfcbs(user, &name)?;
         self.store.create(user, &name)?;

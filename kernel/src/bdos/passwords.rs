@@ -165,6 +165,11 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     }
 
     pub(super) fn f_writexfcb(&mut self, request: &mut Request) -> Result {
+        self.set_password(request, AFTER_PASSWORD)
+    }
+
+    /// The mode is in the FCB's extent, and any new password at `offset` in the DMA buffer.
+    pub(super) fn set_password(&mut self, request: &mut Request, offset: u16) -> Result {
         let mut file = File::UNUSED;
         self.named_file(request, &mut file)?;
         if !self.store.volume.label.contains(LabelOptions::PASSWORDS) {
@@ -172,8 +177,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         }
         self.check_may_change(request, file.user, &file.name)?;
         let mode = request.fcb.extent;
-        let password =
-            (mode & NEW_PASSWORD != 0).then_some(request.caller.dma.plus(AFTER_PASSWORD));
+        let password = (mode & NEW_PASSWORD != 0).then_some(request.caller.dma.plus(offset));
         self.protect(file.user, &file.name, mode, password)
     }
 

@@ -60,6 +60,21 @@ impl RecordLocks {
         self.cut_out(process, file, &(0..u32::MAX));
     }
 
+    /// As DOS does it: a new lock touches no other, and only a whole one is undone.
+    pub fn set_exactly(&mut self, open: &Open, range: Range<u32>, locking: bool) -> Result {
+        let in_the_way = self.0.iter().find(|lock| lock.overlaps(open.file, &range));
+        match in_the_way {
+            _ if range.is_empty() => Ok(()),
+            None if locking => self.set(open, range, Some(true)),
+            Some(lock)
+                if !locking && lock.process == open.process && range == (lock.start..lock.end) =>
+            {
+                self.set(open, range, None)
+            }
+            _ => Err(Fault::RecordLocked),
+        }
+    }
+
     /// Replaces the process's locks in a range with a new one, or with none. On an error nothing
     /// has changed.
     fn set(&mut self, open: &Open, range: Range<u32>, exclusive: Option<bool>) -> Result {

@@ -159,7 +159,7 @@ impl<X: Machine> Kernel<X> {
         Ok(())
     }
 
-    fn read_line(&mut self, limit: u8) -> Result<&[u8]> {
+    pub(crate) fn read_line(&mut self, limit: u8) -> Result<&[u8]> {
         let number = self.console_number();
         self.cio.console_mut(number).editor.begin(limit);
         self.edit_line(number, WhenFull::RingBell)?;

@@ -140,13 +140,13 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(never)]
-    fn has_input(&mut self) -> bool {
+    pub(super) fn has_input(&mut self) -> bool {
         self.has_stream_input() || self.has_job_input()
     }
 
     /// A background program that reads past its input has nobody to ask, and ends.
     #[inline(never)]
-    fn take_input(&mut self) -> Result<u8> {
+    pub(super) fn take_input(&mut self) -> Result<u8> {
         let byte = self.take_stream_input()?.or_else(|| self.take_job_input());
         byte.ok_or_else(|| self.end_caller(Ending::Error))
     }

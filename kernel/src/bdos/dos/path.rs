@@ -1,6 +1,6 @@
 //! Paths, from text to folders and back. Either slash divides them.
 
-use quartet_abi::dos::{DriveBlock, MAX_DIRECTORY};
+use quartet_abi::dos::{DriveBlock, MAX_DIRECTORY, TwoNameBlock};
 use quartet_abi::fcb::{FileName, WILDCARD};
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr};
@@ -193,5 +193,37 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let DriveBlock { drive, buffer, .. } = self.store.memory.get(request.argument);
         self.start_at(request, Self::letter_of(request, drive), false)?;
         self.write_folder(buffer).map(drop)
+    }
+
+    /// The names need not exist. A floating drive gives way to the one that it stands for.
+    pub(super) fn expand(&mut self, request: &mut Request) -> Result {
+        const ROOT: u16 = 2;
+        let TwoNameBlock { mut from, to, .. } = self.store.memory.get(request.argument);
+        self.begin_path(request, &mut from)?;
+        let length = self.write_folder(to.plus(ROOT + 1))?;
+        let memory = &self.store.memory;
+        memory.write(to, &[request.drive.letter(), b':', b'\\']);
+        let mut end = if length == 0 { ROOT } else { ROOT + 1 + length };
+        let mut more = true;
+        while more {
+            let name = &mut request.fcb.name;
+            more = self.next_name(&mut from, name)?;
+            if *name == PARENT {
+                end = (ROOT..end)
+                    .rfind(|&at| is_slash(memory.byte(to.plus(at))))
+                    .ok_or(Fault::NoPath)?;
+            } else if !matches!(name.0[0], b' ' | b'.') {
+                let mut text = [0; 13];
+                let length = spell(name, &mut text);
+                if end + length as u16 + 1 >= MAX_PATH {
+                    return Err(Fault::NoPath);
+                }
+                memory.set_byte(to.plus(end), b'\\');
+                memory.write(to.plus(end + 1), &text[..length % 13]);
+                end += length as u16 + 1;
+            }
+        }
+        memory.set_byte(to.plus(end.max(ROOT + 1)), 0);
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! Each process's current directories and floating drives. They are in far memory, where
+//! Each process's current directories, floating drives and handles. They are in far memory, where
 //! the kernel can pass them on to a child without waiting for the file system.
 
 use core::mem::offset_of;
@@ -14,6 +14,7 @@ pub const FIRST_FLOATING: Drive = Drive(b'N' - b'A');
 /// A floating drive beyond P:, which stands for the directory in which a command was found.
 pub const LOAD_DRIVE: Drive = Drive(Drive::COUNT);
 const LETTERS: u8 = LOAD_DRIVE.0 + 1;
+pub const HANDLES: u16 = 20;
 
 /// All zeros is a process at the root of every drive.
 #[repr(C)]
@@ -21,13 +22,16 @@ pub struct ProcessFiles {
     folders: [u16; LETTERS as usize],
     /// The code of the drive that each floating one stands for.
     floating: [u8; (LETTERS - FIRST_FLOATING.0) as usize],
+    handles: [u8; HANDLES as usize],
 }
 
 impl ProcessFiles {
+    const HANDLES_AT: u16 = offset_of!(ProcessFiles, handles) as u16;
+
     /// `workspace` is what the file system was started with.
     pub fn inherit(memory: &impl Memory, workspace: Segment, parent: ProcessId, child: ProcessId) {
         let workspace = Workspace::at(workspace);
-        memory.copy(workspace.process(parent), workspace.process(child), size_of::<Self>() as u16);
+        memory.copy(workspace.process(parent), workspace.process(child), Self::HANDLES_AT);
     }
 
     pub fn clear(memory: &impl Memory, workspace: Segment, process: ProcessId) {
@@ -46,6 +50,10 @@ impl<M: Memory, D: Disks> Store<M, D> {
         (FIRST_FLOATING.0..LETTERS).contains(&letter.0).then(|| {
             self.workspace.process(process).plus(at + u16::from(letter.0 - FIRST_FLOATING.0))
         })
+    }
+
+    pub fn handle_place(&self, process: ProcessId, handle: u16) -> FarPtr {
+        self.workspace.process(process).plus(ProcessFiles::HANDLES_AT + handle % HANDLES)
     }
 
     /// The drive that a letter stands for.

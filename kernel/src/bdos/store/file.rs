@@ -6,7 +6,7 @@ use quartet_abi::{Drive, User};
 
 use super::cpm::Extent;
 use super::fat::Chain;
-use super::{Cursor, Folder, Result, Span, Store, Volume};
+use super::{Cursor, DosAttributes, FatEntry, Folder, Result, Span, Store, Volume, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};
 
@@ -192,6 +192,36 @@ impl<M: Memory, D: Disks> Store<M, D> {
             self.relabel_fat(file, name, byte_count)
         } else {
             self.relabel_cpm(file, name, byte_count)
+        }
+    }
+
+    /// A file as DOS sees it, whichever the format.
+    pub fn dos_entry(&mut self, file: &File, entry: &mut FatEntry) -> Result {
+        if self.is_fat() {
+            return self.read_fat_entry(file.first_entry, entry);
+        }
+        let mut slot = SfcbSlot::default();
+        self.stamps(file.first_entry, &mut slot)?;
+        *entry = blank();
+        entry.set_name(&file.name);
+        entry.set_attributes(file.name.attributes());
+        entry.set_stamp(slot.stamps.updated);
+        entry.size = file.size;
+        Ok(())
+    }
+
+    /// For a committed file; or on FAT, a folder's entry.
+    pub fn set_dos_attributes(&mut self, file: &mut File, attributes: DosAttributes) -> Result {
+        let mut entry: FatEntry = blank();
+        self.dos_entry(file, &mut entry)?;
+        entry.attributes -= DosAttributes::OF_FILES;
+        entry.attributes |= attributes & DosAttributes::OF_FILES;
+        file.name.set_attributes(entry.cpm_name().attributes());
+        if self.is_fat() {
+            self.write_fat_entry(file.first_entry, &entry)
+        } else {
+            let name = file.name;
+            self.relabel(file, &name, None)
         }
     }
 

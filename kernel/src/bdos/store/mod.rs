@@ -25,9 +25,9 @@ mod volume;
 mod workspace;
 
 pub use cache::Span;
-pub use current::{FIRST_FLOATING, LOAD_DRIVE, ProcessFiles};
+pub use current::{FIRST_FLOATING, HANDLES, LOAD_DRIVE, ProcessFiles};
 pub use directory::{Cursor, blank};
-pub use fat::{FatEntry, Folder, ITSELF, PARENT, folder_in_map, is_forbidden};
+pub use fat::{DosAttributes, FatEntry, Folder, ITSELF, PARENT, folder_in_map, is_forbidden};
 pub use file::{File, FileId, MAX_FILES};
 use quartet_abi::file_error::Fault;
 use quartet_abi::raw_disk::MAX_HARD_DISKS;

@@ -1,12 +1,13 @@
 //! A drive's DPB, allocation vector and free space.
 
 use quartet_abi::FarPtr;
+use quartet_abi::dos::DosDpb;
 use quartet_abi::dpb::Dpb;
 
 use super::volume::RECORD_SHIFT;
-use super::{Result, Store};
+use super::{Result, Store, blank};
 use crate::machine::Memory;
-use crate::machine::disk::Disks;
+use crate::machine::disk::{Disks, SECTOR};
 
 const ENTRIES_PER_RECORD: u16 = 4;
 
@@ -37,6 +38,26 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let place = self.workspace.dpb(self.volume.drive);
         self.memory.put(place, &dpb);
         place
+    }
+
+    /// On a CP/M disk, a block stands for a cluster.
+    pub fn write_dos_dpb(&mut self, to: FarPtr) -> Result {
+        let mut dpb: DosDpb = blank();
+        let free = self.free_records()?;
+        if self.is_fat() {
+            dpb.media_byte = self.next_cluster(0)? as u8;
+        }
+        let layout = &self.volume.layout;
+        (dpb.unit, dpb.sector_bytes) = (self.volume.drive.0, SECTOR);
+        (dpb.cluster_mask, dpb.cluster_shift) =
+            (layout.unit_sectors() as u8 - 1, layout.unit_shift);
+        (dpb.fat, dpb.fat_copies) = (layout.fat, layout.fat_copies);
+        dpb.sectors_per_fat = layout.sectors_per_fat.min(u8::MAX.into()) as u8;
+        (dpb.directory, dpb.directory_entries) = (layout.directory as u16, layout.entries);
+        (dpb.data, dpb.clusters) = (layout.data as u16, layout.units);
+        dpb.free_clusters = (free >> (layout.unit_shift + RECORD_SHIFT)) as u16;
+        self.memory.put(to, &dpb);
+        Ok(())
     }
 
     /// On FAT, where the blocks are imaginary, only the number of bits set has meaning.

@@ -201,6 +201,10 @@ impl Volume {
         self.device != Device::Absent
     }
 
+    pub fn is_mounted(&self) -> bool {
+        self.layout.format != Format::Unknown
+    }
+
     pub fn is_removable(&self) -> bool {
         matches!(self.device, Device::Floppy | Device::FloppyWithChangeLine)
     }

@@ -33,6 +33,8 @@ bitflags! {
         const ARCHIVE = 0x20;
         /// Part of the long name of the next entry that is not.
         const LONG_NAME = 0x0F;
+        /// Those that a program may change.
+        const OF_FILES = 0x27;
     }
 }
 

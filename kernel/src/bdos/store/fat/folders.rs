@@ -177,6 +177,22 @@ impl<M: Memory, D: Disks> Store<M, D> {
         self.place_entry(index, &entry)
     }
 
+    /// Renames an entry, and moves it to a folder. A power cut may leave it under both names.
+    pub fn move_entry(&mut self, index: u16, to: Folder, name: &FileName) -> Result {
+        self.check_name(name)?;
+        let (from, mut entry) = (self.folder(), blank::<FatEntry>());
+        self.read_fat_entry(index, &mut entry)?;
+        entry.set_name(name);
+        if from == to {
+            return self.place_entry(index, &entry);
+        }
+        self.enter(to);
+        let free = self.free_entry()?;
+        self.place_entry(free, &entry)?;
+        self.enter(from);
+        self.erase_fat_entry(index)
+    }
+
     /// It must be empty, and nobody's current directory.
     pub fn remove_folder(&mut self, name: &FileName) -> Result {
         self.check_writable()?;

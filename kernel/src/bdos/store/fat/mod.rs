@@ -11,8 +11,8 @@ mod table;
 mod view;
 
 pub(super) use boot_sector::{layout_from_boot_sector, layout_from_media_byte};
+pub use entry::{DosAttributes, FatEntry, is_forbidden};
 pub(super) use entry::{END_OF_DIRECTORY, makes_sense, show_as_cpm};
-pub use entry::{FatEntry, is_forbidden};
 pub(super) use folders::Walk;
 pub use folders::{Folder, ITSELF, PARENT};
 pub(super) use table::Chain;
