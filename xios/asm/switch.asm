@@ -1,4 +1,5 @@
-; The kernel's stacks, and moving between them. The build checks each size against the code.
+; The kernel's stacks, and moving between them. The build checks each size against the code; each
+; has some per cent to spare, since another release of the compiler may need more.
 
 %include "common.inc"
 
@@ -7,10 +8,10 @@
         global PROCESS_STACK_BYTES, DISK_STACK_BYTES, INTERRUPT_STACK_BYTES, STARTUP_STACK_BYTES
         global SWAP_STACK_BYTES
 SLOTS                   equ 4           ; as in stacks.rs
-PROCESS_STACK_BYTES     equ 1792
-DISK_STACK_BYTES        equ 3264
+PROCESS_STACK_BYTES     equ 1952
+DISK_STACK_BYTES        equ 3456
 SWAP_STACK_BYTES        equ 160
-INTERRUPT_STACK_BYTES   equ 256
+INTERRUPT_STACK_BYTES   equ 288
 TICK_STACK_BYTES        equ 384
 ; Start-up borrows the stacks that are not yet in use.
 STARTUP_STACK_BYTES     equ SLOTS * PROCESS_STACK_BYTES + DISK_STACK_BYTES + SWAP_STACK_BYTES \
