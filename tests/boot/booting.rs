@@ -135,7 +135,8 @@ fn a_machine_of_512k_boots_and_a_smaller_one_is_refused() {
     let small = Setup::new().program("hello").odd_bios(&["KILOBYTES=510", "NO_EXTENDED"]);
     let mut pc = expect_system(small.start());
     pc.run("hello");
-    let beyond = pc.machine.read_memory(512 * 1024, 64 * 1024).unwrap();
+    // The last kilobyte below 640K is the BIOS's own.
+    let beyond = pc.machine.read_memory(512 * 1024, 127 * 1024).unwrap();
     assert!(beyond.iter().all(|&byte| byte == 0xA5), "memory above the top was written");
     expect_refusal(Setup::new().odd_bios(&["KILOBYTES=256"]).start(), "Too little memory");
 }

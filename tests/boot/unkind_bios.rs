@@ -3,6 +3,7 @@
 use std::fs;
 
 use quartet::emulator::{Emulator, Unit};
+use quartet_abi::Segment;
 use quartet_abi::boot::DATA_SEGMENT;
 use quartet_tests::{CPM_320, FAT_1440, HostDisk, HostFormat, Pc, Setup};
 use quartet_tests::{assert_contains, built, noise};
@@ -29,15 +30,31 @@ fn a_file_survives_the_floppies_and_the_ram_disk() {
     }
 }
 
+/// The linear address of a label in the kernel's data.
+fn address_of(label: &str) -> u32 {
+    let map = fs::read_to_string(built("kernel.map")).unwrap();
+    let line = map.lines().find(|line| line.ends_with(&format!(" {label}"))).unwrap();
+    let offset = line.split([' ', ':']).filter(|word| !word.is_empty()).nth(1).unwrap();
+    DATA_SEGMENT.at(u16::from_str_radix(offset, 16).unwrap()).linear()
+}
+
 /// The disk stack lies just above the processes' stacks.
 fn assert_bios_had_stack_enough(pc: &mut Pc) {
-    let map = fs::read_to_string(built("kernel.map")).unwrap();
-    let line = map.lines().find(|line| line.ends_with(" process_stacks_end")).unwrap();
-    let offset = line.split([' ', ':']).filter(|word| !word.is_empty()).nth(1).unwrap();
-    let bottom = DATA_SEGMENT.at(u16::from_str_radix(offset, 16).unwrap()).linear();
+    let bottom = address_of("process_stacks_end");
     let has_scribbles = |bytes: Vec<u8>| bytes.windows(8).any(|it| it == [0xAD, 0xDE].repeat(4));
     assert!(has_scribbles(pc.machine.read_memory(bottom, 2048).unwrap()));
     assert!(!has_scribbles(pc.machine.read_memory(bottom - 8, 16).unwrap()));
+}
+
+/// The tick's stack lies just above that of the interrupts which may break into it.
+fn assert_bios_tick_has_stack_enough(pc: &mut Pc) {
+    const TICK_STACK_NOTE: u32 = 0x4F4;
+    const TICK_USES: u32 = 256;
+    let note = pc.machine.read_memory(TICK_STACK_NOTE, 4).unwrap();
+    let [sp, ss] = [0, 2].map(|at| u16::from_le_bytes([note[at], note[at + 1]]));
+    let deepest = Segment(ss).at(sp).linear() - TICK_USES;
+    let stack = address_of("interrupt_stack_top")..address_of("tick_stack_top");
+    assert!(stack.contains(&deepest), "{deepest:X} is outside {stack:X?}");
 }
 
 #[test]
@@ -51,6 +68,7 @@ fn the_file_calls_pass_their_checks() {
     pc.run("m:");
     pc.passes("labels");
     assert_bios_had_stack_enough(&mut pc);
+    assert_bios_tick_has_stack_enough(&mut pc);
     disk.check();
 }
 
@@ -112,10 +130,10 @@ fn an_unformatted_or_missing_floppy_is_an_error_and_is_not_written() {
     let blank = vec![0xF6; 1440 * 1024];
     fs::write(disk.path(), &blank).unwrap();
     let mut pc = Setup::new().program("fcopy").b(&disk).odd_bios(UNKIND).boot();
-    assert_contains(&pc.run("fcopy fcopy.cmd b:copy"), "make failed AL=255");
+    assert_contains(&pc.run("fcopy fcopy.cmd b:copy"), "make failed AL=255 AH=4");
     assert!(fs::read(disk.path()).unwrap() == blank);
     pc.qemu().eject(Unit::B).unwrap();
-    assert_contains(&pc.run("fcopy fcopy.cmd b:copy"), "make failed AL=255");
+    assert_contains(&pc.run("fcopy fcopy.cmd b:copy"), "make failed AL=255 AH=1");
 }
 
 #[test]

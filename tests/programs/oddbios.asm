@@ -32,6 +32,7 @@ MEMORY_SIZE     equ 0x413
 SHIFT_FLAGS     equ 0x417
 SEEK_STATUS     equ 0x43e
 MOTOR_COUNT     equ 0x440
+TICK_STACK_NOTE equ 0x4f4       ; in an area that is left to programs
 
 %ifndef BOOT
 %define BOOT 0
@@ -235,8 +236,14 @@ video:  cmp ah, 0x0e
         mov al, 0
         jmp spoil
 
-; Uses much stack, and plays the floppy controller's interrupt for `wait_as_an_at`.
-tick:   USE_STACK 256
+; Uses much stack, notes where, and plays the floppy controller's interrupt for `wait_as_an_at`.
+tick:   push ds
+        push 0
+        pop ds
+        mov [TICK_STACK_NOTE], sp
+        mov [TICK_STACK_NOTE + 2], ss
+        pop ds
+        USE_STACK 256
         OLD old_tick
         shr byte [cs:awaited], 1
         jnc .done
