@@ -14,7 +14,10 @@ fn run(command: &mut Command) -> Result<()> {
     let output = command.output().with_context(|| format!("running {name}"))?;
     let messages = String::from_utf8_lossy(&output.stderr);
     ensure!(output.status.success(), "{name} failed:\n{}", messages.trim_end());
-    eprint!("{messages}");
+    // Real mode has no permissions, and older releases of ld lack the option to keep quiet.
+    for line in messages.lines().filter(|line| !line.contains("RWX permissions")) {
+        eprintln!("{line}");
+    }
     Ok(())
 }
 
