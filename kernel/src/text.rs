@@ -2,6 +2,7 @@
 
 use crate::cio::charset::from_unicode;
 use core::ops::Deref;
+use quartet_abi::fcb::END_OF_TEXT;
 
 /// The digits of a number.
 pub struct Digits {
@@ -124,9 +125,6 @@ impl TextDecoder {
         }
     }
 }
-
-/// The byte that pads the last record of a text file.
-pub const END_OF_TEXT: u8 = 0x1a;
 
 #[cfg(test)]
 mod tests {

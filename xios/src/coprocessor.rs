@@ -1,13 +1,12 @@
 //! The 8087 and its successors.
 
 use crate::Pc;
-use crate::memory::{BIOS_DATA, packed};
+use crate::memory::{EQUIPMENT, packed};
 use core::arch::asm;
 use quartet_abi::FarPtr;
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::processor::Coprocessor;
 
-const EQUIPMENT: FarPtr = BIOS_DATA.at(0x10);
 const HAS_8087: u8 = 0x02;
 /// In the machine status word: MP makes WAIT trap too, and TS is the trap.
 const MONITOR: u16 = 0x02;

@@ -1,7 +1,7 @@
 //! Floppy drives and hard disks through INT 13h, and extended memory through INT 15h.
 
 use crate::bios::{self, Registers};
-use crate::memory::BIOS_DATA;
+use crate::memory::{BIOS_DATA, EQUIPMENT};
 use crate::port::IoPort;
 use crate::stubs::far;
 use crate::{Pc, interrupts};
@@ -16,7 +16,6 @@ use zerocopy::{Immutable, IntoBytes};
 const DISK_SERVICE: u8 = 0x13;
 const SYSTEM_SERVICE: u8 = 0x15;
 const DISKETTE_TABLE: u8 = 0x1e;
-const EQUIPMENT: FarPtr = BIOS_DATA.at(0x10);
 const HARD_DISKS: FarPtr = BIOS_DATA.at(0x75);
 const SEEK_STATUS: FarPtr = BIOS_DATA.at(0x3e);
 const DIGITAL_INPUT: IoPort = IoPort(0x3f7);

@@ -8,6 +8,8 @@ use quartet_kernel::machine::Memory;
 
 /// The BIOS's variables.
 pub const BIOS_DATA: Segment = Segment(0x40);
+/// What the BIOS found: floppy drives, an 8087 and more.
+pub const EQUIPMENT: FarPtr = BIOS_DATA.at(0x10);
 
 unsafe extern "C" {
     fn far_copy(from: u32, to: u32, length: u32);

@@ -7,6 +7,8 @@ use crate::time::Stamp;
 
 /// Bytes in a record, the unit in which programs read and write.
 pub const RECORD: u16 = 128;
+/// Ctrl-Z, which ends a text that does not fill its last record.
+pub const END_OF_TEXT: u8 = 0x1A;
 /// Records in a logical extent, the 16 KiB that one value of an FCB's EX field covers.
 pub const EXTENT_RECORDS: u8 = 128;
 /// Records in the largest file, of 32 MiB.

@@ -81,6 +81,8 @@ pub struct CpmFormat {
 /// A bootable sector must end in 55h AAh, so ours hold this mark and then the format byte.
 pub const BOOT_MARK: [u8; 7] = *b"QUARTET";
 pub const BOOT_MARK_OFFSET: u16 = 502;
+/// DOS lays out nine sectors even on a track of which it will use eight.
+pub const SHORTEST_DOS_TRACK: u8 = 9;
 /// Personal CP/M-86 marks its 360K format with either of two bytes.
 const OTHER_360K_BYTE: u8 = 0x40;
 
@@ -120,6 +122,17 @@ impl CpmFormat {
     pub fn with_format_byte(byte: u8) -> Option<&'static CpmFormat> {
         let byte = if byte == OTHER_360K_BYTE { 0x10 } else { byte };
         CPM_FORMATS.iter().find(|format| format.format_byte == byte)
+    }
+
+    /// The format byte of a floppy that is CP/M's whatever else its first sector says: disks that
+    /// were prepared for CP/M often keep the BPB of an earlier life. `ending` is that sector from
+    /// [`BOOT_MARK_OFFSET`] on.
+    pub fn outranking_byte(ending: [u8; 10]) -> Option<u8> {
+        let [mark @ .., marked_byte, _, last_byte] = ending;
+        if mark == BOOT_MARK {
+            return Some(marked_byte);
+        }
+        (last_byte != 0 && CpmFormat::with_format_byte(last_byte).is_some()).then_some(last_byte)
     }
 }
 

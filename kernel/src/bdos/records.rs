@@ -1,7 +1,7 @@
 //! Reading and writing records, in sequence or at random, one or many at a time.
 
 use quartet_abi::FarPtr;
-use quartet_abi::fcb::{Attributes, EXTENT_RECORDS, MAX_RECORDS, RECORD};
+use quartet_abi::fcb::{Attributes, END_OF_TEXT, EXTENT_RECORDS, MAX_RECORDS, RECORD};
 use quartet_abi::file_error::Fault;
 
 use super::lock_list::{Mode, Open};
@@ -12,8 +12,6 @@ use super::{FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};
 
-/// Ctrl-Z, which ends a text that does not fill its last record.
-const END_OF_TEXT: u8 = 0x1A;
 pub const RECORD_BYTES: u32 = RECORD as u32;
 
 /// How far a transfer has got.

@@ -3,11 +3,11 @@
 use crate::bdos::{Channel, DEVICE_REPLY, FileCall};
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
-use crate::text::END_OF_TEXT;
 use crate::{Kernel, Result};
 use core::mem::offset_of;
 use quartet_abi::FarPtr;
 use quartet_abi::dos::{self, HandleBlock, NameBlock, TransferBlock, ioctl};
+use quartet_abi::fcb::END_OF_TEXT;
 use quartet_abi::fcb::RECORD;
 
 pub(crate) const NO_PATH: i16 = -3;

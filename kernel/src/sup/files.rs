@@ -158,6 +158,12 @@ impl<X: Machine> Kernel<X> {
         self.post(self.console_number(), b"\r\nInsert the disk for ");
         self.post(self.console_number(), &[drive.letter()]);
         self.post(self.console_number(), b": and press a key.\r\n");
+        self.user_goes_on()
+    }
+
+    /// Waits for a key, and tells whether it was another than Ctrl-C.
+    #[inline(always)]
+    fn user_goes_on(&mut self) -> bool {
         self.read_key(self.console_number()).is_ok_and(|key| key != Key::of(control(b'C')))
     }
 
@@ -226,7 +232,7 @@ impl<X: Machine> Kernel<X> {
             return false;
         }
         self.say(b"Put the disk back and press a key, or Ctrl-C to give up its data.\r\n");
-        self.read_key(self.console_number()).is_ok_and(|key| key != Key::of(control(b'C')))
+        self.user_goes_on()
     }
 
     /// A record that the cache can serve needs neither the disk stack nor a wait.

@@ -9,9 +9,9 @@ use crate::cio::key::control;
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::rtm::process::Ending;
-use crate::text::END_OF_TEXT;
 use crate::{Kernel, Result};
 use quartet_abi::console::Chcb;
+use quartet_abi::fcb::END_OF_TEXT;
 use quartet_abi::system::BiosCall;
 use quartet_abi::{FarPtr, Personality, Segment, call};
 

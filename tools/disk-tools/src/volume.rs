@@ -1,7 +1,7 @@
 //! Recognises a file system by the kernel's rules, but without trusting its directory.
 
 use quartet_abi::fcb::FileName;
-use quartet_abi::formats::{BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat};
+use quartet_abi::formats::{CPM_FORMATS, CpmFormat, SHORTEST_DOS_TRACK};
 use quartet_abi::formats::{FAT_FORMATS, Geometry};
 use quartet_abi::partition::{CPM_MARK, CPM_MARK_OFFSET};
 use quartet_abi::time::Stamp;
@@ -10,8 +10,6 @@ use crate::{BLANK, Disk, Error, Place, Result, cpm, fat};
 
 /// Disks from before the BIOS parameter block have these media bytes.
 const LOWEST_OLD_MEDIA_BYTE: u8 = 0xFC;
-/// DOS lays out nine sectors even on a track of which it will use eight.
-const SHORTEST_DOS_TRACK: u8 = 9;
 
 #[derive(Clone, Copy)]
 pub enum Volume {
@@ -43,17 +41,14 @@ impl Volume {
             let layout = fat::Layout::read(&first)?.filter(|layout| layout.sectors() <= sectors);
             return layout.map(Volume::Fat).ok_or(Error::UnknownFormat);
         }
-        let [.., marked_byte, _, last_byte] = first;
+        let ending @ [.., last_byte]: [u8; 10] = *first.last_chunk().ok_or(Error::UnknownFormat)?;
         let cpm = |format: Option<&CpmFormat>| {
             format.map(|format| Volume::Cpm(cpm::Layout::of_floppy(format)))
         };
         let named = CpmFormat::with_format_byte(last_byte);
         let mut is_unnamed = false;
-        let volume = if first[BOOT_MARK_OFFSET.into()..].starts_with(&BOOT_MARK) {
-            cpm(CpmFormat::with_format_byte(marked_byte))
-        } else if last_byte != 0 && named.is_some() {
-            // A format byte outranks a parameter block left over from DOS.
-            cpm(named)
+        let volume = if let Some(byte) = CpmFormat::outranking_byte(ending) {
+            cpm(CpmFormat::with_format_byte(byte))
         } else if let Some(layout) = fat::Layout::read(&first)? {
             Some(Volume::Fat(layout))
         } else {

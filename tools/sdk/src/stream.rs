@@ -10,12 +10,12 @@ use quartet_abi::call::*;
 use quartet_abi::fcb::{Attributes, Fcb, RECORD, Stamps};
 use quartet_abi::file_error::Fault;
 
+pub use quartet_abi::fcb::END_OF_TEXT;
+
 pub type Record = [u8; RECORD as usize];
 
 const RECORD_BYTES: usize = RECORD as usize;
 const MOST_RECORDS: usize = 128;
-/// Ctrl-Z.
-pub const END_OF_TEXT: u8 = 0x1a;
 /// In the CR field, asks F_OPEN for the number of bytes in the last record.
 const ASK_BYTE_COUNT: u8 = 0xff;
 

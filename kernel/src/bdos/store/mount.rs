@@ -15,12 +15,10 @@ use super::volume::{
     Device, ENTRIES_PER_SECTOR, ENTRY, Format, Layout, Signature, Volume, Witness,
 };
 use super::{Folder, Result, Store, blank};
-use crate::bdos::formats::{BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat};
+use crate::bdos::formats::{BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat, SHORTEST_DOS_TRACK};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
 
-/// DOS lays out nine sectors even on a track of which it will use eight.
-const SHORTEST_DOS_TRACK: u8 = 9;
 /// What the cache takes for a track of a partition, and so reads at once.
 const PARTITION_TRACK: u8 = 16;
 
@@ -207,15 +205,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
             other => other,
         })?;
         let first = self.read_sector(0)?;
-        let [mark @ .., marked_byte, _, last_byte]: [u8; 10] =
-            self.memory.get(first.plus(BOOT_MARK_OFFSET));
+        let ending @ [.., last_byte]: [u8; 10] = self.memory.get(first.plus(BOOT_MARK_OFFSET));
         let mut longest_track = SHORTEST_DOS_TRACK;
         let named = CpmFormat::with_format_byte(last_byte);
-        if mark == BOOT_MARK {
-            self.adopt_cpm(CpmFormat::with_format_byte(marked_byte))?;
-        } else if last_byte != 0 && named.is_some() {
-            // Disks that were prepared for CP/M often keep the BPB of an earlier life.
-            self.adopt_cpm(named)?;
+        if let Some(byte) = CpmFormat::outranking_byte(ending) {
+            self.adopt_cpm(CpmFormat::with_format_byte(byte))?;
         } else if !self.adopt_fat(first)? {
             if named.is_none() && !self.has_sector(1, 1, false) {
                 // The first systems knew one format, and did not name it.

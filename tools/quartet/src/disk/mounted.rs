@@ -1,7 +1,7 @@
 //! Whole files by way of the kernel's file calls, made just as a program would make them.
 
 use anyhow::{Result, anyhow, bail, ensure};
-use quartet_abi::fcb::{Attributes, DirectoryEntry, Fcb, FileName, RECORD};
+use quartet_abi::fcb::{Attributes, DirectoryEntry, END_OF_TEXT, Fcb, FileName, RECORD};
 use quartet_abi::file_error::Fault;
 use quartet_abi::time::Stamp;
 use quartet_abi::{Drive, FarPtr, Segment, User};
@@ -22,7 +22,6 @@ const DMA: FarPtr = Segment(0x4000).at(0);
 const FIXED_STAMP: Stamp = Stamp { day: 8036, bcd_hour: 0, bcd_minute: 0 };
 
 const RECORD_BYTES: usize = RECORD as usize;
-const END_OF_TEXT: u8 = 0x1A;
 /// In the current record field, asks F_OPEN for the length of the last record.
 const WANT_BYTE_COUNT: u8 = 0xFF;
 const NOT_FOUND: u8 = Fault::Unsuccessful.code();

@@ -111,12 +111,6 @@ impl Qemu {
         text.chars().try_for_each(|character| self.press(&chord_for(character)?))
     }
 
-    pub fn save_png(&mut self, path: &Path) -> Result<()> {
-        let filename = path::absolute(path)?;
-        self.execute("screendump", json!({"filename": filename.to_str(), "format": "png"}))?;
-        Ok(())
-    }
-
     /// The disk must fit the drive, whose type was set by the disk that it held at the start.
     pub fn insert(&mut self, unit: Unit, floppy: &Floppy) -> Result<()> {
         let (path, drive) = (&floppy.path, self.drives[unit as usize]);
