@@ -1,15 +1,23 @@
 define HELP
 make run      Build, and boot in QEMU. GUI=1 opens a window; B=disk.img puts a disk into B:.
 make image    Write build/quartet.img, the other boot media and the host tool build/quartet.
-make test     Run the lints, the host tests and the boot tests.
+make install  Install the tool, which carries the system: PREFIX=folder, or else /usr/local.
+make dist     Pack the same files into build/$(PACKAGE).tar.gz.
+make test     Run the lints, the host tests and the boot tests, and try installing.
 make lint     Run rustfmt, clippy and shellcheck.
-make compat   Run real CP/M-86 programs: PROGRAMS=folder.
-make bench    Measure speed and memory.
+make compat   Run real programs: PROGRAMS=folder.
+make bench    Measure speed and memory. PROGRAMS=folder adds MBASIC and ZEXDOC; PEERS="a.img b.img"
+              measures other systems too.
+make fuzz     Fuzz the parsers: DURATION=seconds for each, PARSERS="cmd exe" for only those.
+make soak     Keep four consoles busy for an hour of guest time.
+make debug    Boot in QEMU, stopped, with GDB attached. GUI=1 and B=disk.img work too.
 make clean    Remove what was built. Your own drive A:, $(KEPT_DISK), stays.
 Each installs what it lacks on Debian and Ubuntu, and elsewhere names it.
 endef
 
 KEPT_DISK := .quartet/a.img
+PACKAGE := quartet-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -m)
+PREFIX ?= /usr/local
 
 CARGO_TARGET_DIR ?= target
 HOST_OUT := $(CARGO_TARGET_DIR)/debug
@@ -17,8 +25,8 @@ PC_OUT := $(CARGO_TARGET_DIR)/i386-code16/real-mode
 
 HOST_CARGO := .ci/with-rust host cargo
 PC_CARGO := .ci/with-rust real-mode linker/cargo-real-mode
-PC_CRATES := -p quartet-sdk -p quartet-commands -p quartet-sdk-checks -p quartet-boot -p quartet-xios
-LINK := $(HOST_OUT)/quartet-link
+PC_CRATES := -p quartet-sdk -p quartet-z80 -p quartet-cpm80 -p quartet-commands -p quartet-sdk-checks -p quartet-boot -p quartet-xios
+LINK := $(HOST_OUT)/examples/quartet-link
 
 # Elsewhere, plain `as` and `ld` are for another processor.
 ifeq ($(filter x86_64 amd64 i%86,$(shell uname -m)),)
@@ -35,9 +43,12 @@ SCRIPTS := $(wildcard .ci/*) linker/cargo-real-mode
 # These take what the user typed from the environment, so that the shell never parses it.
 override B := $(value B)
 override PROGRAMS := $(value PROGRAMS)
-export B PROGRAMS
+override PEERS := $(value PEERS)
+override PREFIX := $(value PREFIX)
+override DESTDIR := $(value DESTDIR)
+export B PROGRAMS PEERS PREFIX DESTDIR
 
-.PHONY: help image run test lint compat bench clean host-crates pc-crates build-tools
+.PHONY: help image package install dist run debug test lint compat bench fuzz soak clean host-crates pc-crates build-tools
 .DELETE_ON_ERROR:
 
 help:
@@ -46,31 +57,69 @@ help:
 IMAGES := $(foreach kind,.img -cpm.img -720.img -1200.img -hd.img,build/quartet$(kind))
 image: $(IMAGES) build/boot-mbr.bin build/boot-hd.bin build/sdk_checks/.linked
 
+# The optimised tool, with the images inside it, and all that is installed with it.
+package: $(IMAGES)
+	QUARTET_IMAGES="$$PWD/build" $(HOST_CARGO) build --locked --release -p quartet
+	@rm -rf build/$(PACKAGE)
+	@mkdir -p $(addprefix build/$(PACKAGE)/,bin share/quartet share/doc/quartet)
+	@cp "$(CARGO_TARGET_DIR)/release/quartet" build/$(PACKAGE)/bin
+	@cp $(IMAGES) build/$(PACKAGE)/share/quartet
+	@cp -R README.md LICENSE docs build/$(PACKAGE)/share/doc/quartet
+	@build/$(PACKAGE)/bin/quartet manual build/$(PACKAGE)/share
+
+# Not every shell expands the tilde in PREFIX=~/.local.
+install: package
+	@.ci/install run
+	@case $$PREFIX in "~" | "~/"*) PREFIX=$$HOME$${PREFIX#?} ;; esac; \
+		mkdir -p -- "$$DESTDIR$$PREFIX" && \
+		cp -Rf -- build/$(PACKAGE)/bin build/$(PACKAGE)/share "$$DESTDIR$$PREFIX" && \
+		echo "Installed $$DESTDIR$$PREFIX/bin/quartet"
+
+dist: package
+	tar -czf build/$(PACKAGE).tar.gz -C build $(PACKAGE)
+
 run: build/quartet.img
 	@.ci/install run $(if $(filter-out 0,$(GUI)),gui)
 	@mkdir -p $(dir $(KEPT_DISK))
 	@build/quartet boot --system $< --keep $(KEPT_DISK) \
 		$(if $(filter-out 0,$(GUI)),--gui) $(if $(B),--disk "B=$$B")
 
+debug: build/quartet.img
+	@.ci/install run debug $(if $(filter-out 0,$(GUI)),gui)
+	@build/quartet debug $(if $(filter-out 0,$(GUI)),--gui) $(if $(B),-b "$$B")
+
+# Boot tests spend most of their time waiting for the emulator's floppy motors.
+test: export RUST_TEST_THREADS ?= $(shell echo $$((3 * $$(getconf _NPROCESSORS_ONLN))))
 test: lint image
 	@.ci/install run test
 	$(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude)
+	.ci/check-installing
 
 lint: build-tools
 	@.ci/install lint
 	$(HOST_CARGO) fmt --all --check
-	$(HOST_CARGO) clippy --locked --workspace $(PC_CRATES:-p=--exclude) --all-targets -- -D warnings
+	$(HOST_CARGO) clippy --locked --workspace $(PC_CRATES:-p=--exclude) --all-targets \
+		--features quartet-fuzz/libfuzzer-sys -- -D warnings
 	$(PC_CARGO) clippy --locked $(PC_CRATES) -- -D warnings
 	shellcheck $(SCRIPTS)
 
 compat: $(if $(PROGRAMS),image)
 	$(if $(PROGRAMS),,$(error Name the folder that holds the programs: make compat PROGRAMS=folder))
 	@.ci/install run test
-	$(HOST_CARGO) run --locked -p quartet-tests --bin compat -- "$$PROGRAMS"
+	$(HOST_CARGO) run --locked -p quartet-tests --example compat -- "$$PROGRAMS"
 
 bench: image
 	@.ci/install run test
-	$(HOST_CARGO) run --locked -p quartet-tests --bin bench
+	$(HOST_CARGO) run --locked -p quartet-tests --example bench -- \
+		$(if $(PROGRAMS),--programs "$$PROGRAMS") $(if $(PEERS),--peers "$$PEERS")
+
+fuzz: image
+	@.ci/install test g++
+	.ci/with-rust host .ci/fuzz
+
+soak: image
+	@.ci/install run test
+	$(HOST_CARGO) run --locked -p quartet-tests --example soak
 
 clean:
 	rm -rf build target
@@ -81,7 +130,7 @@ build-tools:
 
 # Cargo knows what is out of date. Make then goes by the times of what cargo wrote.
 host-crates: build-tools
-	@$(HOST_CARGO) build --locked -p quartet-link -p quartet
+	@$(HOST_CARGO) build --locked -p quartet-link -p quartet --bin quartet --example quartet-link
 
 pc-crates: build-tools | host-crates
 	@$(PC_CARGO) build --locked $(PC_CRATES)

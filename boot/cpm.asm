@@ -26,6 +26,7 @@ DIRECTORY_SECTORS equ 16
 BLOCK_SHIFT     equ 3                   ; eight sectors in a block, and eight blocks in an entry
 LAST_BLOCK      equ 354
 FORMAT_BYTE     equ 0x90
+MARK_AT         equ 502
 
 ENTRY_BYTES     equ 32
 ENTRY_NAME      equ 1
@@ -88,6 +89,6 @@ next_sector:
 sectors_per_track: dw TRACK_SECTORS
 
 ; CP/M-86 keeps the format byte where the BIOS wants 55h AAh, so ours follows a mark.
-        times 502 - ($ - $$) db 0
+        times MARK_AT - ($ - $$) db 0
         db "QUARTET", FORMAT_BYTE
-        dw 0xaa55
+        dw SIGNATURE

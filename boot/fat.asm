@@ -76,5 +76,5 @@ next_sector:
         READ_SECTOR
         MESSAGES
 
-        times 510 - ($ - $$) db 0
-        dw 0xaa55
+        times SIGNATURE_AT - ($ - $$) db 0
+        dw SIGNATURE

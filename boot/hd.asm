@@ -86,5 +86,5 @@ read_to_si:
         READ_HARD_DISK 0
         MESSAGES
 
-        times 510 - ($ - $$) db 0
-        dw 0xaa55
+        times SIGNATURE_AT - ($ - $$) db 0
+        dw SIGNATURE

@@ -13,6 +13,8 @@ STUB            equ 0x7e00
 TRACK_BUFFER    equ 0x8000      ; holds 64 sectors without crossing a DMA boundary
 
 SECTOR_BYTES    equ 512
+SIGNATURE_AT    equ 510         ; in a sector that the BIOS may start
+SIGNATURE       equ 0xaa55
 STUB_CHECKSUM   equ 0x5154      ; add each word of the stub, rotating left after each
 
 ; Shows the text at SI, which ends with a zero. INT 10h may change AL and BP.

@@ -7,7 +7,6 @@
 HOME            equ 0x0600              ; out of the next sector's way
 CODE_BYTES      equ 440
 PARTITIONS      equ HOME + 446
-SIGNATURE       equ 510
 ENTRY_BYTES     equ 16
 ENTRY_START     equ 8
 ACTIVE          equ 0x80
@@ -53,7 +52,7 @@ try_drive:
 .entry: test byte [di], ACTIVE
         jnz .found
         add di, ENTRY_BYTES
-        cmp di, HOME + SIGNATURE
+        cmp di, HOME + SIGNATURE_AT
         jb .entry
         mov si, none_active
         jmp short fail
@@ -63,7 +62,7 @@ try_drive:
         mov si, bp
         call read_absolute
         mov si, no_system
-        cmp word [bp + SIGNATURE], 0xaa55
+        cmp word [bp + SIGNATURE_AT], SIGNATURE
         jne fail
         mov si, di
         pop dx

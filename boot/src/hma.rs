@@ -1,7 +1,8 @@
 //! The high memory area: the 65,520 bytes above 1 MiB that real mode reaches while A20 is on.
 
-use crate::pc;
+use crate::{BOOT_SECTOR, pc};
 use quartet_abi::Segment;
+use quartet_abi::address::PARAGRAPH;
 
 pub const SEGMENT: Segment = Segment(0xffff);
 
@@ -59,7 +60,7 @@ fn soon(condition: impl Fn() -> bool) -> bool {
 /// Whether a word above 1 MiB is memory, and not the same as the word 1 MiB below it.
 fn works() -> bool {
     // The boot sector is finished with, so its first word is free.
-    let (low, high) = (Segment(0).at(0x7c00), SEGMENT.at(0x7c10));
+    let (low, high) = (BOOT_SECTOR, SEGMENT.at(BOOT_SECTOR.offset + PARAGRAPH));
     [0x5aa5, 0xa55a].into_iter().all(|pattern: u16| {
         pc::set_word(high, pattern);
         pc::set_word(low, !pattern);

@@ -5,11 +5,13 @@
 mod hma;
 mod pc;
 
-use quartet_abi::boot::{BootInfo, DATA_SEGMENT, Manifest, ORIGIN, Piece};
-use quartet_abi::{Paragraphs, Segment};
+use quartet_abi::boot::{BootInfo, DATA_SEGMENT, LinkedSegment, Manifest, ORIGIN, Piece};
+use quartet_abi::raw_disk::FIRST_HARD_DISK;
+use quartet_abi::{FarPtr, Paragraphs, Segment};
 use zerocopy::IntoBytes;
 
-const FIRST_HARD_DISK: u8 = 0x80;
+/// Where the BIOS put the boot sector, which is still there.
+const BOOT_SECTOR: FarPtr = Segment(0).at(0x7c00);
 
 #[unsafe(no_mangle)]
 extern "C" fn loader_main(manifest: &Manifest, boot_unit: u8) -> ! {
@@ -24,7 +26,7 @@ extern "C" fn loader_main(manifest: &Manifest, boot_unit: u8) -> ! {
     for (number, piece) in manifest.pieces.iter().enumerate() {
         segments[number] = match number {
             Piece::STARTUP => segment_with_origin_at(startup_bank),
-            Piece::HIGH if hma_used => hma::SEGMENT,
+            Piece::RESIDENT if hma_used => hma::SEGMENT,
             _ => {
                 let segment = segment_with_origin_at(free_start);
                 free_start = free_start.plus(piece.length);
@@ -43,20 +45,24 @@ extern "C" fn loader_main(manifest: &Manifest, boot_unit: u8) -> ! {
         memory_top,
         startup_bank,
         startup_length,
-        code_segment: segments[Piece::HIGH],
+        stores: manifest.stores,
+        unused: 0,
         boot_start,
+        segments,
+        resident_end: ORIGIN + manifest.pieces[Piece::RESIDENT].length.bytes() as u16,
     };
     let info_at = DATA_SEGMENT.at(manifest.stack_top.wrapping_sub(size_of::<BootInfo>() as u16));
     for (offset, pair) in (0..).step_by(2).zip(info.as_bytes().as_chunks().0) {
         pc::set_word(info_at.plus(offset), u16::from_le_bytes(*pair));
     }
-    let entry = segments[usize::from(manifest.entry.segment.0)].at(manifest.entry.offset);
+    let entry = manifest.entry_segment.among(&segments).at(manifest.entry);
     pc::start_kernel(entry, info_at)
 }
 
-/// From the BPB of the boot sector, which is still where the BIOS put it.
+/// From the boot sector's BPB.
 fn hidden_sectors() -> u32 {
-    let field = Segment(0).at(0x7c1c);
+    const HIDDEN_SECTORS: u16 = 0x1c;
+    let field = BOOT_SECTOR.plus(HIDDEN_SECTORS);
     u32::from(pc::word(field)) | u32::from(pc::word(field.plus(2))) << 16
 }
 
@@ -70,7 +76,7 @@ fn place(piece: &Piece, segment: Segment, segments: &[Segment; Piece::MAX]) {
     let fixups = piece.source.plus(piece.stored);
     for index in 0..piece.fixups {
         let site = segment.at(pc::word(fixups.at(index * 2)));
-        pc::set_word(site, segments[usize::from(pc::word(site))].0);
+        pc::set_word(site, LinkedSegment(pc::word(site)).among(segments).0);
     }
 }
 

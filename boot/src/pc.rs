@@ -6,6 +6,11 @@
 use core::arch::asm;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 
+const MEMORY_SERVICE: u8 = 0x12;
+const SYSTEM_SERVICE: u8 = 0x15;
+const EXTENDED_MEMORY_SIZE: u16 = 0x8800;
+const ENABLE_A20: u16 = 0x2401;
+
 /// Calls the BIOS, trusting it with no register. Gives AX, or 0 if it reports an error.
 fn bios<const VECTOR: u8>(mut ax: u16) -> u16 {
     // SAFETY: the services used here write no memory of ours, and all registers are restored.
@@ -23,15 +28,15 @@ fn bios<const VECTOR: u8>(mut ax: u16) -> u16 {
 }
 
 pub fn memory_top() -> Segment {
-    Segment(bios::<0x12>(0).min(640) * (1024 / 16))
+    Segment(bios::<MEMORY_SERVICE>(0).min(640) * (1024 / 16))
 }
 
 pub fn extended_kilobytes() -> u16 {
-    bios::<0x15>(0x8800)
+    bios::<SYSTEM_SERVICE>(EXTENDED_MEMORY_SIZE)
 }
 
 pub fn ask_bios_for_a20() {
-    bios::<0x15>(0x2401);
+    bios::<SYSTEM_SERVICE>(ENABLE_A20);
 }
 
 pub fn read_port(port: u16) -> u8 {

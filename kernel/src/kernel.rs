@@ -7,7 +7,7 @@
 
 use crate::Result;
 use crate::bdos::FileSystem;
-use crate::cio::Cio;
+use crate::cio::{Cio, MAX_CONSOLES};
 use crate::machine::Machine;
 use crate::machine::processor::{Events, Registers};
 use crate::mem::regions::Regions;
@@ -20,7 +20,7 @@ use crate::sup::Sup;
 use quartet_abi::console::{VirtualScreen, WindowData};
 use quartet_abi::process::Pd;
 use quartet_abi::queue::Qd;
-use quartet_abi::system::SysDat;
+use quartet_abi::system::{SysDat, TICKS_PER_SECOND};
 use quartet_abi::{Error, Segment};
 use zerocopy::FromBytes;
 
@@ -33,7 +33,7 @@ pub(crate) struct Published {
     pub sysdat: SysDat,
     pub pds: [Pd; MAX_PROCESSES],
     pub qds: [Qd; MAX_QUEUES],
-    pub screens: [VirtualScreen; crate::cio::MAX_CONSOLES],
+    pub screens: [VirtualScreen; MAX_CONSOLES],
     pub windows: WindowData,
     /// For queue buffers and S_MEMORY. The kernel too reaches it only as far memory.
     pub pool: [u8; 2048],
@@ -49,7 +49,7 @@ pub struct Kernel<X: Machine> {
     pub(crate) attention: bool,
     pub(crate) processes: [Process; MAX_PROCESSES],
     pub(crate) rtm: Rtm,
-    pub(crate) regions: Regions,
+    pub(crate) regions: Regions<X>,
     pub(crate) cio: Cio,
     pub(crate) sup: Sup,
     /// The file system, unless a process has taken it: owning it is the lock.
@@ -58,9 +58,12 @@ pub struct Kernel<X: Machine> {
 
 impl<X: Machine> Kernel<X> {
     /// An event has interrupted a program.
-    pub fn event(&mut self) {
+    pub fn event(&mut self, registers: &mut Registers) {
         self.serve_events();
         self.before_return();
+        if self.cio.loaded.is_some() {
+            self.run_hooks(registers);
+        }
     }
 
     /// An event has interrupted the file system, which must finish its work whatever happens.
@@ -73,7 +76,7 @@ impl<X: Machine> Kernel<X> {
 
     /// The BIOS has started a transfer, and has nothing to do until `done` or its time-out.
     pub fn disk_wait(&mut self, done: impl Fn() -> bool) {
-        const PATIENCE: u16 = 120;
+        const PATIENCE: u16 = 2 * TICKS_PER_SECOND as u16;
         let start = self.rtm.ticks;
         self.serve_events();
         let may_sleep = self.rtm.current != ProcessId::IDLE;
@@ -129,6 +132,9 @@ impl<X: Machine> Kernel<X> {
         }
         self.suspend_while_hidden();
         self.exit_if_ending();
+        if self.cio.bioses != 0 {
+            self.resume_bios();
+        }
     }
 
     #[inline(never)]

@@ -1,8 +1,8 @@
 //! Numbers as text, and text files as people save them.
 
-use crate::cio::charset::from_unicode;
+use crate::cio::charset::{RUBOUT, from_unicode};
 use core::ops::Deref;
-use quartet_abi::fcb::END_OF_TEXT;
+use quartet_abi::fcb::{ATTRIBUTE_BIT, END_OF_TEXT};
 
 /// The digits of a number.
 pub struct Digits {
@@ -50,7 +50,7 @@ pub fn parse_decimal(text: &[u8]) -> Option<u32> {
 
 /// A character of a name without its attribute, and harmless to the screen.
 pub fn printable(character: u8) -> u8 {
-    Some(character & 0x7f).filter(|it| matches!(it, b' '..0x7f)).unwrap_or(b'?')
+    Some(character & !ATTRIBUTE_BIT).filter(|it| matches!(it, b' '..RUBOUT)).unwrap_or(b'?')
 }
 
 /// The first word of `text`, and what follows it without the blanks between.
@@ -78,6 +78,8 @@ enum Encoding {
     /// The first byte of a byte-order mark has been seen.
     Marked(u8),
     Utf8Mark,
+    /// What began like a mark was text. This much of it is still owed.
+    Behind(Option<u8>),
     Bytes,
     Utf16 {
         big_endian: bool,
@@ -93,6 +95,11 @@ pub struct TextDecoder {
 }
 
 impl TextDecoder {
+    /// Whether the byte just fed has to be fed again.
+    pub fn is_behind(&self) -> bool {
+        matches!(self.encoding, Encoding::Behind(_))
+    }
+
     #[inline(never)]
     pub fn feed(&mut self, byte: u8) -> Decoded {
         let utf16 = |big_endian| Encoding::Utf16 { big_endian, first: None };
@@ -102,6 +109,10 @@ impl TextDecoder {
             (Encoding::Utf8Mark, 0xbf) => (Encoding::Bytes, None),
             (Encoding::Marked(0xff), 0xfe) => (utf16(false), None),
             (Encoding::Marked(0xfe), 0xff) => (utf16(true), None),
+            (Encoding::Marked(held) | Encoding::Behind(Some(held)), _) => {
+                (Encoding::Behind(None), Some(held))
+            }
+            (Encoding::Utf8Mark, _) => (Encoding::Behind(Some(0xbb)), Some(0xef)),
             (Encoding::Utf16 { big_endian, first: None }, _) => {
                 (Encoding::Utf16 { big_endian, first: Some(byte) }, None)
             }
@@ -135,8 +146,11 @@ mod tests {
     fn decode(file: &[u8]) -> Vec<u8> {
         let mut decoder = TextDecoder::default();
         let mut text = Vec::new();
-        for &byte in file {
-            match decoder.feed(byte) {
+        let mut at = 0;
+        while let Some(&byte) = file.get(at) {
+            let decoded = decoder.feed(byte);
+            at += usize::from(!decoder.is_behind());
+            match decoded {
                 Decoded::Nothing => {}
                 Decoded::Byte(byte) => text.push(byte),
                 Decoded::EndOfLine => text.push(b'|'),
@@ -160,6 +174,13 @@ mod tests {
         ];
         for file in files {
             assert_eq!(decode(file), b"a||b", "{file:?}");
+        }
+    }
+
+    #[test]
+    fn text_that_only_starts_like_a_mark_is_whole() {
+        for file in [&b"\xfe item"[..], b"\xff\xffa", b"\xef\xbc\xa1", b"\xef\xbbc"] {
+            assert_eq!(decode(file), file);
         }
     }
 

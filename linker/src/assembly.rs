@@ -40,6 +40,12 @@ pub struct Item {
     pub lines: Vec<String>,
 }
 
+impl Item {
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.lines.iter().filter_map(|line| label(line))
+    }
+}
+
 /// All the compiled code of a library.
 pub struct Assembly {
     pub items: Vec<Item>,
@@ -105,7 +111,7 @@ impl Assembly {
 
     /// Makes every panic, which is an invalid instruction, a jump to `handler`.
     pub fn redirect_traps(&mut self, handler: &str) {
-        let spared = self.reachable(vec![handler], |_| false);
+        let spared = self.reachable(&[handler], |_| false);
         let spared: Vec<String> = spared.into_iter().map(|item| item.name.clone()).collect();
         for item in self.items.iter_mut().filter(|item| !spared.contains(&item.name)) {
             for line in item.lines.iter_mut().filter(|line| *line == "ud2") {
@@ -119,11 +125,8 @@ impl Assembly {
     }
 
     /// The items that `roots` lead to, in their original order, less those defined `elsewhere`.
-    pub fn reachable<'a>(
-        &'a self,
-        mut roots: Vec<&'a str>,
-        elsewhere: impl Fn(&str) -> bool,
-    ) -> Vec<&'a Item> {
+    pub fn reachable(&self, roots: &[&str], elsewhere: impl Fn(&str) -> bool) -> Vec<&Item> {
+        let mut roots = roots.to_vec();
         let mut seen = BTreeSet::new();
         while let Some(name) = roots.pop() {
             if let Some(&index) = self.by_label.get(name)
@@ -152,6 +155,10 @@ impl Assembly {
         }
         names
     }
+}
+
+pub fn is_runtime(name: &str) -> bool {
+    RUNTIME.lines().any(|line| label(line) == Some(name))
 }
 
 pub fn label(line: &str) -> Option<&str> {

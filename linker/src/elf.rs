@@ -1,6 +1,6 @@
 //! Reads object files, and the linked program.
 
-use crate::link::{Linked, Piece, Symbol};
+use crate::link::{Linked, Piece, Symbol, piece_of};
 use crate::names;
 use anyhow::{Context, Result, bail, ensure};
 use object::elf::{R_386_32, R_386_PC16, R_386_PC32};
@@ -10,14 +10,13 @@ use std::{fs, path::Path};
 
 type Elf<'a> = ElfFile32<'a, object::LittleEndian>;
 
-pub const DATA_SECTIONS: [&str; 4] = [".stubs", ".rodata", ".data", ".bss"];
+pub const DATA_SECTIONS: [&str; 5] = [".stacks", ".stubs", ".rodata", ".data", ".bss"];
 
 /// What linking needs to know of some object files.
 #[derive(Default)]
 pub struct Contents {
     pub imports: Vec<String>,
     pub exports: Vec<String>,
-    pub sizes: Vec<(String, u32)>,
     pub sections: Vec<(String, u32)>,
 }
 
@@ -31,22 +30,15 @@ impl Contents {
                 let name = symbol.name()?.to_owned();
                 if symbol.is_undefined() {
                     contents.imports.push(name);
-                    continue;
+                } else if symbol.is_global() {
+                    contents.exports.push(name);
                 }
-                if symbol.is_global() {
-                    contents.exports.push(name.clone());
-                }
-                contents.sizes.push((name, symbol.size() as u32));
             }
             for section in elf.sections().filter(is_loaded) {
                 contents.sections.push((section.name()?.to_owned(), section.size() as u32));
             }
         }
         Ok(contents)
-    }
-
-    pub fn bytes_in(&self, wanted: impl Fn(&str) -> bool) -> u32 {
-        self.sections.iter().filter(|(name, _)| wanted(name)).map(|(_, size)| size).sum()
     }
 }
 
@@ -55,11 +47,7 @@ fn is_loaded<'a>(section: &impl ObjectSection<'a>) -> bool {
     matches!(section.flags(), object::SectionFlags::Elf { sh_flags } if sh_flags & loaded != 0)
 }
 
-fn piece_of(address: u64) -> usize {
-    (address >> 16) as usize
-}
-
-/// `pieces` have their origins and nothing else.
+/// `pieces` have their origins, and any room that the script left.
 pub fn read_linked(path: &Path, pieces: Vec<Piece>) -> Result<Linked> {
     let bytes = fs::read(path)?;
     let elf = Elf::parse(&*bytes)?;
@@ -68,7 +56,7 @@ pub fn read_linked(path: &Path, pieces: Vec<Piece>) -> Result<Linked> {
         let (name, address) = (section.name()?, section.address() as u32);
         let known = DATA_SECTIONS.contains(&name) || name.starts_with(".bank");
         ensure!(known, "section {name} is none of .text*, {}", DATA_SECTIONS.join(", "));
-        let piece = &mut linked.pieces[piece_of(address.into())];
+        let piece = &mut linked.pieces[piece_of(address)];
         let start = usize::from(address as u16 - piece.origin);
         piece.bytes.resize(piece.bytes.len().max(start + section.size() as usize), 0);
         piece.bytes[start..][..section.data()?.len()].copy_from_slice(section.data()?);
@@ -78,13 +66,13 @@ pub fn read_linked(path: &Path, pieces: Vec<Piece>) -> Result<Linked> {
             let RelocationTarget::Symbol(index) = relocation.target() else { continue };
             let symbol = elf.symbol_by_index(index)?;
             let Some(home) = symbol.section_index() else { continue };
-            let target = piece_of(elf.section_by_index(home)?.address());
+            let target = piece_of(elf.section_by_index(home)?.address() as u32);
             match relocation.flags() {
                 RelocationFlags::Elf { r_type: R_386_32 } if target != 0 => {
                     piece.fixups.push(site as u16 + 2);
                 }
                 RelocationFlags::Elf { r_type: R_386_PC16 | R_386_PC32 }
-                    if target != piece_of(site) =>
+                    if target != piece_of(site as u32) =>
                 {
                     let name = names::demangle(symbol.name()?);
                     bail!("a near call or jump at {site:X}h leaves its segment for {name}");

@@ -1,120 +1,69 @@
 //! Writes the rewritten code and its data as one assembly file.
 
-use crate::assembly::{Assembly, Item, Kind};
-use crate::banks::Banks;
-use crate::elf::Contents;
-use crate::{binutils, far, names, outline};
+use crate::assembly::{Item, Kind};
+use crate::{far, names};
 use anyhow::{Context, Result};
-use quartet_abi::boot::Piece;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
-use std::path::Path;
 
-pub struct Source<'a> {
-    pub assembly: &'a Assembly,
-    pub items: &'a [&'a Item],
-    pub globals: &'a [&'a str],
-    /// For scratch files.
-    pub stem: &'a Path,
+/// Where functions go, and what that means for their calls.
+#[derive(Default)]
+pub struct Places<'a> {
+    /// The piece of each label.
+    pieces: HashMap<&'a str, usize>,
+    /// The pieces from this one on are pages.
+    pub first_page: Option<usize>,
+    /// Code that fetches no page and lets no other process run, so that the page which calls it
+    /// stays where it is.
+    pub quiet: HashSet<&'a str>,
 }
 
-struct Function {
-    name: String,
-    bank: Option<usize>,
-    near: bool,
-    lines: Vec<String>,
+impl<'a> Places<'a> {
+    pub fn put(&mut self, function: &'a Item, piece: usize) {
+        self.pieces.extend(function.labels().map(|label| (label, piece)));
+    }
+
+    pub fn piece_of(&self, label: &str) -> Option<usize> {
+        self.pieces.get(label).copied()
+    }
+
+    pub fn is_paged(&self, label: &str) -> bool {
+        self.piece_of(label).zip(self.first_page).is_some_and(|(piece, first)| piece >= first)
+    }
+
+    pub fn is_together(&self, one: &str, other: &str) -> bool {
+        self.piece_of(one) == self.piece_of(other)
+    }
+
+    /// Whether the page of `caller` is sure to be in its place when `callee` returns.
+    pub fn is_undisturbed(&self, caller: &str, callee: &str) -> bool {
+        self.quiet.contains(callee) && (!self.is_paged(callee) || self.is_together(caller, callee))
+    }
 }
 
-impl Source<'_> {
-    pub fn text(&self, banks: &Banks) -> Result<String> {
-        let mut text = String::from(".code16\n");
-        for name in self.globals {
-            writeln!(text, ".globl {name}")?;
-        }
-        let mut functions = self.functions(banks)?;
-        for bank in Piece::HIGH..Piece::MAX {
-            self.outline(&mut functions, bank)?;
-        }
-        for Function { name, bank, lines, .. } in functions {
-            let section = bank.map_or(".text".into(), |bank| format!(".bank{bank}"));
-            writeln!(text, ".section {section},\"ax\"\n.type {name},@function")?;
-            text.extend(lines.iter().filter(|line| !line.is_empty()).flat_map(|line| [line, "\n"]));
-            writeln!(text, ".size {name}, . - {name}")?;
-        }
-        for Item { name, kind, lines } in self.items {
-            let section = match kind {
-                Kind::Code => continue,
-                Kind::Zeroed => ".bss",
-                Kind::Variable => ".data",
-                Kind::Constant => ".rodata",
-            };
-            writeln!(text, ".section {section}\n{}\n.size {name}, . - {name}", lines.join("\n"))?;
-        }
-        Ok(text)
+pub fn source(items: &[&Item], globals: &[&str], places: &Places) -> Result<String> {
+    let mut text = String::from(".code16\n");
+    for name in globals {
+        writeln!(text, ".globl {name}")?;
     }
-
-    /// Those that make only far calls come first in their bank.
-    fn functions(&self, banks: &Banks) -> Result<Vec<Function>> {
-        let place_of = |label: &str| banks.get(self.assembly.find(label)?.name.as_str());
-        let mut functions = Vec::new();
-        for item in self.items.iter().filter(|item| item.kind == Kind::Code) {
-            let place = place_of(&item.name);
-            let near = place.is_some_and(|place| place.near);
-            let code = far::rewrite(item, |target| near && place_of(target) == place)
-                .with_context(|| format!("in {}", names::demangle(&item.name)))?;
-            let lines = code.lines().map(String::from).collect();
-            functions.push(Function {
-                name: item.name.clone(),
-                bank: place.map(|it| it.bank),
-                near,
-                lines,
-            });
-        }
-        functions.sort_by_key(|function| function.near);
-        Ok(functions)
+    for item @ Item { name, kind, lines } in items {
+        let section = match kind {
+            Kind::Code => {
+                let piece = places.piece_of(name).context("every function has a place")?;
+                let is_near = |target: &str| places.is_together(name, target);
+                let returns_by_gate =
+                    |callee: &str| places.is_paged(name) && !places.is_undisturbed(name, callee);
+                let code = far::rewrite(item, is_near, returns_by_gate)
+                    .with_context(|| format!("in {}", names::demangle(name)))?;
+                writeln!(text, ".section .bank{piece},\"ax\"\n.type {name},@function")?;
+                writeln!(text, "{code}.size {name}, . - {name}")?;
+                continue;
+            }
+            Kind::Zeroed => ".bss",
+            Kind::Variable => ".data",
+            Kind::Constant => ".rodata",
+        };
+        writeln!(text, ".section {section}\n{}\n.size {name}, . - {name}", lines.join("\n"))?;
     }
-
-    /// The fragments go before the first near function, where all of the bank can reach them.
-    fn outline(&self, functions: &mut Vec<Function>, bank: usize) -> Result<()> {
-        let first_near = functions.iter().position(|it| it.near).unwrap_or(functions.len());
-        let is_wanted = |it: &&mut Function| it.bank == Some(bank) && outline::is_wanted(&it.name);
-        let mut members: Vec<_> = functions.iter_mut().filter(is_wanted).collect();
-        if members.is_empty() {
-            return Ok(());
-        }
-        let mut lines: Vec<String> = members.iter().flat_map(|it| it.lines.clone()).collect();
-        let sizes = self.measure(&lines)?;
-        let fragments = outline::outline(&mut lines, &sizes, bank);
-        for (old, new) in members.iter_mut().flat_map(|it| &mut it.lines).zip(lines) {
-            *old = new;
-        }
-        let fragments = fragments.into_iter().map(|(name, mut lines)| {
-            lines.insert(0, format!("{name}:"));
-            Function { name, bank: Some(bank), near: true, lines }
-        });
-        functions.splice(first_near..first_near, fragments);
-        Ok(())
-    }
-
-    /// Asks the assembler for the size of each line that might move.
-    fn measure(&self, lines: &[String]) -> Result<HashMap<String, u32>> {
-        let lines =
-            Vec::from_iter(BTreeSet::from_iter(lines.iter().filter(|it| outline::may_move(it))));
-        let mut text = String::from(".code16\n");
-        for (number, line) in lines.iter().enumerate() {
-            // Labels of data are not defined here, which only a local one minds.
-            let line = line.replace(".L", "L");
-            writeln!(
-                text,
-                ".type n{number},@function\nn{number}: {line}\n.size n{number}, . - n{number}"
-            )?;
-        }
-        let sizes: HashMap<_, _> =
-            Contents::of(&[binutils::assemble(&text, self.stem)?])?.sizes.into_iter().collect();
-        Ok(lines
-            .iter()
-            .enumerate()
-            .map(|(number, &line)| (line.clone(), sizes[&format!("n{number}")]))
-            .collect())
-    }
+    Ok(text)
 }

@@ -7,9 +7,9 @@ use crate::assembly::{Item, label, split};
 use crate::shrink;
 use anyhow::{Result, bail};
 
-pub const NEAR_CALL: &str = "pushw %cs; callw";
-pub const FAR_CALL: &str = ".byte 0x9a; .long";
-pub const FAR_JUMP: &str = ".byte 0xea; .long";
+const NEAR_CALL: &str = "pushw %cs; callw";
+const FAR_CALL: &str = ".byte 0x9a; .long";
+const FAR_JUMP: &str = ".byte 0xea; .long";
 
 pub const THUNKS: [&str; 7] = [
     "call_via_eax",
@@ -47,12 +47,17 @@ pub fn is_direct_transfer(line: &str) -> bool {
     is_transfer(mnemonic) && !operands.starts_with('*')
 }
 
-fn is_transfer(mnemonic: &str) -> bool {
+pub fn is_transfer(mnemonic: &str) -> bool {
     TRANSFERS.iter().any(|start| mnemonic.starts_with(start))
 }
 
-/// `is_near` says whether a name is in the same bank as the function.
-pub fn rewrite(function: &Item, is_near: impl Fn(&str) -> bool) -> Result<String> {
+/// `is_near` says whether a label is in the same bank as the function. `returns_by_gate` says
+/// whether a call to it must leave a return address that outlasts the function's page.
+pub fn rewrite(
+    function: &Item,
+    is_near: impl Fn(&str) -> bool,
+    returns_by_gate: impl Fn(&str) -> bool,
+) -> Result<String> {
     let mut text = String::new();
     let mut inline_assembly = false;
     for line in &function.lines {
@@ -61,7 +66,13 @@ pub fn rewrite(function: &Item, is_near: impl Fn(&str) -> bool) -> Result<String
             "#NO_APP" => inline_assembly = false,
             _ if line.starts_with('#') || line.starts_with(".p2align") => {}
             _ => {
-                let far = rewrite_line(line, inline_assembly, &is_near)?;
+                let far = match split(line) {
+                    ("calll", callee) if returns_by_gate(callee) => {
+                        let jump = jump_for_call(thunk_for(line).unwrap_or(callee));
+                        format!("pushl $8f; {}; 8:", rewrite_line(&jump, false, &is_near)?)
+                    }
+                    _ => rewrite_line(line, inline_assembly, &is_near)?,
+                };
                 let shorter = if inline_assembly { None } else { shrink::shorten(&far) };
                 text += &shorter.unwrap_or(far);
                 text.push('\n');
@@ -69,6 +80,15 @@ pub fn rewrite(function: &Item, is_near: impl Fn(&str) -> bool) -> Result<String
         }
     }
     Ok(text)
+}
+
+/// The jump that follows the push of a return address, which has moved the stack.
+fn jump_for_call(callee: &str) -> String {
+    match callee.strip_prefix('*').map(|memory| memory.split_once("(%esp")) {
+        None => format!("jmp {callee}"),
+        Some(None) => format!("jmpl {callee}"),
+        Some(Some((offset, rest))) => format!("jmpl *{offset}+4(%esp{rest}"),
+    }
 }
 
 fn rewrite_line(
@@ -86,7 +106,9 @@ fn rewrite_line(
         ("calll", _) => match thunk_for(line).unwrap_or(operand) {
             local if local.starts_with(".L") => bail!("`{line}` calls into a function"),
             memory if memory.starts_with('*') => format!("lcallw {memory}"),
-            name if is_near(name) => format!("{NEAR_CALL} {name}"),
+            name if is_near(name) || name == crate::generated::CALL.name => {
+                format!("{NEAR_CALL} {name}")
+            }
             name => format!("{FAR_CALL} {name}"),
         },
         ("retl", _) => format!("lretw {operand}"),
@@ -98,7 +120,7 @@ fn rewrite_line(
         }
         ("jmpl", Some(_)) => format!("ljmpw {operand}"),
         (_, None) if mnemonic.starts_with(['j', 'l']) && is_transfer(mnemonic) => match opposite {
-            _ if operand.starts_with(".L") || is_near(operand) => line.to_owned(),
+            _ if is_near(operand) => line.to_owned(),
             Some(opposite) => format!("{opposite} 9f; {FAR_JUMP} {operand}; 9:"),
             None if mnemonic == "jmp" => format!("{FAR_JUMP} {operand}"),
             // The author of inline assembly knows that it runs in real mode.

@@ -3,19 +3,21 @@
 //! Rust knows nothing of segments. So every call and return is rewritten as a far one (`far`), and
 //! code bank N is linked at the address N << 16 (`link`). A function's 32-bit address is then a far
 //! pointer with a bank number in place of the segment, which the loader replaces.
+//! Most of the kernel's banks are small pages, which it fetches on demand (`paging`).
 //! `docs/building.md` follows a build from end to end.
 #![forbid(unsafe_code)]
 
 pub mod assembly;
-mod banks;
 pub mod binutils;
 mod elf;
 mod emit;
 mod far;
+mod generated;
 mod instructions;
+pub mod kernel;
 pub mod link;
 mod names;
-mod outline;
+pub mod paging;
 pub mod program;
 pub mod report;
 mod shrink;

@@ -1,24 +1,23 @@
 //! Links compiled and hand-written code into pieces: a data segment (piece 0) and code banks.
 
-use crate::assembly::{Assembly, Kind};
-use crate::banks::{self, Banks, Place, Sizes};
+use crate::assembly::{Assembly, Item, Kind};
 use crate::elf::{self, Contents, DATA_SECTIONS};
-use crate::emit::Source;
+use crate::emit::{self, Places};
 use crate::{binutils, instructions, names};
 use anyhow::{Context, Result, ensure};
+use quartet_abi::address::SEGMENT_BYTES;
 use quartet_abi::boot::{self, DATA_SEGMENT, ORIGIN};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-
-const SEGMENT_BYTES: u32 = 0x1_0000;
 
 /// The piece that holds all the code of a `Layout::OneBank`.
 pub const ONLY_BANK: usize = 1;
 
 #[derive(Clone, Copy)]
 pub enum Layout {
-    /// The pieces that `quartet_abi::boot::Piece` describes.
+    /// The pieces that `quartet_abi::boot::Piece` describes, then one for each function. This is
+    /// for checks and measurements: `paging` makes the kernel that runs.
     Kernel,
     OneBank {
         data_origin: u16,
@@ -61,7 +60,22 @@ pub struct Symbol {
     pub is_compiled_function: bool,
 }
 
+/// The number of the piece in which a linked address lies.
+pub fn piece_of(address: u32) -> usize {
+    (address / SEGMENT_BYTES) as usize
+}
+
 impl Piece {
+    pub fn at(origin: u16) -> Piece {
+        Piece { origin, ..Piece::default() }
+    }
+
+    /// The address in the far pointer whose segment is at this fix-up.
+    pub fn target_of(&self, fixup: u16) -> u32 {
+        let at = usize::from(fixup - 2 - self.origin);
+        u32::from_le_bytes(std::array::from_fn(|byte| self.bytes[at + byte]))
+    }
+
     /// The bytes without the zeros at their end.
     pub fn stored(&self) -> &[u8] {
         let end = self.bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
@@ -72,6 +86,12 @@ impl Piece {
     pub fn set_word(&mut self, offset: u16, word: u16) {
         let at = usize::from(offset - self.origin);
         self.bytes[at..at + 2].copy_from_slice(&word.to_le_bytes());
+    }
+}
+
+impl Symbol {
+    pub fn is_code(&self) -> bool {
+        piece_of(self.address) != boot::Piece::DATA && !self.is_constant
     }
 }
 
@@ -88,44 +108,57 @@ impl Linked {
     }
 
     pub fn bytes_at(&self, range: Range<u32>) -> &[u8] {
-        let piece = &self.pieces[(range.start >> 16) as usize];
+        let piece = &self.pieces[piece_of(range.start)];
         &piece.bytes[usize::from(range.start as u16 - piece.origin)..][..range.len()]
+    }
+}
+
+impl<'a> Job<'a> {
+    /// The names that hand-written code needs, with the entry point; and all that they lead to.
+    pub(crate) fn contents(&self) -> Result<(Vec<String>, Vec<&'a Item>)> {
+        let Contents { imports: mut globals, exports, .. } = Contents::of(self.hand_written)?;
+        globals.push(self.entry.to_owned());
+        let roots = Vec::from_iter(globals.iter().map(String::as_str));
+        let items = self.assembly.reachable(&roots, |name| exports.iter().any(|own| own == name));
+        Ok((globals, items))
     }
 }
 
 /// Links what the entry point and the hand-written code lead to, and checks its instructions.
 pub fn link(job: &Job) -> Result<Linked> {
-    let hand_written = Contents::of(job.hand_written)?;
-    let mut globals: Vec<&str> = hand_written.imports.iter().map(String::as_str).collect();
-    globals.push(job.entry);
-    let is_hand_written = |name: &str| hand_written.exports.iter().any(|own| own == name);
-    let items = job.assembly.reachable(globals.clone(), is_hand_written);
-
-    let source =
-        Source { assembly: job.assembly, items: &items, globals: &globals, stem: job.stem };
-    let assemble = |banks: &Banks| binutils::assemble(&source.text(banks)?, job.stem);
-    let measure = |banks: &Banks| Ok(Sizes::from_iter(Contents::of(&[assemble(banks)?])?.sizes));
-    let mut banks = Banks::new();
-    let all_in = |bank| move |name| (name, Place { bank, near: true });
-    let functions = items.iter().filter(|item| item.kind == Kind::Code).map(|item| &*item.name);
-    match job.layout {
-        Layout::OneBank { .. } => banks.extend(functions.map(all_in(ONLY_BANK))),
-        Layout::Kernel => {
-            let (startup, resident): (Vec<_>, _) = functions.partition(|f| names::is_startup(f));
-            banks.extend(startup.into_iter().map(all_in(boot::Piece::STARTUP)));
-            let in_high_bank = |name: &str| job.layout.piece_of(name) == boot::Piece::HIGH;
-            banks::deal(resident, &mut banks, hand_written.bytes_in(in_high_bank), measure)?;
+    let (globals, items) = job.contents()?;
+    let mut pieces = match job.layout {
+        Layout::Kernel => vec![Piece::at(ORIGIN); boot::Piece::MAX],
+        Layout::OneBank { data_origin } => vec![Piece::at(data_origin), Piece::at(0)],
+    };
+    let mut places = Places::default();
+    for function in items.iter().filter(|item| item.kind == Kind::Code) {
+        if let Layout::Kernel = job.layout {
+            pieces.push(Piece::at(0));
         }
+        places.put(function, pieces.len() - 1);
     }
+    link_placed(job, &items, &Vec::from_iter(globals.iter().map(String::as_str)), &places, pieces)
+}
 
-    let objects = [job.hand_written, &[assemble(&banks)?]].concat();
-    let pieces = job.layout.empty_pieces();
-    let contents = Contents::of(&objects)?;
-    let used = |number| contents.bytes_in(|section| job.layout.piece_of(section) == number);
-    for (number, piece) in pieces.iter().enumerate() {
-        check_room(number, piece, used(number))?;
+/// Code goes after the bytes that `pieces` already have.
+pub(crate) fn link_placed(
+    job: &Job,
+    items: &[&Item],
+    globals: &[&str],
+    places: &Places,
+    pieces: Vec<Piece>,
+) -> Result<Linked> {
+    let compiled = binutils::assemble(&emit::source(items, globals, places)?, job.stem)?;
+    let objects = [job.hand_written, &[compiled]].concat();
+    let mut used = Vec::from_iter(pieces.iter().map(|piece| piece.bytes.len() as u32));
+    for (section, bytes) in Contents::of(&objects)?.sections {
+        used[job.layout.piece_of(&section)] += bytes;
     }
-    let elf = binutils::link(&job.layout.script(job.entry), &objects, job.stem)?;
+    for (number, piece) in pieces.iter().enumerate() {
+        check_room(number, piece, used[number])?;
+    }
+    let elf = binutils::link(&job.layout.script(job.entry, &pieces), &objects, job.stem)?;
     let linked = elf::read_linked(&elf, pieces)?;
     // Alignment has added some bytes to the data.
     check_room(0, &linked.pieces[0], linked.pieces[0].bytes.len() as u32)?;
@@ -141,14 +174,6 @@ fn check_room(number: usize, piece: &Piece, used: u32) -> Result<()> {
 }
 
 impl Layout {
-    fn empty_pieces(self) -> Vec<Piece> {
-        let at = |origin| Piece { origin, ..Piece::default() };
-        match self {
-            Layout::Kernel => vec![at(ORIGIN); boot::Piece::MAX],
-            Layout::OneBank { data_origin } => vec![at(data_origin), at(0)],
-        }
-    }
-
     /// Resident hand-written code stays in one bank, so that it can use near jumps and calls.
     fn piece_of(self, section: &str) -> usize {
         match self {
@@ -158,19 +183,18 @@ impl Layout {
             }
             Layout::OneBank { .. } => ONLY_BANK,
             Layout::Kernel if names::is_startup(section) => boot::Piece::STARTUP,
-            Layout::Kernel => boot::Piece::HIGH,
+            Layout::Kernel => boot::Piece::RESIDENT,
         }
     }
 
-    fn script(self, entry: &str) -> String {
-        let pieces = self.empty_pieces();
+    fn script(self, entry: &str, pieces: &[Piece]) -> String {
         let mut script = format!("ENTRY({entry})\nDATA_SEGMENT = {};\n", DATA_SEGMENT.0);
         script += &format!("SECTIONS {{\n. = {};\n", pieces[0].origin);
         for section in DATA_SECTIONS {
             script += &format!("{section} : {{ *({section} {section}.*) }}\n");
         }
         for (bank, piece) in pieces.iter().enumerate().skip(1) {
-            let address = (bank << 16) + usize::from(piece.origin);
+            let address = (bank << 16) + usize::from(piece.origin) + piece.bytes.len();
             // A section goes to the first pattern that it matches.
             let hand_written = match bank {
                 _ if bank == self.piece_of(".text") => "*(.text*)",

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use clap::Parser;
 use quartet_link::assembly::Assembly;
-use quartet_link::{binutils, program, system};
+use quartet_link::{binutils, kernel, program, system};
 use std::path::PathBuf;
 use std::{fs, process::ExitCode};
 
@@ -43,11 +43,11 @@ fn run(command: Command) -> Result<()> {
             let objects = sources.iter().map(|source| binutils::nasm(source, &output));
             let objects = objects.collect::<Result<Vec<_>>>()?;
             let kernel = Assembly::of_library(&kernel)?;
-            let (kernel, report) = system::link_kernel(&kernel, &objects, &output)?;
+            let kernel = kernel::link(&kernel, &objects, &output)?;
             let loader = system::link_loader(&Assembly::of_library(&loader)?, &output)?;
             let stub = fs::read(&stub).with_context(|| format!("reading {}", stub.display()))?;
             fs::write(output.join("QUARTET.SYS"), system::system_file(&stub, &loader, &kernel)?)?;
-            print!("{report}");
+            print!("{}", kernel.report);
         }
         Command::Programs { library, output } => {
             fs::create_dir_all(&output)?;

@@ -17,11 +17,22 @@ pub fn is_startup(symbol: &str) -> bool {
     name.contains("startup") || home(symbol).iter().any(|module| module.contains("startup"))
 }
 
+/// Whether `list` has a function. Each entry is a module, and names in it with blanks between.
+pub fn is_among(symbol: &str, list: &[(&str, &str)]) -> bool {
+    let (module, name) = (module(symbol), demangle(symbol));
+    let has_name = |names: &str| names.split(' ').any(|it| name.rsplit("::").next() == Some(it));
+    list.iter().any(|it| it.0 == module && has_name(it.1))
+}
+
+/// A function's whole module, by which neighbours sort together.
+pub fn path(symbol: &str) -> (String, String) {
+    (module(symbol), home(symbol).join("::"))
+}
+
 /// The first two levels of a function's module, such as `bdos::cpm`; for a library, just its name.
 pub fn module(symbol: &str) -> String {
     let home = home(symbol);
     let levels: Vec<&str> = match home.split_first() {
-        None if symbol.starts_with(crate::outline::FRAGMENT) => vec!["shared fragments"],
         None => vec!["entry points and runtime"],
         Some((&"quartet_kernel", modules @ [_, ..])) => modules.to_vec(),
         Some((name, modules)) => match name.strip_prefix("quartet_") {

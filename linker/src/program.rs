@@ -6,10 +6,12 @@
 use crate::assembly::{Assembly, Kind};
 use crate::link::{self, Job, Layout, Linked, ONLY_BANK};
 use crate::stack::{Root, Walker};
-use crate::{binutils, names, report};
+use crate::{binutils, generated, names, report};
 use anyhow::{Context, Result, ensure};
+use quartet_abi::Paragraphs;
+use quartet_abi::address::{PARAGRAPH, SEGMENT_BYTES};
 use quartet_abi::cmd::{BasePage, Fixup, Group, Header, LoadedGroup, ProgramFlags, group};
-use quartet_abi::{Paragraphs, address::PARAGRAPH, fcb::RECORD};
+use quartet_abi::fcb::{FileName, RECORD};
 use std::{fs, path::Path};
 use zerocopy::{FromZeros, IntoBytes};
 
@@ -35,7 +37,10 @@ pub fn link_all(mut assembly: Assembly, folder: &Path) -> Result<Vec<(String, us
         let path = names::demangle(&item.name);
         let Some(module) = path.strip_suffix(ENTRY) else { continue };
         let name = module.rsplit("::").next().unwrap_or(module).to_uppercase();
-        ensure!(name.len() <= 8 && name.is_ascii(), "{module}: a name has at most 8 ASCII letters");
+        ensure!(
+            name.len() <= FileName::STEM && name.is_ascii(),
+            "{module}: a name has at most 8 ASCII letters"
+        );
         ensure!(programs.iter().all(|(other, _)| *other != name), "two programs are named {name}");
         let stem = folder.join(&name);
         let file = link_one(&assembly, &item.name, &stem).with_context(|| name.clone())?;
@@ -47,16 +52,19 @@ pub fn link_all(mut assembly: Assembly, folder: &Path) -> Result<Vec<(String, us
 }
 
 fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
-    let hand_written =
-        &[binutils::assemble(&start_code(entry), &stem.with_added_extension("start.s"))?];
+    let start = format!(".code16\n{}{}", generated::code(assembly, entry), start_code(entry));
+    let hand_written = &[binutils::assemble(&start, &stem.with_added_extension("start.s"))?];
     let layout = Layout::OneBank { data_origin: size_of::<BasePage>() as u16 };
     let linked = link::link(&Job { assembly, hand_written, entry, layout, stem })?;
     fs::write(stem.with_extension("map"), report::map(&linked))?;
-    let chain =
-        Walker::new(&linked, assembly, &[]).deepest(&[Root::Named(entry)], STACK_RESERVE)?;
+    let chain = Walker::new(&linked, assembly, &[generated::CALL])
+        .deepest(&[Root::Named(entry)], STACK_RESERVE)?;
     let data = (size_of::<BasePage>() + linked.pieces[0].bytes.len()) as u32;
     let needed = data + chain.bytes();
-    ensure!(needed <= 0x1_0000, "overfull segment: {data} bytes of data, and this stack:{chain}");
+    ensure!(
+        needed <= SEGMENT_BYTES,
+        "overfull segment: {data} bytes of data, and this stack:{chain}"
+    );
     Ok(cmd_file(&linked, Paragraphs::holding(needed)))
 }
 
@@ -65,8 +73,7 @@ fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
 fn start_code(entry: &str) -> String {
     let last_offset = size_of::<LoadedGroup>();
     format!(
-        ".code16
-        start:
+        "start:
         pushw %ds; popw %ss
         movzwl {last_offset}, %esp
         andw $~3, %sp
@@ -104,6 +111,12 @@ fn cmd_file(linked: &Linked, data_in_memory: Paragraphs) -> Vec<u8> {
         let length = Paragraphs::holding((file.len() - start) as u32);
         let least = if kind == group::DATA { data_in_memory } else { length };
         header.groups[index] = Group { kind, length, least, ..Group::default() };
+    }
+    // Generated code is large, so running copies share it, unless fix-ups make them differ.
+    if linked.address_of(generated::END).is_ok() {
+        let code = &mut header.groups[0];
+        code.kind = if fixups.is_empty() { group::SHARED_CODE } else { group::CODE };
+        code.least = Paragraphs(code.length.0 + generated::GAP.0);
     }
     let pad = |file: &mut Vec<u8>| file.resize(file.len().next_multiple_of(RECORD.into()), 0);
     pad(&mut file);

@@ -1,40 +1,44 @@
 //! What a link tells its reader: the kernel's size by module, and the symbol map.
 
-use crate::link::Linked;
+use crate::link::{Linked, piece_of};
 use crate::names;
+use crate::paging::{FIRST_PAGE, Paged};
 use quartet_abi::boot::Piece;
 use std::collections::BTreeMap;
 
-/// Resident bytes: code by module, then each piece.
-pub fn sizes(kernel: &Linked) -> String {
-    let piece = |number: usize| kernel.pieces[number].bytes.len() as u32;
-    let (data, high) = (piece(Piece::DATA), piece(Piece::HIGH));
-    let low: u32 = (Piece::HIGH + 1..Piece::MAX).map(piece).sum();
-
-    let mut modules = BTreeMap::<String, u32>::new();
-    for symbol in &kernel.symbols {
-        if symbol.is_compiled_function && (symbol.address >> 16) as usize != Piece::STARTUP {
-            *modules.entry(names::module(&symbol.name)).or_default() += symbol.size;
+/// The bytes of code by module, then of each piece. `packed` are the lengths of the stores.
+pub fn sizes(kernel: &Paged, packed: [usize; 2]) -> String {
+    let Paged { linked, first_optional } = kernel;
+    let mut modules = BTreeMap::<String, [u32; 2]>::new();
+    for symbol in linked.symbols.iter().filter(|symbol| symbol.is_compiled_function) {
+        if let piece @ Piece::RESIDENT.. = piece_of(symbol.address) {
+            let sums = modules.entry(names::module(&symbol.name)).or_default();
+            sums[usize::from(piece >= FIRST_PAGE)] += symbol.size;
         }
     }
-    let compiled: u32 = modules.values().sum();
-    modules.insert("assembly".to_owned(), high + low - compiled);
-
-    let cells: Vec<_> =
-        modules.iter().map(|(name, bytes)| format!("{bytes:7} {name:26}")).collect();
+    let cell =
+        |(name, [resident, paged]): (_, &[u32; 2])| format!("{resident:7}{paged:7} {name:24}");
+    let cells = Vec::from_iter(modules.iter().map(cell));
     let rows = cells.len().div_ceil(2);
-    let mut text = String::from("Resident code, in bytes:\n");
+    let mut text = String::from("Bytes of code, resident and paged:\n");
     for (row, left) in cells[..rows].iter().enumerate() {
         text += format!("{left}{}", cells.get(row + rows).map_or("", String::as_str)).trim_end();
         text.push('\n');
     }
+
+    let bytes = Vec::from_iter(linked.pieces.iter().map(|piece| piece.bytes.len()));
+    let (essential, optional) = bytes[FIRST_PAGE..].split_at(*first_optional);
     let sections = crate::elf::DATA_SECTIONS
-        .map(|name| format!("{} {name}", kernel.sections.get(name).map_or(0, |range| range.len())));
-    text += &format!("{:7} code: {high} in the high bank, {low} low\n", high + low);
-    text += &format!("{data:7} data: {}\n", sections.join(", "));
-    text += &format!("{:7} of conventional memory, or ", data + low);
-    text += &format!("{} without an HMA\n", data + low + high);
-    text + &format!("{:7} more during start-up\n", piece(Piece::STARTUP))
+        .map(|name| format!("{} {name}", linked.sections.get(name).map_or(0, |range| range.len())));
+    text += &format!("{:7} resident, with assembly and gates\n", bytes[Piece::RESIDENT]);
+    for (kind, pages, packed) in
+        [("essential", essential, packed[0]), ("optional", optional, packed[1])]
+    {
+        let (bytes, count) = (pages.iter().sum::<usize>(), pages.len());
+        text += &format!("{bytes:7} in {count} {kind} pages; {packed} when packed\n");
+    }
+    text += &format!("{:7} data: {}\n", bytes[Piece::DATA], sections.join(", "));
+    text + &format!("{:7} more during start-up\n", bytes[Piece::STARTUP])
 }
 
 /// One line for each symbol: piece, offset, size and name.
@@ -42,8 +46,9 @@ pub fn map(linked: &Linked) -> String {
     let symbols = linked.symbols.iter().filter(|symbol| !symbol.is_constant);
     symbols
         .map(|symbol| {
-            let (piece, offset) = (symbol.address >> 16, symbol.address as u16);
-            format!("{piece}:{offset:04X} {:5} {}\n", symbol.size, names::demangle(&symbol.name))
+            let (piece, offset) = (piece_of(symbol.address), symbol.address as u16);
+            let name = names::demangle(&symbol.name);
+            format!("{piece:04X}:{offset:04X} {:5} {name}\n", symbol.size)
         })
         .collect()
 }

@@ -94,3 +94,12 @@ call_via_edi:
         .section .text.call_via_ebp
 call_via_ebp:
         jmpl *%ebp
+
+# For the SDK. DI points to a far address to go on at, and then to the DS and ES to have there.
+        .section .text.call_via_frame
+call_via_frame:
+        pushw 2(%di)
+        pushw (%di)
+        movw 6(%di), %es
+        movw 4(%di), %ds
+        retl

@@ -27,7 +27,7 @@ pub struct Stack {
 /// A hand-written routine that compiled code calls.
 pub struct Routine {
     pub name: &'static str,
-    /// What it pushes on its caller's stack.
+    /// What it pushes on its caller's stack, with the return address of any nested function.
     pub bytes: u32,
     /// Functions that can run below that, on the same stack.
     pub nested: &'static [Root],
@@ -107,16 +107,36 @@ impl<'a> Walker<'a> {
         }
         let mut results = Vec::new();
         for stack in stacks {
-            let size = self.linked.address_of(stack.size_symbol)?;
             let chain = self.deepest(stack.roots, stack.reserve)?;
-            let (name, needed) = (stack.size_symbol, chain.bytes());
-            ensure!(
-                needed <= size,
-                "stack too small: {name} is {size}, but needs {needed}:{chain}"
-            );
-            results.push((size, chain));
+            results.push(self.fitted(stack, chain)?);
         }
         Ok(results)
+    }
+
+    /// Like [`Self::check`], but counts only chains that end in `routine`.
+    pub fn check_at(&self, routine: &str, stack: &Stack) -> Result<(u32, Chain)> {
+        // With so much added to it, no chain without it can be the deepest.
+        const WEIGHT: u32 = 1 << 20;
+        let weigh = |it: &Routine| Routine {
+            bytes: it.bytes + WEIGHT * u32::from(it.name == routine),
+            ..*it
+        };
+        let routines = Vec::from_iter(self.routines.iter().map(weigh));
+        let mut walker = Walker {
+            roots: self.roots.clone(),
+            ..Walker::new(self.linked, self.assembly, &routines)
+        };
+        let mut chain = walker.deepest(stack.roots, stack.reserve)?;
+        let last = chain.0.last_mut().filter(|last| last.0 == routine);
+        last.with_context(|| format!("nothing calls {routine}"))?.1 -= WEIGHT as i32;
+        self.fitted(stack, chain)
+    }
+
+    fn fitted(&self, stack: &Stack, chain: Chain) -> Result<(u32, Chain)> {
+        let (name, needed) = (stack.size_symbol, chain.bytes());
+        let size = self.linked.address_of(name)?;
+        ensure!(needed <= size, "stack too small: {name} is {size}, but needs {needed}:{chain}");
+        Ok((size, chain))
     }
 
     /// The deepest chain from any of `roots`, with a reserve and the root's return address.
@@ -160,8 +180,7 @@ impl<'a> Walker<'a> {
             let cycle: Vec<_> = cycle.map(|&address| linked.name_at(address)).collect();
             bail!("recursion leaves the stack without a bound:\n  {}", cycle.join("\n  calls "));
         }
-        let mut symbols =
-            linked.symbols.iter().filter(|s| s.address == address && address > 0xffff);
+        let mut symbols = linked.symbols.iter().filter(|s| s.address == address && s.is_code());
         let routine = |s: &Symbol| self.routines.iter().find(|routine| routine.name == s.name);
         let caller = self.callers.last().copied().unwrap_or(address);
         self.callers.push(address);
@@ -183,7 +202,7 @@ impl<'a> Walker<'a> {
     fn indirect_usage(&mut self, caller: &Symbol) -> Result<Usage> {
         let names = self.assembly.addresses_known_to(&caller.name);
         let symbols = self.linked.symbols.iter().filter(|symbol| names.contains(&*symbol.name));
-        let code = symbols.filter(|symbol| symbol.address > 0xffff && !symbol.is_constant);
+        let code = symbols.filter(|symbol| symbol.is_code());
         let targets: Vec<u32> =
             code.map(|s| s.address).filter(|address| !self.roots.contains(address)).collect();
         ensure!(

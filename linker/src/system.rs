@@ -1,25 +1,29 @@
-//! Writes QUARTET.SYS: the stub, the manifest, the loader, then each piece and its fix-ups.
+//! Writes QUARTET.SYS: the stub, the manifest, the loader, each piece and its fix-ups, and the
+//! stores of pages.
 
 use crate::assembly::Assembly;
+use crate::kernel::{self, Kernel};
 use crate::link::{self, Job, Layout, Linked, ONLY_BANK};
-use crate::report;
+use crate::paging::pack;
 use crate::stack::{Root, Walker};
-use crate::stack_table::{ROUTINES, STACKS};
 use anyhow::{Context, Result, ensure};
+use quartet_abi::address::PARAGRAPH;
 use quartet_abi::boot::{DATA_SEGMENT, Manifest, ORIGIN, Piece};
+use quartet_abi::pages::{MAX_PAGE_BYTES, STORE_UNIT};
 use quartet_abi::{FarPtr, Paragraphs, Segment};
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-const SECTOR_BYTES: usize = 512;
-const KERNEL_ENTRY: &str = "startup_main";
+const SECTOR_BYTES: usize = quartet_abi::formats::SECTOR as usize;
 const LOADER_ENTRY: &str = "loader_main";
 
 /// Where the stub puts the rest of the file: above the kernel's final place, and low enough for a
 /// small machine. The loader's stack lies in the same segment, below.
-const MANIFEST: FarPtr = Segment(0x3800).at(0x1000);
+const MANIFEST: FarPtr = Segment(0x4000).at(0x1000);
 const STACK_FOR_BIOS: u32 = 3072;
+
+/// The rest of the HMA is the cache of pages.
+const MOST_RESIDENT_BYTES: usize = 48 * 1024;
 
 /// What a 512K machine has left once its BIOS and adapters have taken theirs.
 const KILOBYTES_NEEDED: u16 = 496;
@@ -40,29 +44,6 @@ struct StubHeader {
     checksum: [u32; 2],
 }
 
-/// Links the kernel and checks its stacks. Writes its ELF file and map, and gives a report.
-pub fn link_kernel(
-    assembly: &Assembly,
-    hand_written: &[PathBuf],
-    folder: &Path,
-) -> Result<(Linked, String)> {
-    let stem = &folder.join("kernel");
-    let job = Job { assembly, hand_written, entry: KERNEL_ENTRY, layout: Layout::Kernel, stem };
-    let kernel = link::link(&job)?;
-    fs::write(stem.with_extension("map"), report::map(&kernel))?;
-
-    let mut report = report::sizes(&kernel);
-    let mut chains = String::new();
-    let results = Walker::new(&kernel, assembly, ROUTINES).check(STACKS)?;
-    for (stack, (size, chain)) in STACKS.iter().zip(results) {
-        let summary = format!("{:7} of {} = {size} needed", chain.bytes(), stack.size_symbol);
-        report += &format!("{summary}\n");
-        chains += &format!("{summary}{chain}\n\n");
-    }
-    fs::write(stem.with_extension("stacks"), chains)?;
-    Ok((kernel, report))
-}
-
 pub fn link_loader(assembly: &Assembly, folder: &Path) -> Result<Linked> {
     let data_origin = MANIFEST.offset + size_of::<Manifest>() as u16;
     let (layout, stem) = (Layout::OneBank { data_origin }, &folder.join("loader"));
@@ -80,7 +61,7 @@ struct Body(Vec<u8>);
 impl Body {
     /// Pads to a paragraph, and says where the next byte will be.
     fn next_segment(&mut self) -> Segment {
-        self.0.resize(self.0.len().next_multiple_of(16), 0);
+        self.0.resize(self.0.len().next_multiple_of(PARAGRAPH.into()), 0);
         Segment(Paragraphs::holding(MANIFEST.linear() + self.0.len() as u32).0)
     }
 
@@ -105,17 +86,29 @@ impl Body {
         let length = Paragraphs::holding(piece.bytes.len() as u32);
         Piece { source, stored, length, fixups: piece.fixups.len() as u16 }
     }
+
+    fn add_store(&mut self, store: &[u8]) -> Segment {
+        let start = self.0.len().next_multiple_of(STORE_UNIT as usize);
+        self.0.resize(start, 0);
+        let (segment, record) = (self.next_segment(), (SECTOR_BYTES + start) as u32 / STORE_UNIT);
+        self.0.extend(store);
+        pack::edit_start(&mut self.0[start..], |it| it.header.place_in_file = record as u16);
+        segment
+    }
 }
 
-pub fn system_file(stub: &[u8], loader: &Linked, kernel: &Linked) -> Result<Vec<u8>> {
+pub fn system_file(stub: &[u8], loader: &Linked, kernel: &Kernel) -> Result<Vec<u8>> {
+    let Kernel { linked: kernel, stores, .. } = kernel;
     ensure!(stub.len() == SECTOR_BYTES, "the stub must be one sector");
     let mut body = Body(vec![0; size_of::<Manifest>()]);
     let loader = body.add_loader(loader)?;
-    let entry = kernel.address_of(KERNEL_ENTRY)?;
+    let (entry_segment, entry) = pack::pointer_to(kernel.address_of(kernel::ENTRY)?);
     let manifest = Manifest {
-        entry: Segment((entry >> 16) as u16).at(entry as u16),
+        entry,
+        entry_segment,
         stack_top: kernel.address_of("startup_stack_top")? as u16,
         pieces: std::array::from_fn(|number| body.add_piece(&kernel.pieces[number])),
+        stores: stores.each_ref().map(|store| body.add_store(store)),
     };
     let mut body = body.0;
     body[..size_of::<Manifest>()].copy_from_slice(manifest.as_bytes());
@@ -147,9 +140,12 @@ pub fn system_file(stub: &[u8], loader: &Linked, kernel: &Linked) -> Result<Vec<
 /// The loader copies pieces down and up from the file, and must overwrite none of it.
 fn check_memory_map(manifest: &Manifest, body_bytes: u32) -> Result<()> {
     let startup = manifest.pieces[Piece::STARTUP].length.bytes();
-    let resident = manifest.pieces.iter().map(|piece| piece.length.bytes()).sum::<u32>() - startup;
-    let room = MANIFEST.segment.at(0).linear() - DATA_SEGMENT.at(ORIGIN).linear();
-    ensure!(resident <= room, "the kernel takes {resident} bytes; {room} fit below the loader");
+    let resident = manifest.pieces[Piece::RESIDENT].length.bytes() as usize;
+    ensure!(resident <= MOST_RESIDENT_BYTES, "{resident} bytes of code leave no room for pages");
+    // A pointer into a page has a segment that far below the resident bank's.
+    let data_end = DATA_SEGMENT.at(ORIGIN).linear() + manifest.pieces[Piece::DATA].length.bytes();
+    let lowest_bank = data_end / u32::from(PARAGRAPH);
+    ensure!(lowest_bank > MAX_PAGE_BYTES.into(), "the resident bank would lie too low");
     let room = u32::from(KILOBYTES_NEEDED) * 1024 - MANIFEST.linear() - startup;
     ensure!(body_bytes <= room, "the system file takes {body_bytes} bytes; {room} fit in 512K");
     Ok(())

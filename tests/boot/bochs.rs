@@ -11,13 +11,13 @@ fn bochs() -> Setup {
 }
 
 #[test]
-fn the_core_programs_pass() {
+fn programs_load_and_their_calls_answer_as_in_qemu() {
     let programs = [
         "m8080", "small", "compact", "basepage", "chain", "memory", "regs", "parse", "files",
         "ticks",
     ];
     let b = HostDisk::blank(CPM_320);
-    let mut pc = programs.into_iter().fold(bochs().program("console"), Setup::program).b(&b).boot();
+    let mut pc = bochs().program("console").programs(&programs).b(&b).boot();
     programs.into_iter().for_each(|program| pc.passes(program));
     pc.run("b:");
     pc.passes("files");

@@ -2,16 +2,15 @@
 
 use std::fs;
 
-use quartet_tests::{CPM_FORMATS, FAT_1440, HostDisk, HostFormat, Pc, Setup};
-use quartet_tests::{built, noise};
+use quartet_tests::{CPM_1440, FAT_1440, HostDisk, HostFormat, Pc, Setup};
+use quartet_tests::{noise, read_built};
 
-const CPM_1440: HostFormat = CPM_FORMATS[CPM_FORMATS.len() - 1];
 const BOTH: [HostFormat; 2] = [FAT_1440, CPM_1440];
 const SYSTEM: &str = "QUARTET.SYS";
 const HMA: u32 = 0x10_0000;
 
 fn system_file() -> Vec<u8> {
-    fs::read(built(SYSTEM)).unwrap()
+    read_built(SYSTEM)
 }
 
 /// An empty disk with our boot sector.
@@ -21,7 +20,7 @@ fn bootable(format: HostFormat) -> HostDisk {
         HostFormat::Fat { .. } => ("boot-fat.bin", 3..62),
         HostFormat::Cpm(_) => ("boot-cpm.bin", 0..0),
     };
-    let (mut image, mut sector) = (fs::read(disk.path()).unwrap(), fs::read(built(name)).unwrap());
+    let (mut image, mut sector) = (fs::read(disk.path()).unwrap(), read_built(name));
     sector[own_bytes.clone()].copy_from_slice(&image[own_bytes]);
     image[..sector.len()].copy_from_slice(&sector);
     fs::write(disk.path(), image).unwrap();
@@ -30,11 +29,6 @@ fn bootable(format: HostFormat) -> HostDisk {
 
 fn from(disk: &HostDisk) -> Setup {
     Setup::new().machine(|config| config.a = Some(disk.floppy()))
-}
-
-#[track_caller]
-fn expect_refusal(mut pc: Pc, message: &str) {
-    pc.expect_screen(message, |screen| screen.contains(message));
 }
 
 /// The prompt shows that the system runs, and names the drive that it takes for the boot drive.
@@ -49,10 +43,10 @@ fn expect_system(mut pc: Pc) -> Pc {
 fn a_missing_system_file_is_reported() {
     for format in BOTH {
         let disk = bootable(format).with("QUARTET.SYX", system_file());
-        expect_refusal(from(&disk).start(), "QUARTET.SYS is missing");
+        from(&disk).start().expect_shown("QUARTET.SYS is missing");
     }
     let disk = bootable(CPM_1440).with("1:QUARTET.SYS", system_file());
-    expect_refusal(from(&disk).start(), "QUARTET.SYS is missing");
+    from(&disk).start().expect_shown("QUARTET.SYS is missing");
 }
 
 #[test]
@@ -62,7 +56,7 @@ fn one_wrong_bit_anywhere_in_the_system_file_is_reported() {
         let mut file = system_file();
         file[at] ^= 0x80;
         let disk = bootable(*format).with(SYSTEM, file);
-        expect_refusal(from(&disk).start(), "QUARTET.SYS is damaged");
+        from(&disk).start().expect_shown("QUARTET.SYS is damaged");
     }
 }
 
@@ -73,7 +67,7 @@ fn a_truncated_blank_or_shuffled_system_file_is_reported() {
     for format in BOTH {
         for contents in [&[][..], &file[..file.len() / 2], &[0; 512], &shuffled] {
             let disk = bootable(format).with(SYSTEM, contents);
-            expect_refusal(from(&disk).start(), "QUARTET.SYS is damaged");
+            from(&disk).start().expect_shown("QUARTET.SYS is damaged");
         }
     }
 }
@@ -108,10 +102,7 @@ fn an_unkind_bios_boots_every_floppy_and_shows_messages() {
     for image in ["quartet.img", "quartet-cpm.img", "quartet-720.img", "quartet-1200.img"] {
         expect_system(Setup::from_image(image).odd_bios(&["UNKIND"]).start());
     }
-    expect_refusal(
-        from(&bootable(FAT_1440)).odd_bios(&["UNKIND"]).start(),
-        "QUARTET.SYS is missing",
-    );
+    from(&bootable(FAT_1440)).odd_bios(&["UNKIND"]).start().expect_shown("QUARTET.SYS is missing");
 }
 
 #[test]
@@ -138,12 +129,12 @@ fn a_machine_of_512k_boots_and_a_smaller_one_is_refused() {
     // The last kilobyte below 640K is the BIOS's own.
     let beyond = pc.machine.read_memory(512 * 1024, 127 * 1024).unwrap();
     assert!(beyond.iter().all(|&byte| byte == 0xA5), "memory above the top was written");
-    expect_refusal(Setup::new().odd_bios(&["KILOBYTES=256"]).start(), "Too little memory");
+    Setup::new().odd_bios(&["KILOBYTES=256"]).start().expect_shown("Too little memory");
 }
 
 #[test]
 fn a_processor_before_the_386_is_refused() {
-    expect_refusal(Setup::new().odd_bios(&["LIKE_A_286"]).start(), "Quartet needs a 386");
+    Setup::new().odd_bios(&["LIKE_A_286"]).start().expect_shown("Quartet needs a 386");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::os::unix::fs::FileExt;
 use std::process::Command;
 
 use quartet::emulator::{Emulator, QemuOptions};
-use quartet_tests::{Setup, built, noise, run_tool};
+use quartet_tests::{Setup, noise, read_built, run_tool};
 use tempfile::{NamedTempFile, TempDir};
 
 const SECTOR: u64 = 512;
@@ -31,10 +31,10 @@ impl HardDisk {
             mkfs.args(options.split(' ')).arg(disk.image.path()).arg((sectors / 2).to_string()),
         );
 
-        let mut sector = fs::read(built("boot-hd.bin")).unwrap();
+        let mut sector = read_built("boot-hd.bin");
         file.read_exact_at(&mut sector[BPB], disk.start * SECTOR + BPB.start as u64).unwrap();
         disk.write(disk.start * SECTOR, &sector);
-        disk.write(0, &fs::read(built("boot-mbr.bin")).unwrap());
+        disk.write(0, &read_built("boot-mbr.bin"));
         let kind = if fat_bits == 12 { 1 } else { 6 };
         let entry = [[0x80, 0, 0, 0], [kind, 0, 0, 0], start.to_le_bytes(), sectors.to_le_bytes()];
         disk.write(PARTITION_TABLE + 16, entry.as_flattened());
@@ -70,7 +70,7 @@ impl HardDisk {
         }
         let disk = self.with(&files);
         run_tool(disk.mtool("mdel").arg("::HOLE*"));
-        let mut system = fs::read(built("QUARTET.SYS")).unwrap();
+        let mut system = read_built("QUARTET.SYS");
         system.truncate(length);
         disk.with(&[("QUARTET.SYS".to_owned(), system)])
     }
@@ -83,8 +83,7 @@ impl HardDisk {
 
     #[track_caller]
     fn expect(&self, bios: &[&str], message: &str) {
-        let mut pc = self.in_pc(Setup::new()).odd_bios(bios).start();
-        pc.expect_screen(message, |screen| screen.contains(message));
+        self.in_pc(Setup::new()).odd_bios(bios).start().expect_shown(message);
     }
 }
 
@@ -105,7 +104,7 @@ fn the_shipped_image_boots_and_is_written_on_every_machine() {
         Setup::new().emulator(Emulator::Bochs),
     ] {
         let disk = HardDisk { image: NamedTempFile::new().unwrap(), start: 63 };
-        disk.write(0, &fs::read(built("quartet-hd.img")).unwrap());
+        disk.write(0, &read_built("quartet-hd.img"));
         run_tool(disk.mtool("mdel").arg("::CCONFIG.SYS"));
         let contents = noise(1, 100 * 1024);
         let disk = disk.with(&[
@@ -168,7 +167,7 @@ fn each_reason_for_a_hard_disk_not_to_boot_is_shown() {
 
 #[test]
 fn the_boot_partition_is_the_system_drive_and_takes_files() {
-    let files = [("PIP.CMD".to_owned(), fs::read(built("commands/PIP.CMD")).unwrap())];
+    let files = [("PIP.CMD".to_owned(), read_built("commands/PIP.CMD"))];
     for (bios, sectors, cluster) in [(&["BOOT=0x80"][..], 4_190_000, 64), (UNKIND_CHS, 70_000, 4)] {
         let disk = HardDisk::formatted(16, 63, sectors, cluster).with(&files).with_system(0, WHOLE);
         let mut pc = disk.in_pc(Setup::new()).odd_bios(bios).start();
@@ -176,6 +175,6 @@ fn the_boot_partition_is_the_system_drive_and_takes_files() {
         pc.run("pip copy=quartet.sys[o]");
         drop(pc);
         let copy = disk.mtool("mtype").arg("::COPY").output().unwrap().stdout;
-        assert!(copy.starts_with(&fs::read(built("QUARTET.SYS")).unwrap()));
+        assert!(copy.starts_with(&read_built("QUARTET.SYS")));
     }
 }

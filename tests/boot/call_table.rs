@@ -3,7 +3,8 @@
 use std::fmt::Write;
 use std::fs;
 
-use quartet_tests::{Setup, assert_contains, assert_lacks, project_path};
+use quartet_abi::dos_calls;
+use quartet_tests::{Setup, assert_contains, assert_lacks, assert_up_to_date, project_path};
 
 struct Call {
     number: u8,
@@ -18,6 +19,12 @@ macro_rules! rows {
             name: stringify!($name),
             summary: $summary,
         }),*]
+    };
+}
+
+macro_rules! bios_rows {
+    ($($number:literal $name:ident $summary:literal;)*) => {
+        rows!($($number $name bios $summary;)*)
     };
 }
 
@@ -36,6 +43,29 @@ fn page() -> String {
     for Call { number, name, summary } in quartet_abi::call_table!(rows) {
         writeln!(page, "| {number} | {name} | {summary} |").unwrap();
     }
+    page += "\n## DOS programs\n\n\
+        Put the number into AH and execute INT 21h. Calls marked † are beyond Concurrent's manual.\n\
+        18h, 1Dh, 1Eh, 20h and 61h give 0, and any other number fails with error 1. [dos.md](dos.md)\n\
+        has more; the tables come from `kernel/abi/src/dos_calls.rs`.\n";
+    for (heading, rows) in [("AH", dos_calls::CALLS), ("INT", dos_calls::INTERRUPTS)] {
+        writeln!(page, "\n| {heading} | Purpose |\n|---:|---|").unwrap();
+        for (number, summary) in rows {
+            writeln!(page, "| {number:02X}h | {summary} |").unwrap();
+        }
+    }
+    page += "\n## 8-bit programs\n\n\
+        Put the number into C and the argument into DE, and call address 5. The result is in HL,\n\
+        and in B and A. Any other number gives FFFFh below 128, and 0 from there up. Under CP/M 2.2\n\
+        all above 40 give 0. [cpm80.md](cpm80.md) has more; the tables come from\n\
+        `kernel/abi/src/cpm80.rs`.\n\n| Number | Purpose |\n|---:|---|\n";
+    for (number, summary) in quartet_abi::cpm80::BDOS {
+        writeln!(page, "| {number} | {summary} |").unwrap();
+    }
+    page += "\nThe word at address 1 points to entry 1 of the BIOS. Each entry is a jump.\n\n\
+        | Entry | Name | Purpose |\n|---:|---|---|\n";
+    for Call { number, name, summary } in quartet_abi::bios_table!(bios_rows) {
+        writeln!(page, "| {number} | {name} | {summary} |").unwrap();
+    }
     page
 }
 
@@ -48,11 +78,7 @@ fn files_in(folder: &str) -> Vec<(String, String)> {
 
 #[test]
 fn the_reference_page_is_up_to_date() {
-    let path = project_path("docs/calls.md");
-    if std::env::var_os("QUARTET_UPDATE").is_some() {
-        fs::write(&path, page()).unwrap();
-    }
-    assert!(fs::read_to_string(path).unwrap() == page(), "docs/calls.md is stale: run {REWRITE}");
+    assert_up_to_date("docs/calls.md", &page());
 }
 
 #[test]
@@ -69,6 +95,23 @@ fn every_call_is_made_by_a_program_that_a_test_runs() {
         .map(|call| call.name)
         .collect();
     assert!(untested.is_empty(), "no test program makes these calls: {untested:?}");
+}
+
+#[test]
+fn every_8_bit_call_is_made_by_a_test_program() {
+    let programs = files_in("tests/programs/cpm80");
+    let lines: Vec<&str> = programs.iter().flat_map(|program| program.1.lines()).collect();
+    let is_made = |form: String| lines.iter().any(|line| line.contains(&form));
+    for (number, _) in quartet_abi::cpm80::BDOS {
+        let forms = [("OS ", ","), ("\", ", ","), ("STORE ", ","), ("ld c, ", "")];
+        let is_made =
+            forms.iter().any(|(before, after)| is_made(format!("{before}{number}{after}")));
+        assert!(is_made, "no test program calls function {number}");
+    }
+    for Call { number, name, .. } in quartet_abi::bios_table!(bios_rows) {
+        let is_made = is_made(format!("BIOS {number},")) || is_made(format!("db {number}, 0"));
+        assert!(is_made, "no test program calls {name}");
+    }
 }
 
 #[test]

@@ -14,10 +14,6 @@ fn com2(ports: &Ports) -> &Option<Port> {
     &ports.com2
 }
 
-fn send_on_com2(pc: &Pc, bytes: impl AsRef<[u8]>) {
-    pc.ports.com2.as_ref().unwrap().input().send(bytes.as_ref());
-}
-
 fn received_on_com2(pc: &Pc) -> Vec<u8> {
     match pc.ports.com2.as_ref().unwrap().receive(Duration::ZERO) {
         Received::Bytes(bytes) => bytes,
@@ -116,7 +112,7 @@ fn three_consoles_finish_their_work_while_the_fourth_loops() {
     for (console, wanted) in [(3, format!("0000FF0:{last_row}")), (4, "line 299\nline 300".into())]
     {
         switch(&mut pc, console);
-        pc.expect_screen(&wanted, |screen| screen.contains(&wanted));
+        pc.expect_shown(&wanted);
     }
     switch(&mut pc, 2);
     pc.expect_screen("the copy's end", |screen| screen.to_string().matches("A>").count() == 2);
@@ -211,7 +207,7 @@ fn the_printer_and_the_auxiliary_device_carry_every_byte() {
     assert_eq!(pc.expect_on(|ports| &ports.lpt1, "ready"), "<ready");
     assert_eq!(pc.expect_on(com2, "ready"), ">ready");
     let every_byte: Vec<u8> = (0..=u8::MAX).cycle().take(1024).collect();
-    send_on_com2(&pc, [b"x", &every_byte[..]].concat());
+    pc.send_on_com2([b"x", &every_byte[..]].concat());
     assert_eq!(bytes_on_com2(&mut pc, |bytes| bytes.len() >= every_byte.len()), every_byte);
     pc.expect_pass();
 
@@ -227,38 +223,40 @@ fn a_terminal_has_its_own_shell_and_loses_nothing_of_a_long_paste() {
     let setup = setup.configure("terminal = com2 115200 xon");
     let mut pc = setup.qemu(|qemu| qemu.com2 = true).boot();
     pc.expect_on(com2, "A>");
-    send_on_com2(&pc, "parrot\r");
+    pc.send_on_com2("parrot\r");
     pc.expect_on(com2, "ready");
     assert_contains(&pc.run("systat devices"), "Terminal 5   PARROT");
-    send_on_com2(&pc, "\x1dc");
+    pc.send_on_com2("\x1dc");
     pc.expect_on(com2, "^C\r\nA>");
     pc.enter("holder");
     pc.expect("holding");
-    send_on_com2(&pc, "parrot\r");
+    pc.send_on_com2("parrot\r");
     pc.expect_on(com2, "ready");
 
     // PARROT reads nothing while HOLDER runs, so the paste overruns every buffer.
     let paste: Vec<u8> =
         (0..400).flat_map(|line| format!("line {line}\r\n").into_bytes()).collect();
-    send_on_com2(&pc, &paste);
-    assert_eq!(bytes_on_com2(&mut pc, |bytes| !bytes.is_empty()), [XOFF]);
+    pc.send_on_com2(&paste);
+    // The port's buffer may fill before the type-ahead does, and so stop the sender twice.
+    let is_flow = |byte: &u8| [XON, XOFF].contains(byte);
+    let early = bytes_on_com2(&mut pc, |bytes| !bytes.is_empty());
+    assert!(early[0] == XOFF && early.iter().all(is_flow), "{early:?}");
     pc.send("x");
     pc.expect_prompt();
-    let is_flow = |byte: &u8| [XON, XOFF].contains(byte);
     let text_of =
         |bytes: &[u8]| bytes.iter().copied().filter(|it| !is_flow(it)).collect::<Vec<_>>();
     let answer = bytes_on_com2(&mut pc, |bytes| text_of(bytes).len() >= paste.len());
     assert!(text_of(&answer) == paste);
-    let flow: Vec<u8> = answer.into_iter().filter(is_flow).collect();
-    assert!(flow[0] == XON && flow[1..].chunks(2).all(|pair| pair == [XOFF, XON]), "{flow:?}");
+    let flow: Vec<u8> = early.into_iter().chain(answer).filter(is_flow).collect();
+    assert!(flow.chunks(2).all(|pair| pair == [XOFF, XON]), "{flow:?}");
 
-    send_on_com2(&pc, [&[XOFF], &b"\x1auser 9\r"[..]].concat());
+    pc.send_on_com2([&[XOFF], &b"\x1auser 9\r"[..]].concat());
     pc.wait_for("the terminal's shell to change its user", |pc| {
         let processes = pc.run("systat processes");
         processes.lines().any(|it| it.starts_with("Tmp4") && it.contains(" 9A:")).then_some(())
     });
     assert_eq!(received_on_com2(&pc), b"");
-    send_on_com2(&pc, [XON]);
+    pc.send_on_com2([XON]);
     pc.expect_on(com2, "user 9\r\n9A>");
     assert_eq!(pc.prompt(), "A>");
 }

@@ -4,8 +4,8 @@ use std::fs;
 
 use quartet::emulator::{Emulator, Unit};
 use quartet_tests::{
-    CPM_320, CPM_FORMATS, FAT_1440, FAT_FORMATS, HostDisk, HostFormat, Setup, assert_contains,
-    noise,
+    CPM_320, CPM_FORMATS, FAT_360, FAT_1440, FAT_FORMATS, HostDisk, HostFormat, Setup,
+    assert_contains, noise,
 };
 
 /// The guest copies a file that the host tools wrote, and they read the copy. The two reach the
@@ -50,7 +50,7 @@ fn a_last_partial_record_on_fat_is_padded() {
 
 #[test]
 fn a_full_disk_or_directory_is_reported_and_harms_nothing() {
-    for (format, entries) in [(CPM_320, 64), (HostFormat::Fat { kib: 360 }, 112)] {
+    for (format, entries) in [(CPM_320, 64), (FAT_360, 112)] {
         let precious = noise(3, 5120);
         let b = HostDisk::blank(format).with("precious", &precious);
         let mut pc = Setup::new().program("fill").b(&b).boot();
@@ -91,7 +91,7 @@ fn a_write_protected_disk_is_read_but_not_changed() {
 #[test]
 fn a_changed_disk_gets_nothing_of_the_last_one() {
     let first = HostDisk::blank(CPM_320).with("first.txt", "one");
-    let second = HostDisk::blank(HostFormat::Fat { kib: 360 }).with("second.txt", "two");
+    let second = HostDisk::blank(FAT_360).with("second.txt", "two");
     let mut pc = Setup::new().program("fcopy").b(&first).boot();
     assert_eq!(pc.run("type b:first.txt"), "one\n");
     pc.qemu().insert(Unit::B, &second.floppy()).unwrap();

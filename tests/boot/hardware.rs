@@ -13,7 +13,7 @@ fn expect_keys(pc: &mut Pc, groups: &[(&str, char)]) {
     for (chords, character) in groups {
         pc.press(chords);
         line.push(*character);
-        pc.expect_screen(&line, |screen| screen.contains(&line));
+        pc.expect_shown(&line);
     }
 }
 

@@ -6,12 +6,10 @@ use std::process::Command;
 use quartet::disk::{Disk, Format};
 use quartet::kept_disk::KeptDisk;
 use quartet_tests::{
-    CPM_FORMATS, FAT_1440, FAT_FORMATS, HostDisk, HostFormat, assert_contains, built, noise,
-    run_tool,
+    CPM_1440, CPM_FORMATS, FAT_1440, FAT_FORMATS, HostDisk, HostFormat, assert_contains, built,
+    noise, read_built, run_tool,
 };
 use tempfile::TempDir;
-
-const CPM_1440: HostFormat = CPM_FORMATS[CPM_FORMATS.len() - 1];
 
 #[test]
 fn files_of_any_length_pass_both_ways_in_every_format() {
@@ -55,7 +53,7 @@ fn the_system_images_are_sound() {
     ] {
         let disk = HostDisk::copy_of(&built(image), format);
         disk.check();
-        assert!(disk.get("quartet.sys") == fs::read(built("QUARTET.SYS")).unwrap());
+        assert!(disk.get("quartet.sys") == read_built("QUARTET.SYS"));
     }
 }
 

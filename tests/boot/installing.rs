@@ -7,16 +7,14 @@ use std::process::Command;
 
 use quartet::emulator::{Emulator, Floppy, Unit};
 use quartet_tests::{
-    CPM_320, CPM_FORMATS, FAT_1440, FAT_FORMATS, HostDisk, HostFormat, Pc, Setup, assert_contains,
-    built, noise, run_tool,
+    CPM_320, CPM_1440, CPM_FORMATS, FAT_360, FAT_1440, FAT_FORMATS, HostDisk, HostFormat, Pc,
+    Setup, assert_contains, built, noise, read_built, run_tool,
 };
 use tempfile::NamedTempFile;
 
 use crate::consoles::switch;
 
 const SECTOR: usize = 512;
-const FAT_360: HostFormat = HostFormat::Fat { kib: 360 };
-const CPM_1440: HostFormat = CPM_FORMATS[7];
 
 /// Types a command, answers its question, and gives what follows.
 #[track_caller]
@@ -102,7 +100,7 @@ fn install_and_boot(emulator: Emulator, cylinders: usize, bios: &[&str]) {
     drop(pc);
     let installed = disk.fat_partition(0);
     assert_eq!(installed.names(), floppy.names());
-    assert!(installed.get("QUARTET.SYS") == fs::read(built("QUARTET.SYS")).unwrap());
+    assert!(installed.get("QUARTET.SYS") == read_built("QUARTET.SYS"));
 
     let mut pc = setup("BOOT=0x80").machine(|config| config.boots_hard_disk = true).boot();
     assert_eq!(pc.prompt(), "C>");

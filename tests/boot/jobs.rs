@@ -57,6 +57,22 @@ fn redirection_is_exact_on_both_kinds_of_disk() {
 }
 
 #[test]
+fn output_waits_for_another_console_that_is_reading_its_file() {
+    let mut pc = Setup::new().program("act").program("reader").boot();
+    pc.run("echo first >out");
+    pc.enter("act l >>out");
+    pc.expect_screen("ACT to run", |screen| screen.contains(" 1 ACT"));
+    pc.send("\x1d2reader out\r");
+    pc.expect("reading");
+    pc.send("\x1d1kept\r\r");
+    pc.let_ticks_pass(10);
+    pc.send("\x1d2x");
+    crate::consoles::switch(&mut pc, 1);
+    pc.send("type out\r");
+    pc.expect("[kept]");
+}
+
+#[test]
 fn redirection_destroys_nothing_for_a_command_that_cannot_run() {
     let disk = HostDisk::blank(CPM_320).with("FILLER", vec![0; 300 * 1024]);
     let setup = Setup::new().program("act").file("KEEP", "kept\r\n").file("BAD.CMD", "text");
@@ -138,7 +154,7 @@ fn the_startup_file_runs_and_setdef_steers_the_search() {
     assert_contains(&pc.run("setdef [order=(sub,cmd), temporary=m:]"), "SUB CMD");
     assert_contains(&run_job(&mut pc, "both"), "\nthe SUB");
     let settings = pc.run("setdef");
-    assert_contains(&pc.run("setdef a: [order=(exe)]"), "Usage: SETDEF");
+    assert_contains(&pc.run("setdef a: [order=(txt)]"), "Usage: SETDEF");
     assert_eq!(pc.run("user 3 ! setdef"), settings);
 }
 

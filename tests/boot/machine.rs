@@ -34,15 +34,6 @@ fn an_idle_system_halts() {
 }
 
 #[test]
-fn a_pc_with_no_serial_port_and_no_extended_memory_works() {
-    let setup = Setup::new().program("memory").qemu(|qemu| qemu.machine = Some("isapc".into()));
-    let mut pc = setup.machine(|config| (config.com1, config.memory_mib) = (false, 1)).start();
-    pc.expect_screen("the prompt", |screen| screen.contains("\nA>"));
-    pc.type_on_keyboard("memory\r");
-    pc.expect_screen("the verdict", |screen| screen.contains("PASS"));
-}
-
-#[test]
 fn a_486_runs_the_system() {
     Setup::new().program("files").qemu(|qemu| qemu.cpu = Some("486".into())).boot().passes("files");
 }

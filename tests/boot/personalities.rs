@@ -2,8 +2,9 @@
 
 use quartet_tests::{Setup, assert_contains, assert_lacks};
 
-const CONCURRENT: u16 = 0x1460;
-const PLUS: u16 = 0x1031;
+/// What `act v` prints under each.
+pub const CONCURRENT: u16 = 0x1460;
+pub const PLUS: u16 = 0x1031;
 const CPM_11: u16 = 0x1022;
 
 #[test]
@@ -22,7 +23,7 @@ fn a_personality_is_chosen_for_one_command_or_stored_with_a_program() {
     pc.enter("under plus v");
     pc.expect(&format!("act v\n{PLUS}\n"));
     pc.expect_prompt();
-    assert_contains(&pc.run("under dos act v"), "Usage: UNDER");
+    assert_contains(&pc.run("under unix act v"), "Usage: UNDER");
     assert_contains(&pc.run("chset act [under=dos]"), "Usage: CHSET");
     assert_contains(&pc.run("chset v.sub"), "not a program");
     assert_eq!(

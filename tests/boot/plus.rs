@@ -2,9 +2,7 @@
 
 use quartet_tests::{Pc, Setup, assemble, assert_contains, assert_lacks};
 
-/// What `act v` prints as Concurrent and as Plus.
-const CONCURRENT: u16 = 0x1460;
-const PLUS: u16 = 0x1031;
+use crate::personalities::{CONCURRENT, PLUS};
 
 /// A.RSX and B.RSX ask for removal; S.RSX stays.
 fn with_rsxs() -> Pc {

@@ -7,10 +7,9 @@ use quartet_tests::{
 
 const RECORD: usize = 128;
 
-/// A PC whose clock counts instructions, about half a million to the tick.
+/// A PC with CENSUS, whose clock counts instructions: about half a million to the tick.
 fn with(programs: &[&str]) -> Setup {
-    let setup = Setup::new().qemu_arguments(&["-icount", "shift=5,sleep=off"]);
-    programs.iter().fold(setup.program("census"), |setup, name| setup.program(name))
+    Setup::new().counting_instructions().program("census").programs(programs)
 }
 
 /// Runs a program, which must pass and leave every table as it found it.
@@ -58,7 +57,7 @@ fn polling_waits_until_the_device_is_ready() {
     pc.enter("poll");
     pc.expect("send");
     pc.let_ticks_pass(2);
-    pc.ports.com2.as_ref().unwrap().input().send(b"X");
+    pc.send_on_com2(b"X");
     pc.expect_pass();
 }
 
@@ -103,7 +102,7 @@ fn each_process_has_an_8087_of_its_own() {
 fn processes_queues_flags_and_faults_work_in_bochs() {
     let programs = ["process", "queues", "flags", "floats"];
     let setup = Setup::new().emulator(Emulator::Bochs).program("fault");
-    let mut pc = programs.iter().fold(setup, |setup, name| setup.program(name)).boot();
+    let mut pc = setup.programs(&programs).boot();
     programs.iter().for_each(|name| pc.passes(name));
     check_faults(&mut pc);
     assert_contains(&pc.run("fault s"), "Segment overrun in FAULT at ");

@@ -73,7 +73,7 @@ fn control_c_ends_an_rsp_only_if_it_is_neither_system_nor_kept() {
 #[test]
 fn a_bad_line_or_file_is_named_and_costs_nothing() {
     let good = rsp("GOOD", &[]);
-    let too_long = format!("RSP = {}", "X".repeat(80));
+    let too_long = format!("RSP = {}", "X".repeat(130));
     let lines = [
         ("RSP = MISSING", "no such file"),
         ("RSP = CENSUS.CMD", "not a valid RSP"),

@@ -1,13 +1,7 @@
 //! Programs written with the SDK: DUMP, and SDKCHECK from `tests/sdk`.
 
-use std::fs;
-
 use quartet::emulator::Emulator;
-use quartet_tests::{CPM_320, FAT_1440, HostDisk, Setup, assert_contains, built, noise};
-
-fn with_checks() -> Setup {
-    Setup::new().file("SDKCHECK.CMD", fs::read(built("sdk_checks/SDKCHECK.CMD")).unwrap())
-}
+use quartet_tests::{CPM_320, FAT_1440, HostDisk, Setup, assert_contains, noise};
 
 #[test]
 fn dump_shows_exactly_the_bytes_of_a_file() {
@@ -30,7 +24,7 @@ fn dump_shows_exactly_the_bytes_of_a_file() {
 
 #[test]
 fn dump_explains_wrong_arguments_and_fails() {
-    let mut pc = with_checks().boot();
+    let mut pc = Setup::new().sdk_checks().boot();
     for arguments in ["", " a b", " *.cmd", " a:", " /?"] {
         assert_contains(&pc.run(&format!("dump{arguments}")), "Usage: DUMP");
     }
@@ -42,7 +36,7 @@ fn dump_explains_wrong_arguments_and_fails() {
 #[test]
 fn compiled_code_computes_rightly_in_both_emulators() {
     for emulator in [Emulator::Qemu, Emulator::Bochs] {
-        let mut pc = with_checks().emulator(emulator).boot();
+        let mut pc = Setup::new().sdk_checks().emulator(emulator).boot();
         assert_eq!(pc.run("sdkcheck bytes"), "babbcdefgxxx- 1 0 -1 1844674407\n");
         assert_eq!(
             pc.run("sdkcheck numbers 0 258 4294967295 4294967296 1x"),
@@ -54,7 +48,7 @@ fn compiled_code_computes_rightly_in_both_emulators() {
 
 #[test]
 fn a_parent_learns_whether_its_child_succeeded_or_panicked() {
-    let mut pc = with_checks().boot();
+    let mut pc = Setup::new().sdk_checks().boot();
     assert_eq!(pc.run("sdkcheck run sdkcheck panic 1"), "2\nsuccess 1\n");
     assert_eq!(
         pc.run("sdkcheck run sdkcheck panic 2"),
@@ -70,7 +64,7 @@ fn a_parent_learns_whether_its_child_succeeded_or_panicked() {
 
 #[test]
 fn a_prompt_shows_before_the_program_waits_for_input() {
-    let mut pc = with_checks().boot();
+    let mut pc = Setup::new().sdk_checks().boot();
     pc.enter("sdkcheck ask");
     pc.expect("Name? ");
     pc.enter("Ada");
@@ -86,7 +80,7 @@ fn files_are_copied_to_the_byte_and_errors_name_their_cause() {
         let disk = sizes.iter().fold(HostDisk::blank(format), |disk, &size| {
             disk.with(&format!("{size}.IN"), noise(7, size))
         });
-        let mut pc = with_checks().b(&disk).boot();
+        let mut pc = Setup::new().sdk_checks().b(&disk).boot();
         for size in sizes {
             assert_eq!(pc.run(&format!("sdkcheck copy b:{size}.in b:{size}.out")), "");
         }
@@ -104,13 +98,14 @@ fn files_are_copied_to_the_byte_and_errors_name_their_cause() {
         }
     }
     let disk = HostDisk::blank(CPM_320).with("BIG", noise(1, 200_000));
-    let mut pc = with_checks().b(&disk).boot();
+    let mut pc = Setup::new().sdk_checks().b(&disk).boot();
     assert_eq!(pc.run("sdkcheck copy b:big b:copy"), "B:COPY: disk full\n");
 }
 
 #[test]
 fn lines_are_read_from_text_as_people_save_it() {
-    let mut pc = with_checks()
+    let mut pc = Setup::new()
+        .sdk_checks()
         .file("UNIX", b"\xef\xbb\xbfone\n\ntwo")
         .file("CPM", b"one\r\n\r\ntwo\r\n\x1arubbish")
         .file("WIDE", b"\xff\xfeo\0n\0e\0")
@@ -124,7 +119,7 @@ fn lines_are_read_from_text_as_people_save_it() {
 
 #[test]
 fn a_queue_carries_messages_from_one_program_to_another() {
-    let mut pc = with_checks().boot();
+    let mut pc = Setup::new().sdk_checks().boot();
     assert_eq!(pc.run("sdkcheck send 12345678 9 a"), "send: queue full\n");
     assert_eq!(pc.run("sdkcheck receive"), "12345678\n00000009\n");
     assert_eq!(pc.run("sdkcheck receive"), "open: no such queue\n");

@@ -64,7 +64,7 @@ fn type_shows_a_file_to_its_end() {
     pc.run("type unix.txt");
     assert!(pc.screen().contains("\none\ntwo\n"));
     assert_eq!(pc.run("type long.txt"), long);
-    assert_ne!(pc.run("type missing.txt"), "");
+    assert_eq!(pc.run("type missing.txt"), "No File\n");
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn ren_and_era_change_only_the_files_named() {
     assert_ne!(pc.run("ren keep.txt=new.txt"), "");
     assert_ne!(pc.run("ren other.txt=missing.txt"), "");
     assert_eq!(pc.run("era *.bak"), "");
-    assert_ne!(pc.run("era missing.txt"), "");
+    assert_eq!(pc.run("era missing.txt"), "No File\n");
     b.check();
     assert_eq!(b.names(), ["KEEP.TXT", "NEW.TXT"]);
     assert_eq!([b.text("new.txt"), b.text("keep.txt")], ["old", "keep"]);

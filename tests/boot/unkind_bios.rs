@@ -58,7 +58,7 @@ fn assert_bios_tick_has_stack_enough(pc: &mut Pc) {
 }
 
 #[test]
-fn the_file_calls_pass_their_checks() {
+fn the_file_calls_work_and_leave_the_bios_stack_enough() {
     let disk = HostDisk::blank(CPM_320);
     let setup = Setup::new().program("files").program("labels").program("ledger");
     let mut pc = setup.b(&disk).odd_bios(UNKIND).boot();
@@ -138,18 +138,19 @@ fn an_unformatted_or_missing_floppy_is_an_error_and_is_not_written() {
 
 #[test]
 fn a_program_may_turn_a20_off_and_the_motor_stops_after_it() {
+    const DIGITAL_OUTPUT: u16 = 0x3F2;
     const MOTORS: u8 = 0xF0;
     let mut pc = Setup::new().program("a20off").odd_bios(UNKIND).boot();
     pc.passes("a20off");
     pc.wait_for("the motor to stop", |pc| {
-        let answer = pc.qemu().monitor_command("i/b 0x3f2").unwrap();
-        let digital_output = u8::from_str_radix(answer.trim().rsplit("0x").next()?, 16).ok()?;
-        (digital_output & MOTORS == 0).then_some(())
+        (pc.read_io_port(DIGITAL_OUTPUT) & MOTORS == 0).then_some(())
     });
 }
 
 #[test]
 fn a_bios_table_among_the_vectors_is_left_alone() {
+    // It looks like an unset vector.
+    const IN_DISK_TYPE_TABLE: u32 = 0x308;
     let mut pc = Setup::new().odd_bios(UNKIND).boot();
-    assert_eq!(pc.machine.read_memory(0x308, 4).unwrap(), [0; 4]);
+    assert_eq!(pc.machine.read_memory(IN_DISK_TYPE_TABLE, 4).unwrap(), [0; 4]);
 }

@@ -12,6 +12,7 @@
 ;   TWO_PORTS    the BIOS does not look for COM3 and COM4
 ;   DEAD_PRINTER LPT1 is never ready
 ;   SHIFT_HELD
+;   STOPWATCH    notes RDTSC at the boot sector, and adds the time spent in INT 13h to the note
 
         bits 16
         cpu 386
@@ -33,6 +34,7 @@ SHIFT_FLAGS     equ 0x417
 SEEK_STATUS     equ 0x43e
 MOTOR_COUNT     equ 0x440
 TICK_STACK_NOTE equ 0x4f4       ; in an area that is left to programs
+STOPWATCH_NOTE  equ 0x4f8
 
 %ifndef BOOT
 %define BOOT 0
@@ -168,8 +170,35 @@ moved:  sti
         push TRAP_FLAG
         popf
 %endif
+%ifdef STOPWATCH
+        HOOK 0x13, timed_disk, untimed_disk
+        db 0x0f, 0x31
+        mov [STOPWATCH_NOTE], eax
+%endif
         mov dl, UNIT
         jmp BOOT_SECTOR / 16:0
+
+%ifdef STOPWATCH
+%macro NOTE_TIME 1
+        pushf
+        pushad
+        push ds
+        push 0
+        pop ds
+        db 0x0f, 0x31
+        %1 [STOPWATCH_NOTE], eax
+        pop ds
+        popad
+        popf
+%endmacro
+
+timed_disk:
+        NOTE_TIME sub
+        OLD untimed_disk
+        NOTE_TIME add
+        retf 2
+untimed_disk: dd 0
+%endif
 
 set_clock:
         out 0x70, al

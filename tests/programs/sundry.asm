@@ -34,6 +34,19 @@
         CHECK "read its boot sector", ax, 0
         CHECK "which ends with the signature", [sector + 510], 0aa55h
 
+        OS P_FIND, find
+        CHECK "a command is found", ax, 0
+        CHECK_BYTES "with its type", find + 6, "SUNDRY  CMD"
+        CHECK_BYTES "in user 0, as a 16-bit one, with its tail", find + 25, 0, 0, 2
+        mov dword [find + 2], "CPM"
+        OS P_FIND, find
+        CHECK "but not with another type", ax, 0ffffh
+        OS P_UNDER, 2
+        CHECK "it was under Concurrent", ax, 1
+        OS S_BDOSVER
+        CHECK "and is under Plus", ax, 1031h
+        OS P_UNDER, 1
+
         OS F_PASSWD_PARENT, secret
 
         mov [job + 2], ds
@@ -45,6 +58,10 @@ mpb     dw 0, 10h, 20h, 0, 0
 port    db 0, 0ffh, 0, 0, 0, 0
 disk    times 24 db 0
 sector  times 512 db 0
+find    dw .line
+        db "   "
+        times 23 db 0ffh
+.line:  db "sundry x", 0
 secret  db "SECRET  "
 job     dw .text, 0, .end - .text
 .text:  db "act l", 10, 13, "a", 13, 13, 13, 13

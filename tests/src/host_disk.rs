@@ -44,6 +44,7 @@ const fn cpm(
 }
 
 pub const CPM_320: HostFormat = cpm(0x01, (80, 8, 1), (2048, 64), Some("pcpm320"));
+pub const CPM_1440: HostFormat = cpm(0x90, (160, 18, 2), (4096, 256), Some("ibm1440"));
 pub const CPM_FORMATS: [HostFormat; 8] = [
     cpm(0x00, (40, 8, 1), (1024, 64), None),
     CPM_320,
@@ -52,15 +53,16 @@ pub const CPM_FORMATS: [HostFormat; 8] = [
     cpm(0x11, (160, 9, 4), (2048, 256), None),
     cpm(0x48, (160, 9, 2), (2048, 256), Some("ibm720")),
     cpm(0x0C, (160, 15, 2), (4096, 256), Some("ibm1200")),
-    cpm(0x90, (160, 18, 2), (4096, 256), Some("ibm1440")),
+    CPM_1440,
 ];
 
+pub const FAT_360: HostFormat = HostFormat::Fat { kib: 360 };
 pub const FAT_1440: HostFormat = HostFormat::Fat { kib: 1440 };
 pub const FAT_FORMATS: [HostFormat; 7] = [
     HostFormat::Fat { kib: 160 },
     HostFormat::Fat { kib: 180 },
     HostFormat::Fat { kib: 320 },
-    HostFormat::Fat { kib: 360 },
+    FAT_360,
     HostFormat::Fat { kib: 720 },
     HostFormat::Fat { kib: 1200 },
     FAT_1440,
@@ -177,12 +179,12 @@ impl HostDisk {
 
     /// Runs one of cpmtools or mtools on the image.
     pub fn tool(&self, name: &str, arguments: &[&str]) -> String {
-        let image: &[&str] = match self.format {
-            HostFormat::Cpm(_) => &["-f", "pc", IMAGE],
-            HostFormat::Fat { .. } => &["-i", IMAGE],
-        };
+        // The cpmtools want their flags before the image.
         let flags = arguments.iter().take_while(|argument| argument.starts_with('-')).count();
-        let (flags, rest) = arguments.split_at(if image[0] == "-f" { flags } else { 0 });
+        let (image, (flags, rest)): (&[&str], _) = match self.format {
+            HostFormat::Cpm(_) => (&["-f", "pc", IMAGE], arguments.split_at(flags)),
+            HostFormat::Fat { .. } => (&["-i", IMAGE], arguments.split_at(0)),
+        };
         run_tool(self.command(name).args(flags).args(image).args(rest))
     }
 

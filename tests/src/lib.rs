@@ -3,8 +3,11 @@
 //! A [`Setup`] describes the disks and the PC, and boots into a [`Pc`] that stands at the prompt.
 //! Every failure is a panic, which shows the screen and the transcript.
 
+mod dosbox;
 mod host_disk;
+mod library;
 mod odd_bios;
+mod page;
 mod pc;
 mod setup;
 mod transcript;
@@ -12,7 +15,12 @@ mod transcript;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub use host_disk::{CPM_320, CPM_FORMATS, FAT_1440, FAT_FORMATS, HostDisk, HostFormat};
+pub use dosbox::{DosFiles, dos_program};
+pub use host_disk::{
+    CPM_320, CPM_1440, CPM_FORMATS, FAT_360, FAT_1440, FAT_FORMATS, HostDisk, HostFormat,
+};
+pub use library::Library;
+pub use page::Page;
 pub use pc::Pc;
 pub use setup::Setup;
 
@@ -28,6 +36,22 @@ pub fn built(name: &str) -> PathBuf {
     path
 }
 
+/// The contents of such a product.
+pub fn read_built(name: &str) -> Vec<u8> {
+    std::fs::read(built(name)).unwrap()
+}
+
+/// Fails unless a generated page of the checkout has this text. `QUARTET_UPDATE` writes it first.
+#[track_caller]
+pub fn assert_up_to_date(page: &str, text: &str) {
+    let path = project_path(page);
+    if std::env::var_os("QUARTET_UPDATE").is_some() {
+        std::fs::write(&path, text).unwrap();
+    }
+    let is_current = std::fs::read_to_string(path).unwrap() == text;
+    assert!(is_current, "{page} is stale; its head says how to renew it");
+}
+
 /// Assembles `tests/programs/NAME.asm`. Each of `defines` is `SYMBOL` or `SYMBOL=VALUE`.
 pub fn assemble(name: &str, defines: &[&str]) -> Vec<u8> {
     assemble_file(&project_path(&format!("tests/programs/{name}.asm")), defines)
@@ -39,6 +63,17 @@ pub fn assemble_file(source: &Path, defines: &[&str]) -> Vec<u8> {
     nasm.args(["-f", "bin", "-Werror", "-I"]).arg(project_path("tests/programs/include/"));
     nasm.args(defines.iter().map(|define| format!("-D{define}")));
     run_tool(nasm.arg(source).arg("-o").arg(output.path()));
+    std::fs::read(output.path()).unwrap()
+}
+
+/// Assembles `tests/programs/NAME.z80`. Each of `defines` is `SYMBOL=VALUE`.
+pub fn assemble_z80(name: &str, defines: &[&str]) -> Vec<u8> {
+    let source = project_path(&format!("tests/programs/{name}.z80"));
+    let output = tempfile::NamedTempFile::new().unwrap();
+    let mut pasmo = Command::new("pasmo");
+    pasmo.arg("-I").arg(source.parent().unwrap());
+    pasmo.args(defines.iter().flat_map(|define| ["--equ", define]));
+    run_tool(pasmo.arg(source).arg(output.path()));
     std::fs::read(output.path()).unwrap()
 }
 

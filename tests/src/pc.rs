@@ -14,6 +14,7 @@ use crate::transcript::Transcript;
 const PATIENCE: Duration = Duration::from_secs(90);
 const POLL: Duration = Duration::from_millis(10);
 const TRANSCRIPT_LINES_SHOWN: usize = 60;
+const SYSTEM_IMAGE: &str = "a.img";
 const BIOS_TICK_COUNT: u32 = 0x46C;
 
 pub struct Pc {
@@ -27,12 +28,17 @@ pub struct Pc {
 }
 
 impl Pc {
-    pub(crate) fn start(system: &Disk, mut config: Config) -> Pc {
+    pub(crate) fn start(system: &Disk, mut config: Config, is_write_protected: bool) -> Pc {
         let folder = TempDir::new().unwrap();
-        let path = folder.path().join("a.img");
+        let path = folder.path().join(SYSTEM_IMAGE);
         std::fs::write(&path, system.bytes()).unwrap();
         if !config.boots_hard_disk {
-            config.a.get_or_insert(Floppy::open(&path).unwrap());
+            let floppy = Floppy::open(&path).unwrap();
+            config.a.get_or_insert(if is_write_protected {
+                floppy.write_protected()
+            } else {
+                floppy
+            });
         }
         let (machine, ports) = Machine::start(&config).unwrap();
         let seconds = std::env::var("QUARTET_PATIENCE").ok().and_then(|text| text.parse().ok());
@@ -73,6 +79,10 @@ impl Pc {
     /// Sends bytes to the serial console.
     pub fn send(&mut self, bytes: impl AsRef<[u8]>) {
         self.ports.com1.as_ref().expect("the PC has no COM1").input().send(bytes.as_ref());
+    }
+
+    pub fn send_on_com2(&self, bytes: impl AsRef<[u8]>) {
+        self.ports.com2.as_ref().expect("the PC has no COM2").input().send(bytes.as_ref());
     }
 
     /// Presses keys of the PC's own keyboard, such as `"ctrl-c"` or `"up left ret"`.
@@ -117,6 +127,12 @@ impl Pc {
     #[track_caller]
     pub fn expect_screen(&mut self, what: &str, holds: impl Fn(&Screen) -> bool) -> Screen {
         self.wait_for(what, |pc| Some(pc.screen()).filter(&holds))
+    }
+
+    /// Waits until the display has `text` anywhere.
+    #[track_caller]
+    pub fn expect_shown(&mut self, text: &str) -> Screen {
+        self.expect_screen(&format!("{text:?} on the screen"), |screen| screen.contains(text))
     }
 
     /// Reads another port, such as `|ports| &ports.lpt1`, until `wanted` has come.
@@ -187,9 +203,15 @@ impl Pc {
         self.machine.qemu().unwrap()
     }
 
+    /// Reads an I/O port behind the guest's back. Only QEMU can.
+    pub fn read_io_port(&mut self, port: u16) -> u8 {
+        let answer = self.qemu().monitor_command(&format!("i /b {port:#x}")).unwrap();
+        u8::from_str_radix(answer.trim().rsplit("0x").next().unwrap(), 16).unwrap()
+    }
+
     /// The image in A:, as the guest has left it.
     pub fn system_image(&self) -> PathBuf {
-        self.folder.path().join("a.img")
+        self.folder.path().join(SYSTEM_IMAGE)
     }
 }
 

@@ -3,13 +3,14 @@
 use quartet::disk::Disk;
 use quartet::emulator::{Config, Emulator, Floppy, QemuOptions};
 
-use crate::{HostDisk, Pc, assemble, built};
+use crate::{HostDisk, Pc, assemble, built, read_built};
 
 const CONFIGURATION: &str = "CCONFIG.SYS";
 
 pub struct Setup {
     system: Disk,
     config: Config,
+    is_write_protected: bool,
 }
 
 impl Default for Setup {
@@ -26,7 +27,11 @@ impl Setup {
 
     /// Another image in `build/`.
     pub fn from_image(name: &str) -> Setup {
-        Setup { system: Disk::open(&built(name)).unwrap(), config: Config::default() }
+        Setup {
+            system: Disk::open(&built(name)).unwrap(),
+            config: Config::default(),
+            is_write_protected: false,
+        }
     }
 
     /// Puts a file on A:, in place of any of that name.
@@ -40,12 +45,26 @@ impl Setup {
         self.file(&format!("{name}.cmd"), assemble(name, &[]))
     }
 
+    pub fn programs(self, names: &[&str]) -> Setup {
+        names.iter().fold(self, |setup, name| setup.program(name))
+    }
+
+    /// Puts SDKCHECK.CMD, from `tests/sdk`, on A:.
+    pub fn sdk_checks(self) -> Setup {
+        self.file("SDKCHECK.CMD", read_built("sdk_checks/SDKCHECK.CMD"))
+    }
+
     /// Adds a line to CCONFIG.SYS.
     pub fn configure(self, line: &str) -> Setup {
         let name = CONFIGURATION.parse().unwrap();
         let present = self.system.contains(name).unwrap();
         let old = if present { self.system.get(name).unwrap() } else { Vec::new() };
         self.file(CONFIGURATION, [line.as_bytes(), b"\r\n", &old].concat())
+    }
+
+    /// For drive A:.
+    pub fn write_protected(self) -> Setup {
+        Setup { is_write_protected: true, ..self }
     }
 
     pub fn b(self, disk: &HostDisk) -> Setup {
@@ -84,7 +103,7 @@ impl Setup {
 
     /// Switches the PC on.
     pub fn start(self) -> Pc {
-        Pc::start(&self.system, self.config)
+        Pc::start(&self.system, self.config, self.is_write_protected)
     }
 
     /// Switches the PC on and waits for the prompt.

@@ -2,9 +2,19 @@
 
 %include "common.inc"
 
-        extern DATA_SEGMENT
+        extern DATA_SEGMENT, bios_int15, may_be_in_page, system_table
 
 BIOS_DATA       equ 0x40
+
+KEYBOARD_DATA   equ 0x60
+KEYBOARD_COMMAND equ 0x64
+KEYBOARD_BUSY   equ 0x02
+WRITE_OUTPUT_PORT equ 0xd1
+OUTPUT_WITH_A20 equ 0xdf
+NO_OPERATION    equ 0xff                ; USB keyboard emulation waits for this
+SYSTEM_CONTROL  equ 0x92
+FAST_RESET      equ 0x01
+FAST_A20        equ 0x02
 
         struc Registers
 .ax:    resw 1
@@ -22,23 +32,30 @@ BIOS_DATA       equ 0x40
 ; cdecl (vector, registers).
         global bios_interrupt
 bios_interrupt:
+        mov byte [may_be_in_page], 0
         jmp DATA_SEGMENT:call_bios
 
-        section .stubs progbits alloc exec write
+; fastcall (descriptors, words). It goes to the ROM, whatever programs have done to vector 15h.
+        global bios_block_move
+bios_block_move:
+        jmp DATA_SEGMENT:block_move
+
+        section .data
 
         global a20_probe, a20_twin
         align 4
 a20_probe:      dd A20_MARK
 a20_twin:       dd 0
 
+        section .stubs progbits alloc exec
+
 call_bios:
         pushad
         pushf
         mov bp, sp
-        xor ax, ax
-        mov es, ax
         movzx bx, byte [bp+38]
         shl bx, 2
+        mov es, [system_table]
         push dword [es:bx]
         mov bx, [bp+42]
         push bx
@@ -80,6 +97,26 @@ call_bios:
         popad
         retf
 
+block_move:
+        pushf
+        pushad
+        mov si, cx
+        mov cx, dx
+        mov ah, 0x87
+        cli
+        pushf
+        call far [bios_int15]
+        cli
+        movzx esp, sp
+        setnc [esp+28]                  ; AL, as POPAD will give it
+        mov ax, cs
+        mov ds, ax
+        mov es, ax
+        KEEP_A20
+        popad
+        popf
+        retf
+
 ; Asks the keyboard controller, and then port 92h, until memory no longer wraps at FS:BX.
         global restore_a20
 restore_a20:
@@ -87,22 +124,22 @@ restore_a20:
         push cx
 .again: call test_a20
         jne .on
-        mov al, 0xd1                    ; write the output port
+        mov al, WRITE_OUTPUT_PORT
         call command_controller
-        mov al, 0xdf
-        out 0x60, al
+        mov al, OUTPUT_WITH_A20
+        out KEYBOARD_DATA, al
         call wait_for_controller
-        mov al, 0xff                    ; USB keyboard emulation waits for this
+        mov al, NO_OPERATION
         call command_controller
         xor cx, cx
-.wait:  in al, 0x64                     ; takes a microsecond on any processor
+.wait:  in al, KEYBOARD_COMMAND         ; takes a microsecond on any processor
         call test_a20
         loope .wait
         jne .on
-        in al, 0x92
-        or al, 2
-        and al, 0xfe
-        out 0x92, al
+        in al, SYSTEM_CONTROL
+        or al, FAST_A20
+        and al, ~FAST_RESET
+        out SYSTEM_CONTROL, al
         jmp .again
 .on:    pop cx
         pop ax
@@ -117,12 +154,12 @@ test_a20:
 
 command_controller:
         call wait_for_controller
-        out 0x64, al
+        out KEYBOARD_COMMAND, al
 wait_for_controller:
         push ax
         xor cx, cx
-.busy:  in al, 0x64
-        test al, 2
+.busy:  in al, KEYBOARD_COMMAND
+        test al, KEYBOARD_BUSY
         loopnz .busy
         pop ax
         ret

@@ -1,4 +1,4 @@
-; What the assembly files share. `xios/src/stubs.rs` has the same numbers for Rust.
+; What the assembly files share. Rust reaches their symbols through `xios/src/stubs.rs`.
 
         bits 16
         cpu 386
@@ -6,7 +6,7 @@
 ; The values of `mode`: what the running process is doing.
 IN_PROGRAM      equ 0
 IN_KERNEL       equ 1                   ; it holds the kernel, and must not be preempted
-IN_DISK_JOB     equ 2
+IN_DISK_JOB     equ 3                   ; the low bit says that it may not enter again
 
 ; A function's 32-bit address is its far pointer.
 %macro CALL_RUST 1
@@ -31,4 +31,22 @@ A20_MARK        equ 'A20?'
         pushf
         push cs
         call %1
+%endmacro
+
+; Moves to a stack of the kernel's, and saves `Registers` there. Needs interrupts off.
+%macro SAVE_ON 1
+        mov [cs:old_stack], esp
+        mov [cs:old_stack+4], ss
+        lss esp, [cs:%1]
+        push dword [cs:old_stack+4]
+        push dword [cs:old_stack]
+        push ds
+        push es
+        push fs
+        push gs
+        pushad
+        lds eax, [cs:%1]
+        les eax, [%1]
+        cld
+        KEEP_A20
 %endmacro

@@ -6,9 +6,9 @@
 %include "common.inc"
 
         extern interrupt_stack_top, tick_stack_top
-        extern DATA_SEGMENT, a20_twin, restore_a20
+        extern DATA_SEGMENT, a20_twin, restore_a20, may_be_in_page, system_table
 
-; Why `enter_trap` or `enter_disk_event` is called.
+; Why `enter_trap` or `enter_disk_event` is called: `Reason` in stubs.rs.
 TRAP_EVENT      equ 0
 TRAP_XIOS       equ 1
 TRAP_DISK_WAIT  equ 2
@@ -20,27 +20,16 @@ BIOS_TICK       equ 0xff
 EVENT_DISK      equ 0x10
 EVENT_8087      equ 0x20
 
+CALL_VECTOR     equ 224
 DEV_SETFLAG     equ 133
 NOT_IMPLEMENTED equ 1
 
-; Needs interrupts off.
-%macro SAVE_ON 1
-        mov [cs:old_stack], esp
-        mov [cs:old_stack+4], ss
-        lss esp, [cs:%1]
-        push dword [cs:old_stack+4]
-        push dword [cs:old_stack]
-        push ds
-        push es
-        push fs
-        push gs
-        pushad
-        mov ax, cs
-        mov ds, ax
-        mov es, ax
-        cld
-        KEEP_A20
-%endmacro
+CONTROLLER      equ 0x20                ; of interrupts
+SECOND_CONTROLLER equ 0xa0
+END_OF_INTERRUPT equ 0x20
+READ_REQUESTS   equ 0x0a
+READ_IN_SERVICE equ 0x0b
+CLEAR_8087_BUSY equ 0xf0
 
 %macro RESTORE 0
         popad
@@ -51,9 +40,9 @@ NOT_IMPLEMENTED equ 1
         lss esp, [esp]
 %endmacro
 
-        section .stubs progbits alloc exec write
+        section .data
 
-        global mode, events, stack_top, bios_tick, bios_int15
+        global mode, events, reason, trap, old_stack, stack_top, bios_tick, bios_int15
 mode:           db IN_KERNEL
 events:         db 0
 reason:         db 0
@@ -67,27 +56,29 @@ tick_stack:     dd tick_stack_top, DATA_SEGMENT
 bios_tick:      dd 0
 bios_int15:     dd 0
 
+        section .stubs progbits alloc exec
+
 ; ---- INT 224
 
-        global stub_call
+        global stub_call, leave_kernel
 stub_call:
         cli
         cmp cl, DEV_SETFLAG
         je set_flag
-        cmp byte [cs:mode], IN_PROGRAM
-        jne refuse
-.enter: mov byte [cs:mode], IN_KERNEL
+.enter: bts word [cs:mode], 0           ; from IN_PROGRAM to IN_KERNEL
+        jc refuse
         SAVE_ON stack_top
         sti
 .table: mov ecx, esp
         CALL_RUST enter_call
 leave_kernel:
         cli
-        cmp byte [events], 0
-        jne stub_serve_events
-        mov byte [mode], IN_PROGRAM
+        dec word [mode]                 ; to IN_PROGRAM; the high byte is `events`
+        jnz .event
         RESTORE
         iret
+.event: inc byte [mode]
+        jmp stub_serve_events
 
 ; An interrupt handler has called while its process was in the kernel already.
 refuse: mov ax, -1
@@ -101,7 +92,7 @@ stub_after_rsxs:
         INTERRUPT .trap
         retf
 .trap:  cli
-        mov byte [cs:reason], 1
+        mov byte [cs:reason], 1         ; `is_past_rsxs`
         jmp filter
 stub_filtered_call:
         cli
@@ -126,13 +117,13 @@ set_flag:
         jne .quietly
         push bp
         mov bp, sp
-        test byte [bp+7], 2
+        test byte [bp+7], 2             ; the caller's IF
         pop bp
         jz .quietly
         call test_in_service
         jz stub_call.enter
 .quietly:
-        mov byte [cs:reason], 224
+        mov byte [cs:reason], CALL_VECTOR
         jmp interrupt
 
 ; ---- Traps: everything else that takes the kernel. [reason] says why.
@@ -155,6 +146,8 @@ stub_serve_events:
         jmp trap.enter
 
 disk_trap:
+        cmp byte [cs:may_be_in_page], 0
+        jne stub_iret
         mov byte [cs:mode], IN_KERNEL
         SAVE_ON stack_top
         movzx edx, byte [reason]
@@ -165,6 +158,7 @@ disk_trap:
         mov edx, TRAP_EVENT
         cmp byte [events], 0
         jne .enter
+        mov byte [may_be_in_page], 0
         mov byte [mode], IN_DISK_JOB
         RESTORE
         global stub_iret
@@ -227,11 +221,13 @@ call_bios_tick:
         mov al, IN_KERNEL
         xchg al, [mode]
         mov [mode_before_tick], al
+        call exchange_user_tick
         pushf
         call far [bios_tick]
         cli
         push cs
         pop ds
+        call exchange_user_tick
         KEEP_A20
         mov al, [cs:mode_before_tick]
         mov [cs:mode], al
@@ -240,20 +236,30 @@ call_bios_tick:
         jmp stub_dispatcher
 .overrun:
         push ax
-        mov al, 0x20
-        out 0x20, al
+        mov al, END_OF_INTERRUPT
+        out CONTROLLER, al
         pop ax
         iret
+
+; The BIOS calls vector 1Ch, which must be the system's and not that of a DOS program's console.
+exchange_user_tick:
+        mov es, [system_table]
+        push 0
+        pop fs
+        mov eax, [es:0x1c*4]
+        xchg eax, [fs:0x1c*4]
+        mov [es:0x1c*4], eax
+        ret
 
 ; Clears ZF if an interrupt is in service.
 test_in_service:
         push ax
-        mov al, 0x0b
-        out 0x20, al
-        in al, 0x20
+        mov al, READ_IN_SERVICE
+        out CONTROLLER, al
+        in al, CONTROLLER
         test al, al
-        mov al, 0x0a
-        out 0x20, al
+        mov al, READ_REQUESTS
+        out CONTROLLER, al
         pop ax
         ret
 
@@ -262,10 +268,10 @@ test_in_service:
 stub_irq_8087:
         push ax
         mov al, 0
-        out 0xf0, al
-        mov al, 0x20
-        out 0xa0, al
-        out 0x20, al
+        out CLEAR_8087_BUSY, al
+        mov al, END_OF_INTERRUPT
+        out SECOND_CONTROLLER, al
+        out CONTROLLER, al
         smsw ax
         test al, 8                      ; TS: another process owns the 8087, and vector 2 is not its
         pop ax
@@ -285,6 +291,13 @@ stub_8087_exception:
         global stub_int15
 stub_int15:
         pushf
+        cmp byte [cs:mode], IN_PROGRAM
+        jne .system
+        cmp ah, 0x88
+        je .no_memory
+        cmp ah, 0xe8
+        je .no_map
+.system:
         cmp ah, 0x91
         jne .not_done
         or byte [cs:events], EVENT_DISK
@@ -298,6 +311,18 @@ stub_int15:
         INTERRUPT disk_trap
 .chain: popf
         jmp far [cs:bios_int15]
+; Extended memory is the kernel's, so programs learn of none.
+.no_map:
+        popf
+        mov ah, 0x86
+        stc
+        jmp .answer
+.no_memory:
+        popf
+        xor ax, ax
+.answer:
+        sti
+        retf 2
 
 ; ---- Code that programs reach by address
 
@@ -316,7 +341,7 @@ stub_far_dispatcher:
         retf
 
 stub_supervisor:
-        int 224
+        int CALL_VECTOR
 stub_far_return:
         retf
 
@@ -324,7 +349,7 @@ stub_far_return:
 stub_terminate:
         mov cl, 0
         mov dl, 0
-        int 224
+        int CALL_VECTOR
         jmp stub_terminate
 
 stub_procedure_return:

@@ -1,38 +1,45 @@
 ; The kernel's stacks, and moving between them. The build checks each size against the code; each
-; has some per cent to spare, since another release of the compiler may need more.
+; has a little to spare, since another release of the compiler may need more.
 
 %include "common.inc"
 
-        extern mode, stack_top
+        extern mode, stack_top, may_be_in_page
 
         global PROCESS_STACK_BYTES, DISK_STACK_BYTES, INTERRUPT_STACK_BYTES, STARTUP_STACK_BYTES
-        global SWAP_STACK_BYTES
+        global SWAP_STACK_BYTES, FIRST_STACK_BYTES, SPILL_BYTES
+BYTES_BELOW_4K          equ 0x1000 - 0x610      ; of the data segment
 SLOTS                   equ 4           ; as in stacks.rs
-PROCESS_STACK_BYTES     equ 1952
+PROCESS_STACK_BYTES     equ 2176
+SPILL_BYTES             equ 1680        ; of that, at a switch
 DISK_STACK_BYTES        equ 3456
-SWAP_STACK_BYTES        equ 160
+SWAP_STACK_BYTES        equ 1408        ; the pager's too
 INTERRUPT_STACK_BYTES   equ 288
-TICK_STACK_BYTES        equ 384
-; Start-up borrows the stacks that are not yet in use.
-STARTUP_STACK_BYTES     equ SLOTS * PROCESS_STACK_BYTES + DISK_STACK_BYTES + SWAP_STACK_BYTES \
-                            + INTERRUPT_STACK_BYTES + TICK_STACK_BYTES
+TICK_STACK_BYTES        equ BYTES_BELOW_4K - SWAP_STACK_BYTES - INTERRUPT_STACK_BYTES
+; Start-up borrows the stacks that are not yet in use: all at first, and then those that the pager
+; never takes.
+FIRST_STACK_BYTES       equ SLOTS * PROCESS_STACK_BYTES + DISK_STACK_BYTES
+STARTUP_STACK_BYTES     equ PROCESS_STACK_BYTES + DISK_STACK_BYTES
 
         section .bss
         alignb 4
         global process_stacks, process_stacks_end, startup_stack_top
-        global interrupt_stack_top, tick_stack_top
+        global swap_stack_top, interrupt_stack_top, tick_stack_top
 process_stacks:
         resb SLOTS * PROCESS_STACK_BYTES
 process_stacks_end:
         resb DISK_STACK_BYTES
 disk_stack_top:
+startup_stack_top:
+
+; QEMU is a hundred times slower to write to a 4 KiB page that holds code. These fill the page of the
+; vectors and the BIOS's variables, so that the stubs after them share theirs only with constants.
+        section .stacks nobits alloc write
         resb SWAP_STACK_BYTES
 swap_stack_top:
         resb INTERRUPT_STACK_BYTES
 interrupt_stack_top:
         resb TICK_STACK_BYTES
 tick_stack_top:
-startup_stack_top:
 
         section .text.switch_stacks progbits alloc exec
 
@@ -86,6 +93,7 @@ run_on_disk_stack:
         mov [stack_top], esp
         mov esp, disk_stack_top
         push dword [eax+8]
+        mov byte [may_be_in_page], 0
         mov byte [mode], IN_DISK_JOB
         call far [eax+4]
         mov byte [mode], IN_KERNEL

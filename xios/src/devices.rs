@@ -5,7 +5,7 @@ use crate::port::IoPort;
 use crate::{Pc, keyboard, serial, startup, timer, video};
 use quartet_abi::Segment;
 use quartet_abi::console::Point;
-use quartet_kernel::cio::key::{Key, Legends};
+use quartet_kernel::cio::key::{Key, Legends, Shifts};
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::devices::{Devices, LineSettings, Port};
 
@@ -26,6 +26,10 @@ impl Devices for Pc {
         video::memory()
     }
 
+    fn hidden_video_memory(&self) -> Option<Segment> {
+        video::hidden_memory()
+    }
+
     fn place_cursor(&self, at: Option<Point>, block: bool) {
         video::place_cursor(at, block);
     }
@@ -34,8 +38,12 @@ impl Devices for Pc {
         timer::sound(on);
     }
 
-    fn next_key(&self) -> Option<Key> {
-        keyboard::next_key()
+    fn next_scan_code(&self) -> Option<(u8, Option<Key>)> {
+        keyboard::next_scan_code()
+    }
+
+    fn shifts(&self) -> Shifts {
+        keyboard::shifts()
     }
 
     fn define_key(&self, scan_code: u8, legends: Legends) {

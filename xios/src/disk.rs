@@ -1,42 +1,74 @@
-//! Floppy drives and hard disks through INT 13h, and extended memory through INT 15h.
+//! Floppy drives and hard disks through INT 13h, and the RAM disk's memory.
 
 use crate::bios::{self, Registers};
+use crate::floppy_image::{FloppyImage, is_image};
 use crate::memory::{BIOS_DATA, EQUIPMENT};
 use crate::port::IoPort;
 use crate::stubs::far;
-use crate::{Pc, interrupts};
-use quartet_abi::FarPtr;
+use crate::{Pc, extended, interrupts};
+use quartet_abi::driver::Packet;
 use quartet_abi::raw_disk::FIRST_HARD_DISK;
+use quartet_abi::{FarPtr, Segment};
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::disk::{
     Capacity, Direction, DiskError, Disks, DriveKind, SECTOR, Transfer, Unit,
 };
-use zerocopy::{Immutable, IntoBytes};
+use quartet_kernel::machine::pc::DISK_SERVICE;
 
-const DISK_SERVICE: u8 = 0x13;
-const SYSTEM_SERVICE: u8 = 0x15;
 const DISKETTE_TABLE: u8 = 0x1e;
 const HARD_DISKS: FarPtr = BIOS_DATA.at(0x75);
 const SEEK_STATUS: FarPtr = BIOS_DATA.at(0x3e);
+const HAS_INTERRUPTED: u8 = 0x80;
 const DIGITAL_INPUT: IoPort = IoPort(0x3f7);
 const DISK_CHANGED: u8 = 0x80;
-
-/// The HMA is not the RAM disk's, whether or not the kernel is there.
-const EXTENDED_START: u32 = 0x11_0000;
-const HMA_KIB: u32 = 64;
 
 /// Some BIOSes read 14 bytes of the table, though it has 11.
 const TABLE_BYTES: usize = 14;
 const LAST_SECTOR: usize = 4;
 const FORMAT_GAP: usize = 7;
 
+/// What INT 13h takes in AH.
+mod function {
+    pub const RESET: u8 = 0x00;
+    pub const READ: u8 = 0x02;
+    pub const WRITE: u8 = 0x03;
+    pub const FORMAT_TRACK: u8 = 0x05;
+    pub const GEOMETRY: u8 = 0x08;
+    pub const DRIVE_KIND: u8 = 0x15;
+    pub const CHANGE_LINE: u8 = 0x16;
+    pub const SET_DISK_KIND: u8 = 0x17;
+    pub const SET_MEDIUM: u8 = 0x18;
+    /// With `READ` or `WRITE`: by sector number.
+    pub const EXTENDED: u8 = 0x40;
+    pub const HAS_EXTENSIONS: u8 = 0x41;
+    pub const PARAMETERS: u8 = 0x48;
+}
+
+const fn in_ax(function: u8) -> u16 {
+    (function as u16) << 8
+}
+
+/// What INT 13h gives in AH when it fails.
+mod status {
+    pub const UNKNOWN_FUNCTION: u8 = 0x01;
+    pub const WRITE_PROTECTED: u8 = 0x03;
+    pub const CHANGED: u8 = 0x06;
+    pub const UNSUITABLE_MEDIUM: u8 = 0x0c;
+    /// The controller has put a read error right.
+    pub const CORRECTED: u8 = 0x11;
+    pub const CONTROLLER_FAILED: u8 = 0x20;
+    pub const NO_MEDIUM: u8 = 0x31;
+    pub const TIMED_OUT: u8 = 0x80;
+}
+
 pub struct BiosDisks {
     diskette_table: [u8; TABLE_BYTES],
+    images: Option<Segment>,
 }
 
 /// Whether the floppy controller has interrupted since the BIOS gave it a command.
 pub fn has_answered() -> bool {
-    Pc.byte(SEEK_STATUS) & 0x80 != 0
+    Pc.byte(SEEK_STATUS) & HAS_INTERRUPTED != 0
 }
 
 #[inline(never)]
@@ -57,7 +89,7 @@ struct AddressPacket {
     lba: [u32; 2],
 }
 
-/// What function 48h fills in.
+/// What [`function::PARAMETERS`] fills in.
 #[derive(Default)]
 #[repr(C)]
 struct DriveParameters {
@@ -87,15 +119,21 @@ fn sectors_by_lba(unit: Unit) -> Option<u32> {
     const QUESTION: u16 = 0x55aa;
     const HAS_PACKETS: u16 = 1;
     const PARAMETER_BYTES: u16 = 26;
-    let mut answer =
-        Registers { ax: 0x4100, bx: QUESTION, dx: unit.0.into(), ..Registers::default() };
+    let mut answer = Registers {
+        ax: const { in_ax(function::HAS_EXTENSIONS) },
+        bx: QUESTION,
+        dx: unit.0.into(),
+        ..Registers::default()
+    };
     // SAFETY: the function takes no buffer.
     unsafe { bios::call(DISK_SERVICE, &mut answer) };
     if answer.carry() || answer.bx != QUESTION.swap_bytes() || answer.cx & HAS_PACKETS == 0 {
         return None;
     }
     let mut parameters = DriveParameters { bytes: PARAMETER_BYTES, ..Default::default() };
-    if call_extension(0x48, unit, &mut parameters).carry() || parameters.sector_bytes != SECTOR {
+    if call_extension(function::PARAMETERS, unit, &mut parameters).carry()
+        || parameters.sector_bytes != SECTOR
+    {
         return None;
     }
     match parameters.sectors {
@@ -124,48 +162,43 @@ fn call_on_track(function: u8, transfer: &Transfer) -> Registers {
 fn outcome(registers: &Registers, unit: Unit) -> Result<(), DiskError> {
     match registers.ah() {
         _ if !registers.carry() => Ok(()),
-        0x03 => Err(DiskError::WriteProtected),
-        // The controller has put a read error right.
-        0x11 if unit.is_hard_disk() => Ok(()),
+        status::WRITE_PROTECTED => Err(DiskError::WriteProtected),
+        status::CORRECTED if unit.is_hard_disk() => Ok(()),
         _ if unit.is_hard_disk() => Err(DiskError::Failed),
-        0x06 => Err(DiskError::Changed),
-        0x31 | 0x80 => Err(DiskError::NotReady),
+        status::CHANGED => Err(DiskError::Changed),
+        status::NO_MEDIUM | status::TIMED_OUT => Err(DiskError::NotReady),
         // SeaBIOS blames the controller for an empty drive, whose change line stays up.
-        0x20 if DIGITAL_INPUT.read() & DISK_CHANGED != 0 => Err(DiskError::NotReady),
+        status::CONTROLLER_FAILED if DIGITAL_INPUT.read() & DISK_CHANGED != 0 => {
+            Err(DiskError::NotReady)
+        }
         _ => Err(DiskError::Failed),
     }
 }
 
-/// A segment descriptor, as the block move wants them.
-#[derive(Clone, Copy, Default, IntoBytes, Immutable)]
-#[repr(C)]
-struct Descriptor {
-    limit: u16,
-    base_low: [u8; 3],
-    access: u8,
-    flags: u8,
-    base_high: u8,
-}
-
-impl Descriptor {
-    fn data_at(address: u32) -> Descriptor {
-        let [base_low @ .., base_high] = address.to_le_bytes();
-        Descriptor { limit: u16::MAX, base_low, access: 0x93, flags: 0, base_high }
-    }
-}
-
 impl BiosDisks {
-    pub const NEW: BiosDisks = BiosDisks { diskette_table: [0; TABLE_BYTES] };
+    pub const NEW: BiosDisks = BiosDisks { diskette_table: [0; TABLE_BYTES], images: None };
 }
 
 impl Disks for BiosDisks {
+    fn call_driver(&mut self, header: FarPtr, packet: &mut Packet) {
+        crate::driver::call(header, packet);
+    }
+
+    #[inline(always)]
+    fn start_driver(&mut self, header: FarPtr, packet: &mut Packet, text: FarPtr) -> u16 {
+        crate::driver::start(header, packet, text)
+    }
+
     fn kind(&mut self, unit: Unit) -> DriveKind {
+        const HAS_FLOPPIES: u8 = 0x01;
+        const WITH_CHANGE_LINE: u8 = 2;
+        // The top two bits number the last drive.
         let equipment = Pc.byte(EQUIPMENT);
-        if equipment & 1 == 0 || unit.0 > equipment >> 6 {
+        if equipment & HAS_FLOPPIES == 0 || unit.0 > equipment >> 6 {
             return DriveKind::Absent;
         }
-        let answer = ask(DISK_SERVICE, 0x15, unit);
-        if !answer.carry() && answer.ah() == 2 {
+        let answer = ask(DISK_SERVICE, function::DRIVE_KIND, unit);
+        if !answer.carry() && answer.ah() == WITH_CHANGE_LINE {
             DriveKind::FloppyWithChangeLine
         } else {
             DriveKind::Floppy
@@ -173,8 +206,16 @@ impl Disks for BiosDisks {
     }
 
     fn transfer(&mut self, transfer: &Transfer) -> Result<(), DiskError> {
-        const EXTENDED: u8 = 0x40;
-        let function = if transfer.direction == Direction::Read { 2 } else { 3 };
+        let translated;
+        let transfer = if is_image(transfer.unit) {
+            let image = FloppyImage::of(self.images, transfer.unit).ok_or(DiskError::NotReady)?;
+            translated = image.translate(transfer)?;
+            &translated
+        } else {
+            transfer
+        };
+        let function =
+            if transfer.direction == Direction::Read { function::READ } else { function::WRITE };
         let answer = match transfer.lba {
             Some(lba) => {
                 let mut packet = AddressPacket {
@@ -183,7 +224,7 @@ impl Disks for BiosDisks {
                     buffer: transfer.buffer,
                     lba: [lba, 0],
                 };
-                call_extension(EXTENDED | function, transfer.unit, &mut packet)
+                call_extension(function::EXTENDED | function, transfer.unit, &mut packet)
             }
             None => call_on_track(function, transfer),
         };
@@ -191,6 +232,9 @@ impl Disks for BiosDisks {
     }
 
     fn capacity(&mut self, unit: Unit) -> Option<Capacity> {
+        if let Some(image) = FloppyImage::of(self.images, unit) {
+            return Some(image.capacity());
+        }
         // Some BIOSes answer for any unit, as if it were the first.
         let exists = match unit.0.checked_sub(FIRST_HARD_DISK) {
             Some(index) => index < Pc.byte(HARD_DISKS),
@@ -199,7 +243,7 @@ impl Disks for BiosDisks {
         if !exists {
             return None;
         }
-        let answer = ask(DISK_SERVICE, 0x08, unit);
+        let answer = ask(DISK_SERVICE, function::GEOMETRY, unit);
         let [cl, ch] = answer.cx.to_le_bytes();
         let mut cylinders = u16::from_le_bytes([ch, cl >> 6]) + 1;
         let (mut heads, mut sectors_per_track) = ((answer.dx >> 8) + 1, cl & 0x3f);
@@ -217,16 +261,21 @@ impl Disks for BiosDisks {
     }
 
     fn format_track(&mut self, track: &Transfer, cylinders: u16) -> Result<(), DiskError> {
-        const UNKNOWN_FUNCTION: u8 = 0x01;
-        const UNSUITABLE_MEDIUM: u8 = 0x0c;
         let unit = track.unit;
-        // Function 18h sets the data rate and stepping. It knows no disk of eight sectors.
+        if let Some(image) = FloppyImage::of(self.images, unit) {
+            return image.format_track(track);
+        }
+        // This sets the data rate and stepping. It knows no disk of eight sectors.
         let medium = u16::from_be_bytes([cylinders.wrapping_sub(1) as u8, track.sectors.max(9)]);
-        let mut answer =
-            Registers { ax: 0x1800, cx: medium, dx: unit.0.into(), ..Registers::default() };
+        let mut answer = Registers {
+            ax: const { in_ax(function::SET_MEDIUM) },
+            cx: medium,
+            dx: unit.0.into(),
+            ..Registers::default()
+        };
         // SAFETY: the function takes no buffer.
         unsafe { bios::call(DISK_SERVICE, &mut answer) };
-        if answer.carry() && answer.ah() == UNKNOWN_FUNCTION {
+        if answer.carry() && answer.ah() == status::UNKNOWN_FUNCTION {
             // Its forerunner: 360K in its own drive or a 1.2M one, 1.2M, 720K.
             let kind = match (cylinders, track.sectors) {
                 (..=42, _) if self.kind(unit) == DriveKind::Floppy => 1,
@@ -234,10 +283,14 @@ impl Disks for BiosDisks {
                 (_, 15..) => 3,
                 _ => 4,
             };
-            answer = Registers { ax: 0x1700 | kind, dx: unit.0.into(), ..Registers::default() };
+            answer = Registers {
+                ax: const { in_ax(function::SET_DISK_KIND) } | kind,
+                dx: unit.0.into(),
+                ..Registers::default()
+            };
             // SAFETY: the function takes no buffer.
             unsafe { bios::call(DISK_SERVICE, &mut answer) };
-        } else if answer.carry() && answer.ah() == UNSUITABLE_MEDIUM {
+        } else if answer.carry() && answer.ah() == status::UNSUITABLE_MEDIUM {
             return Err(DiskError::Failed);
         }
         self.set_sectors_per_track(track.sectors);
@@ -246,15 +299,21 @@ impl Disks for BiosDisks {
             18 => 0x6c,
             _ => 0x50,
         };
-        outcome(&call_on_track(0x05, track), unit)
+        outcome(&call_on_track(function::FORMAT_TRACK, track), unit)
+    }
+
+    fn use_images(&mut self, table: Segment) {
+        self.images = Some(table);
     }
 
     fn reset(&mut self, unit: Unit) {
-        ask(DISK_SERVICE, 0, unit);
+        if !is_image(unit) {
+            ask(DISK_SERVICE, function::RESET, unit);
+        }
     }
 
     fn changed(&mut self, unit: Unit) -> bool {
-        ask(DISK_SERVICE, 0x16, unit).carry()
+        !is_image(unit) && ask(DISK_SERVICE, function::CHANGE_LINE, unit).carry()
     }
 
     fn set_sectors_per_track(&mut self, sectors: u8) {
@@ -268,9 +327,7 @@ impl Disks for BiosDisks {
     }
 
     fn extended_sectors(&mut self) -> u32 {
-        let answer = ask(SYSTEM_SERVICE, 0x88, Unit(0));
-        let kib = if answer.carry() { 0 } else { u32::from(answer.ax) };
-        kib.saturating_sub(HMA_KIB) * (1024 / u32::from(SECTOR))
+        extended::rest().len() as u32 / u32::from(SECTOR)
     }
 
     fn copy_extended(
@@ -280,17 +337,11 @@ impl Disks for BiosDisks {
         sectors: u8,
         buffer: FarPtr,
     ) -> Result<(), DiskError> {
-        let mut table = [Descriptor::default(); 6];
-        table[2] = Descriptor::data_at(EXTENDED_START + first_sector * u32::from(SECTOR));
-        table[3] = Descriptor::data_at(buffer.linear());
-        if direction == Direction::Write {
-            table.swap(2, 3);
-        }
-        let FarPtr { offset: si, segment: es } = far(table.as_mut_ptr());
-        let words = u16::from(sectors) * (SECTOR / 2);
-        let mut registers = Registers { ax: 0x8700, cx: words, si, es, ..Registers::default() };
-        // SAFETY: the table is lent, and both ranges are far memory.
-        unsafe { bios::call(SYSTEM_SERVICE, &mut registers) };
-        if registers.carry() { Err(DiskError::Failed) } else { Ok(()) }
+        let (far, near) =
+            (extended::rest().start + first_sector * u32::from(SECTOR), buffer.linear());
+        let (from, to) = if direction == Direction::Write { (near, far) } else { (far, near) };
+        // SAFETY: both ranges are far memory.
+        let is_copied = unsafe { extended::copy(from, to, u16::from(sectors) * (SECTOR / 2)) };
+        if is_copied { Ok(()) } else { Err(DiskError::Failed) }
     }
 }

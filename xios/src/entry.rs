@@ -32,6 +32,12 @@ extern "fastcall" fn enter_filter(registers: &mut Registers, is_past_rsxs: bool)
 }
 
 #[unsafe(no_mangle)]
+extern "fastcall" fn enter_dos(registers: &mut Registers, vector: u8) {
+    // SAFETY: only `enter` in dos.asm calls this.
+    unsafe { kernel() }.dos_interrupt(registers, vector);
+}
+
+#[unsafe(no_mangle)]
 extern "fastcall" fn enter_trap(registers: &mut Registers, reason: Reason) {
     // SAFETY: only `trap` calls this.
     let kernel = unsafe { kernel() };
@@ -41,7 +47,15 @@ extern "fastcall" fn enter_trap(registers: &mut Registers, reason: Reason) {
         Reason::SegmentOverrun => Fault::SegmentOverrun,
         Reason::Xios => return kernel.xios_call(registers),
         Reason::Claim8087 => return kernel.claim_8087(),
-        _ => return kernel.event(),
+        Reason::HookDone
+        | Reason::KeyChain
+        | Reason::Video
+        | Reason::Disk
+        | Reason::Keys
+        | Reason::Printer => {
+            return kernel.bios_interrupt(registers, reason as u8);
+        }
+        _ => return kernel.event(registers),
     };
     kernel.fault(registers, fault);
 }

@@ -1,9 +1,10 @@
-//! Interrupt vectors, the interrupt controller, and the handler for all that are ours.
+//! Interrupt vectors, the interrupt controller, and the handler for all that are ours, which stops
+//! the machine at a fault of the kernel's own.
 
 use crate::lock::{Locked, without_interrupts};
 use crate::port::IoPort;
 use crate::stubs::{self, Reason};
-use crate::{Pc, coprocessor, keyboard, serial, timer, video};
+use crate::{Pc, coprocessor, keyboard, pager, serial, timer, video};
 use quartet_abi::{FarPtr, Segment};
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::processor::{Events, Registers};
@@ -15,6 +16,16 @@ const END_OF_INTERRUPT: u8 = 0x20;
 const READ_REQUESTS: u8 = 0x0a;
 const READ_IN_SERVICE: u8 = 0x0b;
 const FIRST_IRQ_VECTOR: u8 = 8;
+
+pub const DIVIDE: u8 = 0x00;
+pub const INVALID_OPCODE: u8 = 0x06;
+pub const NO_8087: u8 = 0x07;
+pub const TIMER: u8 = 0x08;
+pub const KEYBOARD: u8 = 0x09;
+pub const IRQ_3: u8 = 0x0b;
+/// The processor uses these two as well, for an offset beyond a segment.
+pub const IRQ_4: u8 = 0x0c;
+pub const IRQ_5: u8 = 0x0d;
 pub const CALL_VECTOR: u8 = 224;
 
 pub static FLAGS: Locked<FlagTable> = Locked::new(FlagTable::CLEAR);
@@ -41,12 +52,49 @@ pub fn take_vector(number: u8, handler: FarPtr) {
     BOOT_VECTORS.with(|vectors| vectors[usize::from(number)] = handler);
 }
 
+pub fn boot_vector(number: u8) -> FarPtr {
+    BOOT_VECTORS.with(|vectors| vectors[usize::from(number)])
+}
+
 pub fn restore_vectors(start: Segment, end: Segment) {
     for number in 0..=u8::MAX {
         if (start.0..end.0).contains(&Pc.word(slot(number).plus(2))) {
-            set_vector(number, BOOT_VECTORS.with(|vectors| vectors[usize::from(number)]));
+            set_vector(number, boot_vector(number));
         }
     }
+}
+
+/// Sets the vectors that point into `start..end` for good.
+#[inline(always)]
+pub fn keep_vectors(start: Segment, end: Segment) {
+    for number in 0..=u8::MAX {
+        if (start..end).contains(&vector(number).segment) {
+            take_vector(number, vector(number));
+        }
+    }
+}
+
+/// Moves IRQ 0 to 7 to vectors of the kernel's own, whose stubs pass them on. For start-up.
+#[inline(always)]
+pub fn redirect_irqs() {
+    const FIRST_VECTOR: u8 = 0x50;
+    const STUB_BYTES: u16 = 4;
+    const INITIALISE: u8 = 0x11;
+    const SECOND_ON_IRQ_2: u8 = 0x04;
+    const FOR_8086: u8 = 0x01;
+    const SECOND_MASK: IoPort = IoPort(0xa1);
+    for irq in 0..8 {
+        take_vector(FIRST_VECTOR + irq, stubs::stub!(stub_irqs).plus(u16::from(irq) * STUB_BYTES));
+    }
+    let masks = (CONTROLLER.plus(1).read(), SECOND_MASK.read());
+    // The controller forgets requests, so whoever is making one must make it anew.
+    SECOND_MASK.write(0xff);
+    CONTROLLER.write(INITIALISE);
+    for word in [FIRST_VECTOR, SECOND_ON_IRQ_2, FOR_8086, masks.0] {
+        CONTROLLER.plus(1).write(word);
+    }
+    SECOND_MASK.write(masks.1);
+    keyboard::interrupt();
 }
 
 /// For IRQ 0 to 7.
@@ -55,7 +103,7 @@ pub fn unmask(irq: u8) {
     without_interrupts(|| mask.write(mask.read() & !(1 << irq)));
 }
 
-/// Vectors 0Ch and 0Dh serve both an IRQ and a processor fault; this tells them apart.
+/// Tells an IRQ from the fault that has the same vector.
 fn is_in_service(irq: u8) -> bool {
     CONTROLLER.write(READ_IN_SERVICE);
     let in_service = CONTROLLER.read();
@@ -68,11 +116,11 @@ fn is_in_service(irq: u8) -> bool {
 extern "fastcall" fn enter_interrupt(registers: &mut Registers, vector: u8) -> Reason {
     let irq = vector.wrapping_sub(FIRST_IRQ_VECTOR);
     match vector {
-        0x08 if timer::tick() => return Reason::BiosTick,
-        0x08 => {}
-        0x09 => keyboard::interrupt(),
-        0x0b => serial::interrupt(),
-        0x0c | 0x0d if is_in_service(irq) => serial::interrupt(),
+        TIMER if timer::tick() => return Reason::BiosTick,
+        TIMER => {}
+        KEYBOARD => keyboard::interrupt(),
+        IRQ_3 => serial::interrupt(),
+        IRQ_4 | IRQ_5 if is_in_service(irq) => serial::interrupt(),
         CALL_VECTOR => return set_flag(registers),
         _ => return fault(registers, vector),
     }
@@ -92,11 +140,11 @@ fn set_flag(registers: &mut Registers) -> Reason {
 #[inline(never)]
 fn fault(registers: &Registers, vector: u8) -> Reason {
     match (vector, stubs::mode().read() == 0) {
-        (0, true) => Reason::Divide,
-        (6, true) => Reason::InvalidOpcode,
-        (7, true) => Reason::Claim8087,
+        (DIVIDE, true) => Reason::Divide,
+        (INVALID_OPCODE, true) => Reason::InvalidOpcode,
+        (NO_8087, true) => Reason::Claim8087,
         (_, true) => Reason::SegmentOverrun,
-        (7, false) => {
+        (NO_8087, false) => {
             coprocessor::set_trap(false);
             Reason::PlainReturn
         }
@@ -106,6 +154,8 @@ fn fault(registers: &Registers, vector: u8) -> Reason {
 
 /// The kernel itself has faulted. `build/kernel.map` tells what lies at the address.
 fn crash(vector: u8, at: FarPtr) -> ! {
+    // SAFETY: nothing else will run again.
+    let at = unsafe { pager::pager() }.as_linked(at);
     let mut column = 0;
     let mut tell = |text: &[u8]| {
         video::alarm(column, text);
@@ -118,6 +168,12 @@ fn crash(vector: u8, at: FarPtr) -> ! {
         tell(words.as_bytes());
         tell(&hexadecimal(number));
     }
+    halt()
+}
+
+pub fn stop(reason: &[u8]) -> ! {
+    video::alarm(0, reason);
+    serial::alarm(reason);
     halt()
 }
 

@@ -8,13 +8,17 @@ use bitflags::bitflags;
 use heapless::Deque;
 use quartet_abi::FarPtr;
 use quartet_abi::console::VIRTUAL_CONSOLES;
-use quartet_kernel::cio::key::{Key, Legends, control};
+use quartet_kernel::cio::key::{Key, Legends, PLAIN, SHIFTED, Shifts, control};
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::processor::Events;
 
 const DATA: IoPort = IoPort(0x60);
 pub const CONTROLLER: IoPort = IoPort(0x64);
 const HAS_OUTPUT: u8 = 1;
+const IS_BUSY: u8 = 2;
+const HOLD_KEYBOARD: u8 = 0xad;
+const RELEASE_KEYBOARD: u8 = 0xae;
+const ECHO_AS_KEY: u8 = 0xd2;
 const SET_LIGHTS: u8 = 0xed;
 const ACKNOWLEDGE: u8 = 0xfa;
 
@@ -28,8 +32,14 @@ const DIGIT_6: u8 = 0x07;
 const LEFT_BRACKET: u8 = 0x1a;
 const RIGHT_BRACKET: u8 = 0x1b;
 const ENTER: u8 = 0x1c;
+const CONTROL: u8 = 0x1d;
+const LEFT_SHIFT: u8 = 0x2a;
 const BACKSLASH: u8 = 0x2b;
 const SLASH: u8 = 0x35;
+const RIGHT_SHIFT: u8 = 0x36;
+const ALT: u8 = 0x38;
+const CAPS_LOCK: u8 = 0x3a;
+const NUM_LOCK: u8 = 0x45;
 const SCROLL_LOCK: u8 = 0x46;
 const KEYPAD: u8 = 0x47;
 /// The key beside the left Shift, on keyboards from outside the US.
@@ -37,12 +47,8 @@ const EXTRA_KEY: u8 = 0x56;
 
 /// What the BIOS knew when we took the keyboard: the shifts in bits 0 and 1, the locks from bit 4.
 const BIOS_FLAGS: FarPtr = BIOS_DATA.at(0x17);
+const BIOS_SHIFTS: u8 = 0x03;
 
-/// The US layout, by `place`.
-const PLAIN: &[u8; 58] =
-    b"\\\x1b1234567890-=\x08\tqwertyuiop[]\r\0asdfghjkl;'`\0\\zxcvbnm,./\0*\0 ";
-const SHIFTED: &[u8; 58] =
-    b"|\x1b!@#$%^&*()_+\x08\tQWERTYUIOP{}\r\0ASDFGHJKL:\"~\0|ZXCVBNM<>?\0*\0 ";
 const KEYPAD_KEYS: &[u8; 13] = b"789-456+1230.";
 /// ä, ö and ü, which Caps Lock affects.
 const UMLAUTS: [u8; 3] = [0x84, 0x94, 0x81];
@@ -74,6 +80,8 @@ bitflags! {
 
 struct Keyboard {
     codes: Deque<u8, 32>,
+    /// What a read of the data port gives now.
+    in_port: u8,
     held: Modifiers,
     locks: Modifiers,
     is_extended: bool,
@@ -87,6 +95,7 @@ struct Keyboard {
 
 static KEYBOARD: Locked<Keyboard> = Locked::new(Keyboard {
     codes: Deque::new(),
+    in_port: 0,
     held: Modifiers::empty(),
     locks: Modifiers::empty(),
     is_extended: false,
@@ -116,7 +125,7 @@ pub fn start() {
 }
 
 pub fn was_shift_held() -> bool {
-    Pc.byte(BIOS_FLAGS) & 0x03 != 0
+    Pc.byte(BIOS_FLAGS) & BIOS_SHIFTS != 0
 }
 
 pub fn define(code: u8, legends: Legends) {
@@ -125,19 +134,54 @@ pub fn define(code: u8, legends: Legends) {
 
 pub fn interrupt() {
     if CONTROLLER.read() & HAS_OUTPUT != 0 {
-        let _ = KEYBOARD.with(|keyboard| keyboard.codes.push_back(DATA.read()));
+        KEYBOARD.with(|keyboard| {
+            keyboard.in_port = DATA.read();
+            let _ = keyboard.codes.push_back(keyboard.in_port);
+        });
         stubs::raise(Events::KEYBOARD);
     }
 }
 
-pub fn next_key() -> Option<Key> {
+pub fn next_scan_code() -> Option<(u8, Option<Key>)> {
     loop {
-        let decoded =
-            KEYBOARD.with(|keyboard| keyboard.codes.pop_front().map(|code| keyboard.decode(code)));
-        if let Some(key) = decoded? {
-            return Some(key);
+        let next = KEYBOARD.with(|keyboard| {
+            keyboard.codes.pop_front().map(|code| (code, keyboard.decode(code)))
+        })?;
+        if !matches!(next.0, ACKNOWLEDGE | OVERRUN) {
+            return Some(next);
         }
     }
+}
+
+pub fn shifts() -> Shifts {
+    KEYBOARD.with(|keyboard| keyboard.shifts())
+}
+
+/// The port keeps the last byte read from it, so the controller is asked for this one again only
+/// if others have come since.
+#[inline(never)]
+pub fn replay(code: u8) {
+    let settles = |mask, wanted| (0..2000).any(|_| CONTROLLER.read() & mask == wanted);
+    KEYBOARD.with(|keyboard| {
+        // The keyboard is held back, so that no key of its own is taken for the echo.
+        let command = |port: IoPort, byte| {
+            port.write(byte);
+            settles(IS_BUSY, 0);
+        };
+        if keyboard.in_port == code {
+            return;
+        }
+        command(CONTROLLER, HOLD_KEYBOARD);
+        if CONTROLLER.read() & HAS_OUTPUT != 0 {
+            let _ = keyboard.codes.push_back(DATA.read());
+            stubs::raise(Events::KEYBOARD);
+        }
+        command(CONTROLLER, ECHO_AS_KEY);
+        command(DATA, code);
+        settles(HAS_OUTPUT, HAS_OUTPUT);
+        keyboard.in_port = DATA.read();
+        command(CONTROLLER, RELEASE_KEYBOARD);
+    });
 }
 
 impl Keyboard {
@@ -154,22 +198,37 @@ impl Keyboard {
                 let is_extended = core::mem::take(&mut self.is_extended);
                 let (key, is_down) = (code & !RELEASED, code & RELEASED == 0);
                 self.note_modifier(key, is_down, is_extended);
-                return if is_down { self.key(key, is_extended) } else { None };
+                if is_down {
+                    return Some(self.key(key, is_extended)?.struck(key, self.shifts()));
+                }
             }
         }
         None
     }
 
+    fn shifts(&self) -> Shifts {
+        let mut shifts = Shifts::from_bits_retain(self.locks.bits() << 4);
+        for (shift, modifier) in [
+            (Shifts::RIGHT, Modifiers::RIGHT_SHIFT),
+            (Shifts::LEFT, Modifiers::LEFT_SHIFT),
+            (Shifts::CONTROL, Modifiers::CONTROL),
+            (Shifts::ALT, Modifiers::EITHER_ALT),
+        ] {
+            shifts.set(shift, self.held.intersects(modifier));
+        }
+        shifts
+    }
+
     fn note_modifier(&mut self, code: u8, is_down: bool, is_extended: bool) {
         let modifier = match code {
             // Extended shifts are made up by the keyboard, around its cursor keys.
-            0x2a if !is_extended => Modifiers::LEFT_SHIFT,
-            0x36 if !is_extended => Modifiers::RIGHT_SHIFT,
-            0x1d => Modifiers::CONTROL,
-            0x38 if is_extended => Modifiers::ALT_GR,
-            0x38 => Modifiers::ALT,
-            0x3a => Modifiers::CAPS_LOCK,
-            0x45 => Modifiers::NUM_LOCK,
+            LEFT_SHIFT if !is_extended => Modifiers::LEFT_SHIFT,
+            RIGHT_SHIFT if !is_extended => Modifiers::RIGHT_SHIFT,
+            CONTROL => Modifiers::CONTROL,
+            ALT if is_extended => Modifiers::ALT_GR,
+            ALT => Modifiers::ALT,
+            CAPS_LOCK => Modifiers::CAPS_LOCK,
+            NUM_LOCK => Modifiers::NUM_LOCK,
             _ => return,
         };
         if is_down && Modifiers::LOCKS.contains(modifier) && !self.held.contains(modifier) {

@@ -6,14 +6,21 @@
 
 mod bios;
 mod clock;
+mod consoles;
 mod coprocessor;
 mod devices;
 mod disk;
+mod driver;
 mod entry;
+mod extended;
+mod floppy_image;
 mod interrupts;
 mod keyboard;
 mod lock;
 mod memory;
+mod pager;
+mod pager_optional;
+mod pager_startup;
 mod port;
 mod processor;
 mod serial;

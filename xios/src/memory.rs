@@ -41,6 +41,18 @@ impl Memory for Pc {
     }
 
     #[inline(always)]
+    fn copy_record(&self, from: FarPtr, to: FarPtr) {
+        // SAFETY: it touches the two ranges only, and puts back the registers that it borrows.
+        unsafe {
+            asm!("movw %si, %dx", "pushl %eax", "pushl %edi", "popw %di", "popw %es", "popw %si",
+                "popw %ds", "movw $32, %cx", "rep movsl", "movw %ss, %cx", "movw %cx, %ds",
+                "movw %cx, %es", "movw %dx, %si",
+                in("eax") packed(from), inout("edi") packed(to) => _, out("ecx") _, out("edx") _,
+                options(att_syntax, preserves_flags));
+        }
+    }
+
+    #[inline(always)]
     fn fill_words(&self, to: FarPtr, word: u16, count: u16) {
         // SAFETY: it touches the range only.
         unsafe { far_fill(packed(to), word.into(), count.into()) }
@@ -97,6 +109,23 @@ impl Memory for Pc {
                 options(att_syntax, nostack, readonly));
         }
         difference == 0
+    }
+
+    #[inline(always)]
+    fn count_on<const AT: u16>(&self, place: FarPtr, words: &[u32; 4], count: u8) -> bool {
+        // SAFETY: it reads `words` and bytes inside a segment, and writes only the one.
+        unsafe {
+            asm!("movw {segment:x}, %fs",
+                "movl ({words}), %eax", "cmpl %eax, %fs:({place})", "jne {differs}",
+                "movl 4({words}), %eax", "cmpl %eax, %fs:4({place})", "jne {differs}",
+                "movl 8({words}), %eax", "cmpl %eax, %fs:8({place})", "jne {differs}",
+                "movl 12({words}), %eax", "cmpl %eax, %fs:12({place})", "jne {differs}",
+                "cmpb {count}, %fs:{at}({place})", "jne {differs}", "incb %fs:{at}({place})",
+                segment = in(reg) place.segment.0, place = in(reg) u32::from(place.offset),
+                words = in(reg) words, count = in(reg_byte) count, at = const AT,
+                out("eax") _, differs = label { return false }, options(att_syntax, nostack));
+        }
+        true
     }
 
     #[inline(always)]

@@ -4,11 +4,14 @@ use crate::lock::without_interrupts;
 use crate::memory::BIOS_DATA;
 use crate::port::IoPort;
 use crate::stubs::{self, stub};
-use crate::{Pc, clock, interrupts, keyboard, stacks, timer};
+use crate::{Pc, clock, interrupts, keyboard, pager_optional, stacks, timer};
+use core::arch::asm;
 use quartet_abi::time::Tod;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 use quartet_kernel::machine::Memory;
-use quartet_kernel::machine::processor::{EntryPoints, Events, Processor, Start};
+use quartet_kernel::machine::processor::{
+    DosEntryPoints, EntryPoints, Events, MissingCode, Processor, Start,
+};
 use quartet_kernel::process_id::ProcessId;
 use quartet_kernel::rtm::flags::FlagTable;
 
@@ -29,6 +32,14 @@ extern "C" fn disk_job<F: FnOnce()>(job: &mut Option<F>) {
 }
 
 impl Processor for Pc {
+    fn missing_code(&self) -> Option<MissingCode> {
+        pager_optional::missing_code()
+    }
+
+    fn accept_code(&self, place: Segment) -> bool {
+        pager_optional::accept_code(place)
+    }
+
     #[inline(always)]
     fn entry_points(&self) -> EntryPoints {
         EntryPoints {
@@ -47,8 +58,32 @@ impl Processor for Pc {
         }
     }
 
+    #[inline(always)]
+    fn dos_entry_points(&self) -> DosEntryPoints {
+        DosEntryPoints {
+            vectors: stub!(stub_dos_vectors),
+            call_5: stub!(stub_dos_call_5),
+            run_break_handler: stub!(stub_dos_break),
+            run_error_handler: stub!(stub_dos_critical),
+            in_dos: stub!(mode),
+        }
+    }
+
+    fn divert_dos_calls(&self, diverts: bool) {
+        /// Of an entry in `dos.asm`: its length, its first bytes, and a jump to the last entry.
+        const BYTES: u8 = 4;
+        const USUAL: [u8; 2] = [0xfa, 0xe8];
+        const JUMP: [u8; 2] = [0xeb, (0x30 - 0x21) * BYTES - 2];
+        let entry = stub!(stub_dos_vectors).plus(BYTES.into());
+        quartet_kernel::machine::Memory::put(self, entry, if diverts { &JUMP } else { &USUAL });
+    }
+
+    fn take_vector(&self, number: u8, handler: FarPtr) {
+        interrupts::take_vector(number, handler);
+    }
+
     fn stack_length(&self) -> Paragraphs {
-        Paragraphs::holding(stacks::bytes().into())
+        Paragraphs::holding(stacks::spill_bytes().into())
     }
 
     fn prepare(&self, process: ProcessId, parent: ProcessId, stack: Segment, start: Start) {
@@ -60,9 +95,10 @@ impl Processor for Pc {
     }
 
     #[inline(always)]
-    fn switch<K>(&self, kernel: &mut K, from: ProcessId, to: ProcessId) {
+    fn switch<K: 'static>(&self, kernel: &mut K, from: ProcessId, to: ProcessId) {
         // Once its address is exposed, the compiler knows that the call may change the kernel.
-        core::hint::black_box(core::ptr::from_mut(kernel).expose_provenance());
+        // SAFETY: there is no instruction.
+        unsafe { asm!("/* {} */", in(reg) core::ptr::from_mut(kernel), options(nostack)) };
         stacks::switch(from, to);
     }
 
@@ -106,6 +142,11 @@ impl Processor for Pc {
 
     fn restore_vectors(&self, start: Segment, end: Segment) {
         interrupts::restore_vectors(start, end);
+    }
+
+    #[inline(always)]
+    fn keep_vectors(&self, start: Segment, end: Segment) {
+        interrupts::keep_vectors(start, end);
     }
 
     fn read_clock(&self) -> Option<Tod> {

@@ -10,7 +10,7 @@ use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::devices::{Flow, LineSettings, Port, SERIAL_PORTS};
 use quartet_kernel::machine::processor::Events;
 
-/// Registers, and their bits.
+// Registers, each followed by its bits.
 const DATA: u16 = 0;
 const ENABLE: u16 = 1;
 const ON_RECEIVED: u8 = 0x01;
@@ -134,7 +134,7 @@ pub fn open(port: Port, settings: LineSettings) {
     // The ports at 3F8h and 3E8h share IRQ 4, and those at 2F8h and 2E8h IRQ 3.
     let irq = if base.0 & 0x100 != 0 { 4 } else { 3 };
     if irq == 3 {
-        interrupts::take_vector(0x0b, stub!(stub_vector_0b));
+        interrupts::take_vector(interrupts::IRQ_3, stub!(stub_vector_0b));
     }
     with(port, |uart| {
         (uart.base, uart.flow, uart.held_back) = (base, settings.flow, false);

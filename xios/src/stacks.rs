@@ -4,10 +4,14 @@
 //! So processes take turns in a few slots. A process always has the same slot, since its stack
 //! holds addresses; when another needs that, the part in use moves to the process's spill area in
 //! far memory. Shells sleep and are spilled once, so in practice a switch copies nothing.
+//!
+//! A machine without an HMA has one slot, and the pager's cache in the place of the others.
 
 use crate::Pc;
 use crate::interrupts::{self, CALL_VECTOR};
+use crate::memory::packed;
 use crate::stubs::{far, stub};
+use core::arch::asm;
 use core::cell::Cell;
 use quartet_abi::boot::DATA_SEGMENT;
 use quartet_abi::{FarPtr, Segment};
@@ -16,7 +20,9 @@ use quartet_kernel::machine::processor::{Registers, Start, Vectors};
 use quartet_kernel::process_id::{MAX_PROCESSES, ProcessId};
 use zerocopy::{Immutable, IntoBytes};
 
+/// As in `switch.asm`.
 const SLOTS: usize = 4;
+/// Those that `switch_stacks` keeps for each process, in its order.
 const OWN_VECTORS: [u8; 7] = [0, 1, 2, 3, 4, CALL_VECTOR, CALL_VECTOR + 1];
 
 /// The stack of a process that has never run, as `switch_stacks` will pop it.
@@ -42,7 +48,8 @@ struct Stack {
 struct Stacks {
     stacks: [Stack; MAX_PROCESSES],
     occupants: [Cell<Option<ProcessId>>; SLOTS],
-    /// The slot that was given out last.
+    /// The lowest slot in use, and the one that was given out last.
+    first_slot: Cell<u8>,
     last_slot: Cell<u8>,
     /// The process for which `enter_swap` is to make room.
     wanted: Cell<ProcessId>,
@@ -61,6 +68,7 @@ static ALL: Stacks = Stacks {
         }
     }; _],
     occupants: [const { Cell::new(None) }; _],
+    first_slot: Cell::new(0),
     last_slot: Cell::new(0),
     wanted: Cell::new(ProcessId::IDLE),
 };
@@ -73,6 +81,8 @@ unsafe extern "fastcall" {
 unsafe extern "C" {
     static process_stacks: u8;
     static process_stacks_end: u8;
+    /// Its address is its value.
+    static SPILL_BYTES: u8;
 }
 
 #[inline(always)]
@@ -80,25 +90,51 @@ fn stack(process: ProcessId) -> &'static Stack {
     &ALL.stacks[process.index()]
 }
 
-pub fn bytes() -> u16 {
+/// The most that a stack holds while its process is not running.
+#[inline(always)]
+pub fn spill_bytes() -> u16 {
+    far(&raw const SPILL_BYTES).offset
+}
+
+/// Of one slot.
+#[inline(always)]
+fn bytes() -> u16 {
     (far(&raw const process_stacks_end).offset - far(&raw const process_stacks).offset)
         / SLOTS as u16
 }
 
+/// Leaves only the last slot, before any is in use. Gives the place and the length of the others.
+#[inline(always)]
+pub fn give_up_slots() -> (FarPtr, u16) {
+    ALL.first_slot.set(SLOTS as u8 - 1);
+    (far(&raw const process_stacks), bytes() * (SLOTS as u16 - 1))
+}
+
 impl Stack {
+    #[inline(always)]
     fn top(&self) -> u16 {
         far(&raw const process_stacks).offset + (u16::from(self.slot.get()) + 1) * bytes()
     }
 
+    #[inline(always)]
     fn occupant(&self) -> &'static Cell<Option<ProcessId>> {
-        &ALL.occupants[usize::from(self.slot.get())]
+        &ALL.occupants[usize::from(self.slot.get()) % SLOTS]
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn set_resident(&self, is_resident: bool) {
         let (near, spill) = (DATA_SEGMENT.at(self.pointer.get() as u16), self.spill.get().at(0));
         let (from, to) = if is_resident { (spill, near) } else { (near, spill) };
-        Pc.copy(from, to, self.top() - near.offset);
+        // The general copy would double the cost of a switch among many processes.
+        // SAFETY: the linker has checked that a stack at a switch fits its spill area. Neither
+        // range wraps, the slot is not in use, and the registers are restored.
+        unsafe {
+            asm!("pushw %si", "pushl {to}", "pushl {from}", "popw %si", "popw %ds", "popw %di", "popw %es",
+                "rep movsl", "movw %ss, %si", "movw %si, %ds", "movw %si, %es", "popw %si",
+                from = in(reg) packed(from), to = in(reg) packed(to),
+                inout("cx") (self.top() - near.offset) / 4 => _, out("edi") _,
+                options(att_syntax));
+        }
         self.is_resident.set(is_resident);
     }
 }
@@ -106,7 +142,7 @@ impl Stack {
 #[inline(never)]
 pub fn prepare(process: ProcessId, parent: ProcessId, spill: Segment, start: Start) {
     // A child is likely to take turns with its parent, so it gets another slot.
-    let next = |slot: u8| (slot + 1) % SLOTS as u8;
+    let next = |slot: u8| ((slot + 1) % SLOTS as u8).max(ALL.first_slot.get());
     let slot = next(ALL.last_slot.get());
     ALL.last_slot.set(if slot == stack(parent).slot.get() { next(slot) } else { slot });
 

@@ -1,8 +1,8 @@
 //! The symbols of `xios/asm`.
 
 use core::ptr::NonNull;
-use quartet_abi::FarPtr;
 use quartet_abi::boot::DATA_SEGMENT;
+use quartet_abi::{FarPtr, Segment};
 use quartet_kernel::machine::processor::Events;
 use volatile::VolatilePtr;
 
@@ -41,10 +41,16 @@ shared!(
     bios_tick: FarPtr
 );
 shared!(bios_int15: FarPtr);
+shared!(driver_text: FarPtr);
+shared!(
+    /// Where the system's vectors are: at 0, unless a console's own are there.
+    system_table: Segment
+);
 shared!(
     /// Null unless there is code in the HMA.
     a20_twin: FarPtr
 );
+shared!(resident_bank: Segment);
 
 /// The far address of something in the data segment.
 pub fn far<T>(pointer: *const T) -> FarPtr {
@@ -68,6 +74,18 @@ pub enum Reason {
     Divide,
     InvalidOpcode,
     SegmentOverrun,
+    #[expect(dead_code, reason = "only the stubs make these, from their vectors' numbers")]
+    HookDone = 0x08,
+    #[expect(dead_code)]
+    KeyChain = 0x09,
+    #[expect(dead_code)]
+    Video = 0x10,
+    #[expect(dead_code)]
+    Disk = 0x13,
+    #[expect(dead_code)]
+    Keys = 0x16,
+    #[expect(dead_code)]
+    Printer = 0x17,
     PlainReturn = 0xfe,
     BiosTick = 0xff,
 }

@@ -1,27 +1,30 @@
 //! The 8253: a 60 Hz tick that still gives the BIOS its 18.2 Hz, and the beeper.
 
-use crate::lock::Locked;
+use crate::lock::{Locked, without_interrupts};
 use crate::port::IoPort;
 use crate::stubs;
 use quartet_abi::system::TICKS_PER_SECOND;
+use quartet_kernel::machine::pc::{TICK_DIVISOR as DIVISOR, TIMER_CLOCK as CLOCK};
 use quartet_kernel::machine::processor::Events;
 
 const COUNTER_0: IoPort = IoPort(0x40);
 const CONTROL: IoPort = IoPort(0x43);
 const SPEAKER_GATE: IoPort = IoPort(0x61);
+const SPEAKER_ON: u8 = 0x03;
 /// A BIOS may time its delays by reading counter 0, which in the other mode runs twice as fast.
 const RATE_GENERATOR: u8 = 0x34;
 const SQUARE_WAVE: u8 = 0x36;
 
-const CLOCK: u32 = 1_193_182;
-/// Rounded down, which leaves a remainder that `tick` makes up for.
-const DIVISOR: u16 = (CLOCK / TICKS_PER_SECOND as u32) as u16;
+const LATCH_COUNT: u8 = 0x00;
+const LATCH_STATUS: u8 = 0xe2;
+const MODE: u8 = 0x3f;
+
 const BEEP_DIVISOR: u16 = (CLOCK / 880) as u16;
 
 struct Timer {
     /// Counts towards the BIOS's next tick, which comes every 65,536.
     bios_phase: u16,
-    /// Counts, times 60, towards our next tick.
+    /// Counts, times 60, towards our next tick: this makes up for the divisor's rounding.
     phase: u32,
     untaken: u8,
 }
@@ -56,7 +59,46 @@ pub fn take_ticks() -> u8 {
     TIMER.with(|timer| core::mem::take(&mut timer.untaken))
 }
 
+#[inline(always)]
+fn count() -> u16 {
+    CONTROL.write(LATCH_COUNT);
+    u16::from_le_bytes([COUNTER_0.read(), COUNTER_0.read()])
+}
+
+pub fn read() -> Option<u16> {
+    without_interrupts(|| {
+        CONTROL.write(LATCH_STATUS);
+        (COUNTER_0.read() & MODE == RATE_GENERATOR).then(count)
+    })
+}
+
+/// The chip does not tell its divisor, but counts down from it. Interrupts are off only for the
+/// last millisecond of the wait. A timer that stands still gives the largest count.
+#[inline(never)]
+pub fn measure() -> u16 {
+    const NEARLY_DONE: u16 = 1200;
+    let (mut last, mut patience) = (u16::MAX, u16::MAX);
+    loop {
+        let found = without_interrupts(|| {
+            loop {
+                let now = count();
+                patience = if now == last { patience - 1 } else { u16::MAX };
+                if now > core::mem::replace(&mut last, now) {
+                    return Some(now);
+                } else if patience == 0 {
+                    return Some(u16::MAX);
+                } else if now > NEARLY_DONE {
+                    return None;
+                }
+            }
+        });
+        if let Some(found) = found {
+            return found;
+        }
+    }
+}
+
 pub fn sound(on: bool) {
     program(2, SQUARE_WAVE, BEEP_DIVISOR);
-    SPEAKER_GATE.write((SPEAKER_GATE.read() & !3) | if on { 3 } else { 0 });
+    SPEAKER_GATE.write((SPEAKER_GATE.read() & !SPEAKER_ON) | if on { SPEAKER_ON } else { 0 });
 }

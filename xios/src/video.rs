@@ -1,19 +1,22 @@
 //! The text display: where its memory is, and its cursor.
 
-use crate::Pc;
 use crate::bios::{self, Registers};
 use crate::memory::BIOS_DATA;
 use crate::port::IoPort;
+use crate::{Pc, stubs};
 use quartet_abi::console::{COLUMNS, Point, ROWS};
-use quartet_abi::{FarPtr, Segment};
+use quartet_abi::{FarPtr, Paragraphs, Segment};
 use quartet_kernel::machine::Memory;
+use quartet_kernel::machine::pc::VIDEO_SERVICE;
 
-const VIDEO_SERVICE: u8 = 0x10;
 const CURSOR_PLACE: FarPtr = BIOS_DATA.at(0x50);
 const CONTROLLER_PORT: FarPtr = BIOS_DATA.at(0x63);
 const CHARACTER_HEIGHT: FarPtr = BIOS_DATA.at(0x85);
 const MONOCHROME_PORT: u16 = 0x3b4;
 const COLOUR_PORT: u16 = 0x3d4;
+
+const MONOCHROME_MODE: u16 = 7;
+const COLOUR_MODE: u16 = 3;
 
 const CURSOR_START: u8 = 0x0a;
 const CURSOR_ADDRESS: u8 = 0x0e;
@@ -30,10 +33,24 @@ pub fn memory() -> Segment {
 
 /// Selects 80 by 25 text. For start-up.
 pub fn start() {
-    let mut registers =
-        Registers { ax: if is_monochrome() { 7 } else { 3 }, ..Registers::default() };
+    let mut registers = Registers {
+        ax: if is_monochrome() { MONOCHROME_MODE } else { COLOUR_MODE },
+        ..Registers::default()
+    };
     // SAFETY: it writes video memory only.
     unsafe { bios::call(VIDEO_SERVICE, &mut registers) };
+}
+
+/// The upper half of an EGA's or a VGA's text memory, which programs for the CGA know nothing of.
+/// An older adapter has the lower half there again, or nothing.
+pub fn hidden_memory() -> Option<Segment> {
+    const HALF: Paragraphs = Paragraphs(0x400);
+    let (shown, hidden) = (memory().at(0), memory().plus(HALF).at(0));
+    let cell = Pc.word(shown);
+    Pc.set_word(hidden, !cell);
+    let exists = (Pc.word(shown), Pc.word(hidden)) == (cell, !cell);
+    Pc.set_word(shown, cell);
+    exists.then_some(hidden.segment)
 }
 
 #[inline(never)]
@@ -64,13 +81,14 @@ pub fn place_cursor(at: Option<Point>, block: bool) {
         CURSOR_ADDRESS,
         (u16::from(at.row) * u16::from(COLUMNS) + u16::from(at.column)).to_be_bytes(),
     );
-    Pc.put(CURSOR_PLACE, &at);
+    Pc.put(stubs::system_table().read().at(CURSOR_PLACE.linear() as u16), &at);
 }
 
-/// Writes on the status line, in white on red.
+/// Writes on the status line.
 pub fn alarm(column: u8, text: &[u8]) {
+    const WHITE_ON_RED: u8 = 0x4f;
     let start = u16::from(ROWS) * u16::from(COLUMNS) + u16::from(column);
     for (cell, &character) in (start..).zip(text) {
-        Pc.set_word(memory().at(cell * 2), u16::from_le_bytes([character, 0x4f]));
+        Pc.set_word(memory().at(cell * 2), u16::from_le_bytes([character, WHITE_ON_RED]));
     }
 }

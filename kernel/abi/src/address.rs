@@ -4,6 +4,8 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 /// Bytes in a paragraph, the unit in which memory is handed out.
 pub const PARAGRAPH: u16 = 16;
+/// What an offset can reach.
+pub const SEGMENT_BYTES: u32 = 0x1_0000;
 
 /// The number of a paragraph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,6 +55,16 @@ impl FarPtr {
 
     pub const fn plus(self, bytes: u16) -> FarPtr {
         self.segment.at(self.offset.wrapping_add(bytes))
+    }
+
+    /// The pointer with the lowest offset to a physical address in the first megabyte.
+    pub const fn near_to(linear: u32) -> FarPtr {
+        Segment((linear / PARAGRAPH as u32) as u16).at(linear as u16 % PARAGRAPH)
+    }
+
+    /// The same address with an offset below 16, from which the most can be reached.
+    pub const fn normalised(self) -> FarPtr {
+        self.segment.plus(Paragraphs(self.offset / PARAGRAPH)).at(self.offset % PARAGRAPH)
     }
 
     /// The physical address.

@@ -1,13 +1,17 @@
 //! What the linker tells the loader, and the loader the kernel. `docs/building.md` has the map.
 
-use crate::{FarPtr, Paragraphs, Segment};
+use crate::fcb::FileName;
+use crate::{Paragraphs, Segment};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+/// What the boot sector loads.
+pub const SYSTEM_FILE: FileName = FileName(*b"QUARTET SYS");
 
 /// The kernel's DS, ES and SS: just above the BIOS's variables.
 pub const DATA_SEGMENT: Segment = Segment(0x0060);
 
 /// Every piece of the kernel starts at this offset. No datum then has a null address, and the
-/// high bank fits segment FFFFh, whose first paragraph is still ROM.
+/// resident bank fits segment FFFFh, whose first paragraph is still ROM.
 pub const ORIGIN: u16 = 0x0010;
 
 /// The argument of the kernel's `startup_main`. It lies on the start-up stack.
@@ -16,7 +20,7 @@ pub const ORIGIN: u16 = 0x0010;
 pub struct BootInfo {
     /// The BIOS's number for the drive from which the system was read.
     pub boot_unit: u8,
-    /// 1 if the high bank is in the HMA, so that A20 must stay on; else 0.
+    /// 1 if the resident bank is in the HMA, so that A20 must stay on; else 0.
     pub hma_used: u8,
     /// The first paragraph after the resident kernel.
     pub free_start: Segment,
@@ -25,22 +29,24 @@ pub struct BootInfo {
     /// The first paragraph of the start-up bank, which ends at `memory_top`.
     pub startup_bank: Segment,
     pub startup_length: Paragraphs,
-    /// The value of CS in the high bank.
-    pub code_segment: Segment,
+    /// The offset at which the resident bank ends.
+    pub resident_end: u16,
     /// The first sector of the partition from which the system was read; 0 on a floppy.
     pub boot_start: u32,
+    pub segments: [Segment; Piece::MAX],
+    /// Where the pages of code are, in what is left of the system file.
+    pub stores: [Segment; 2],
+    pub unused: u16,
 }
 
 /// The table of contents of QUARTET.SYS, at the start of its second sector.
-///
-/// Until the loader has fixed it up, a far pointer to code holds the number of a piece in place
-/// of a segment.
 #[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct Manifest {
-    pub entry: FarPtr,
+    pub entry: u16,
+    pub entry_segment: LinkedSegment,
     pub stack_top: u16,
-    /// Unused pieces are empty.
+    pub stores: [Segment; 2],
     pub pieces: [Piece; Piece::MAX],
 }
 
@@ -53,7 +59,7 @@ pub struct Piece {
     pub stored: Paragraphs,
     /// Its size in memory: the stored part, then zeros.
     pub length: Paragraphs,
-    /// How many words follow the stored part. Each is the offset of a piece number to replace.
+    /// How many words follow the stored part. Each is the offset of a [`LinkedSegment`].
     pub fixups: u16,
 }
 
@@ -61,10 +67,26 @@ impl Piece {
     pub const DATA: usize = 0;
     /// The bank that the kernel frees once it runs.
     pub const STARTUP: usize = 1;
-    /// The bank that goes into the HMA if there is one. The low banks follow.
-    pub const HIGH: usize = 2;
-    pub const MAX: usize = 6;
+    /// The gates and the code that is never paged. It goes into the HMA if there is one.
+    pub const RESIDENT: usize = 2;
+    pub const MAX: usize = 3;
 }
 
-assert_layout!(BootInfo, 16, free_start @ 2, boot_start @ 12);
-assert_layout!(Manifest, 54, pieces @ 6);
+/// The segment of a far pointer to code, as the linker leaves it: a piece, and how many paragraphs
+/// below that.
+#[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable)]
+#[repr(transparent)]
+pub struct LinkedSegment(pub u16);
+
+impl LinkedSegment {
+    pub const fn below(piece: usize, paragraphs: u16) -> LinkedSegment {
+        LinkedSegment(paragraphs << 2 | piece as u16)
+    }
+
+    pub const fn among(self, segments: &[Segment; Piece::MAX]) -> Segment {
+        Segment(segments[self.0 as usize & 3].0 - (self.0 >> 2))
+    }
+}
+
+assert_layout!(BootInfo, 28, free_start @ 2, boot_start @ 12);
+assert_layout!(Manifest, 34, pieces @ 10);

@@ -145,6 +145,9 @@ macro_rules! call_table {
             202 P_SUBMIT p_submit "Give the console's shell a job to run next (Quartet's own)";
             210 S_PORT s_port "Describe a serial port, or set its speed (Quartet's own)";
             211 F_PASSWD_PARENT f_passwd "Set the default password, and the parent's too (Quartet's own)";
+            220 P_FIND p_find "Say which file a command line would run (Quartet's own)";
+            221 P_UNDER p_under "Set the caller's personality, and get the last (Quartet's own)";
+            240 S_TRACE s_trace "Get or set the console's call trace (Quartet's own)";
         }
     };
 }

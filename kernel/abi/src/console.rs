@@ -19,6 +19,8 @@ bitflags! {
         const NO_CONTROL_C = 0x0008;
         const NO_CONTROL_O = 0x0080;
         const ESCAPE_ENDS_LINE = 0x0400;
+        /// Quartet's own: Ctrl-C ends a program that has long left an earlier one unread.
+        const CONTROL_C_INSISTS = 0x8000;
     }
 }
 
@@ -127,7 +129,31 @@ pub struct VirtualScreen {
     reserved_44: [u8; 8],
     /// While it is not 0, the window is not redrawn.
     pub semaphore: u8,
-    reserved_53: u8,
+    pub suspension: Suspension,
+}
+
+impl VirtualScreen {
+    /// Its rows: one more than usual while a DOS program has the status line's too.
+    pub fn height(&self) -> u8 {
+        ROWS + u8::from(self.size.row > ROWS)
+    }
+
+    /// The nearest point that is on this screen.
+    pub fn clamp(&self, point: Point) -> Point {
+        Point::new(point.row.min(self.height() - 1), point.column.min(COLUMNS - 1))
+    }
+}
+
+/// Which of a console's DOS programs are taken to write to video memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromBytes, IntoBytes, Immutable)]
+#[repr(transparent)]
+pub struct Suspension(u8);
+
+impl Suspension {
+    /// Those that show signs of it.
+    pub const AUTOMATIC: Suspension = Suspension(0);
+    pub const ALWAYS: Suspension = Suspension(1);
+    pub const NEVER: Suspension = Suspension(2);
 }
 
 /// The window data block that WW_POINTER locates.

@@ -1,7 +1,7 @@
 //! F_DOS: files by path and handle. DS:DX points to one of the blocks below, whose first word is
 //! the subfunction. A negative AX is an error, under DOS's number for it.
 
-use crate::FarPtr;
+use crate::{Drive, FarPtr};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 pub const GET_DPB: u16 = 0;
@@ -40,6 +40,22 @@ pub mod ioctl {
     pub const IS_DRIVE_REMOTE: u16 = 9;
     pub const IS_HANDLE_REMOTE: u16 = 10;
 }
+
+/// What F_DOS gives in AX for some of its errors: DOS's number, negated.
+pub mod failure {
+    pub const NO_PATH: i16 = -3;
+    pub const ACCESS_DENIED: i16 = -5;
+    pub const NO_MEMORY: i16 = -8;
+    pub const BAD_DRIVE: i16 = -15;
+    pub const DIRECTORY_IN_USE: i16 = -16;
+    pub const WRITE_PROTECTED: i16 = -19;
+    pub const NOT_READY: i16 = -21;
+    pub const UNKNOWN_MEDIA: i16 = -26;
+}
+
+pub const FIRST_FLOATING: Drive = Drive(b'N' - b'A');
+/// A floating drive beyond P:, which stands for the directory in which a command was found.
+pub const LOAD_DRIVE: Drive = Drive(Drive::COUNT);
 
 /// Bytes in a directory's path, without drive and first backslash but with its final zero.
 pub const MAX_DIRECTORY: usize = 64;

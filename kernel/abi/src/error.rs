@@ -45,6 +45,13 @@ pub enum Error {
     IllegalAuxiliary = 43,
     /// CP/M-86 Plus's, which has the number 42 there: the loader's callers get that.
     BadRsx = 44,
+    /// The shell tells these four about a COM or EXE file. Programs get `BadLoad` or `NoMemory`.
+    BadDosProgram = 47,
+    NotFor8086 = 48,
+    OverDosLimit = 49,
+    NoSystemFile = 50,
+    /// Ctrl-C while a DOS program reads a line.
+    Interrupted = 51,
 }
 
 /// What AX holds when a call fails.

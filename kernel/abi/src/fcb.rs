@@ -13,6 +13,10 @@ pub const END_OF_TEXT: u8 = 0x1A;
 pub const EXTENT_RECORDS: u8 = 128;
 /// Records in the largest file, of 32 MiB.
 pub const MAX_RECORDS: u32 = 1 << 18;
+/// The most records that one call moves or locks.
+pub const MOST_AT_ONCE: u8 = 128;
+/// In an FCB's CR, asks F_OPEN for the count of bytes in the last record.
+pub const ASK_BYTE_COUNT: u8 = 0xFF;
 /// In a name, an extent or a drive, matches anything.
 pub const WILDCARD: u8 = b'?';
 /// Added to an FCB's drive code, makes a call one about a subdirectory.
@@ -20,7 +24,8 @@ pub const FOLDER_BIT: u8 = 0x80;
 
 const EXTENTS_PER_MODULE: u16 = 32;
 const MODULES: u16 = 64;
-const ATTRIBUTE_BIT: u8 = 0x80;
+/// Of each character of a name.
+pub const ATTRIBUTE_BIT: u8 = 0x80;
 
 /// Eight characters of name and three of type, padded with blanks. The top bits are [`Attributes`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromBytes, IntoBytes, Immutable)]
@@ -51,6 +56,8 @@ bitflags! {
 }
 
 impl FileName {
+    /// The characters before the type.
+    pub const STEM: usize = 8;
     pub const BLANK: FileName = FileName([b' '; 11]);
     pub const ANY: FileName = FileName([WILDCARD; 11]);
 
@@ -70,7 +77,7 @@ impl FileName {
     /// The character that carries one attribute.
     #[inline(always)]
     const fn carrier(attribute: Attributes) -> usize {
-        (Attributes::F1.bits().ilog2() - attribute.bits().ilog2()) as usize
+        (attribute.bits().leading_zeros() - Attributes::F1.bits().leading_zeros()) as usize
     }
 
     /// Tests one attribute.

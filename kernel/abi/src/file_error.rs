@@ -1,5 +1,8 @@
 //! Why a file call did not succeed.
 
+/// What AL holds after [`Fault::Unsuccessful`], and after a fault that is given in AH.
+pub const UNSUCCESSFUL: u8 = Fault::Unsuccessful as u8;
+
 /// A *logical* fault is an ordinary answer, given in AL. The others are the manuals' physical and
 /// extended errors, which follow the error mode and are given in AH. The low four bits of a value
 /// are its code; several causes can share one.

@@ -78,12 +78,26 @@ pub struct CpmFormat {
     pub directory_entries: u16,
 }
 
+/// What the CP/M formats of some other machines have, and none of the PC's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Oddities {
+    /// Blocks after the directory's that no file may have.
+    pub spare_blocks: u8,
+    /// A directory entry uses only a part of its map: all of it, halved this many times.
+    pub map_halvings: u8,
+}
+
+impl Oddities {
+    pub const NONE: Oddities = Oddities { spare_blocks: 0, map_halvings: 0 };
+}
+
 /// A bootable sector must end in 55h AAh, so ours hold this mark and then the format byte.
 pub const BOOT_MARK: [u8; 7] = *b"QUARTET";
 pub const BOOT_MARK_OFFSET: u16 = 502;
 /// DOS lays out nine sectors even on a track of which it will use eight.
 pub const SHORTEST_DOS_TRACK: u8 = 9;
 /// Personal CP/M-86 marks its 360K format with either of two bytes.
+const USUAL_360K_BYTE: u8 = 0x10;
 const OTHER_360K_BYTE: u8 = 0x40;
 
 use TrackOrder::{Alternating, OutAndBack};
@@ -111,7 +125,7 @@ const fn cpm(
 pub const CPM_FORMATS: &[CpmFormat] = &[
     cpm("pc160", 0x00, Geometry::new(40, 1, 8, Alternating), 1, 3, 156, 64),
     cpm("pc320", 0x01, Geometry::new(40, 2, 8, OutAndBack), 1, 4, 158, 64),
-    cpm("pc360", 0x10, Geometry::new(40, 2, 9, Alternating), 4, 4, 171, 64),
+    cpm("pc360", USUAL_360K_BYTE, Geometry::new(40, 2, 9, Alternating), 4, 4, 171, 64),
     cpm("pc720", 0x11, Geometry::new(80, 2, 9, Alternating), 4, 4, 351, 256),
     cpm("pc720-144feat", 0x48, Geometry::new(80, 2, 9, OutAndBack), 2, 4, 355, 256),
     cpm("pc1200", 0x0C, Geometry::new(80, 2, 15, OutAndBack), 2, 5, 296, 256),
@@ -120,7 +134,7 @@ pub const CPM_FORMATS: &[CpmFormat] = &[
 
 impl CpmFormat {
     pub fn with_format_byte(byte: u8) -> Option<&'static CpmFormat> {
-        let byte = if byte == OTHER_360K_BYTE { 0x10 } else { byte };
+        let byte = if byte == OTHER_360K_BYTE { USUAL_360K_BYTE } else { byte };
         CPM_FORMATS.iter().find(|format| format.format_byte == byte)
     }
 

@@ -17,25 +17,35 @@ macro_rules! assert_layout {
 
 pub mod address;
 pub mod boot;
+pub mod bpb;
 pub mod call;
 pub mod cmd;
 pub mod console;
+pub mod cpm80;
 pub mod dos;
+pub mod dos_calls;
+pub mod dos_settings;
 pub mod dpb;
 pub mod drive;
+pub mod driver;
 pub mod error;
 pub mod fcb;
 pub mod file_error;
 pub mod formats;
+pub mod host;
 pub mod memory;
+pub mod pages;
 pub mod partition;
 pub mod personality;
+pub mod probe;
 pub mod process;
+pub mod psp;
 pub mod queue;
 pub mod raw_disk;
 pub mod shell;
 pub mod system;
 pub mod time;
+pub mod trace;
 
 pub use address::{FarPtr, Paragraphs, Segment};
 pub use drive::{Drive, User};

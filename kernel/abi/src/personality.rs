@@ -35,6 +35,7 @@ impl Personality {
 
     /// What S_BDOSVER answers.
     pub const fn version(self) -> u16 {
-        [0x1460, 0x1031, 0x1022][self as usize]
+        const VERSIONS: &[u16; 3] = &[0x1460, 0x1031, 0x1022];
+        VERSIONS[self as usize]
     }
 }

@@ -80,6 +80,8 @@ bitflags! {
         const NO_SYSTEM_DRIVE = 0x0008;
         const CONTROL_C_TYPED = 0x0010;
         const CONTROL_C_KEEPS = 0x0020;
+        /// The kernel's own: the interrupt vectors in place may be another console's.
+        const CHECK_VECTORS = 0x0080;
     }
 }
 

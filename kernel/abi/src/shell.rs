@@ -16,6 +16,10 @@ pub mod variable {
     pub const FOREGROUND_SHARE: u8 = 194;
     /// Not 0 if the caller's output does not reach the screen. It cannot be set.
     pub const IS_REDIRECTED: u8 = 195;
+    /// Not 0 if the caller's next input comes from a file or a job. It cannot be set.
+    pub const HAS_INPUT: u8 = 200;
+    /// The `DosSettings` of the caller's console.
+    pub const DOS_SETTINGS: u8 = 210;
 
     /// The second byte of the argument, to set the variable from the bytes after it.
     pub const SET: u8 = 0xff;
@@ -31,7 +35,7 @@ pub mod search {
 }
 
 /// The types of file that a bare name can mean.
-pub const COMMAND_TYPES: [[u8; 3]; 2] = [*b"CMD", *b"SUB"];
+pub const COMMAND_TYPES: [[u8; 3]; 4] = [*b"CMD", *b"SUB", *b"COM", *b"EXE"];
 
 /// The longest command. Its tail then fits the base page, with a count and a zero.
 pub const MAX_COMMAND: usize = 127;

@@ -25,7 +25,10 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let in_the_way = self.locks.opens.iter().any(|open| {
             self.is_for(open, user, name)
                 && (open.process != request.caller.process
-                    || matches!(open.mode, Mode::Unlocked | Mode::ReadOnly | Mode::Handle(..)))
+                    || match open.mode {
+                        Mode::Handle(_, sharing) => !sharing.gives_way_to(request),
+                        mode => matches!(mode, Mode::Unlocked | Mode::ReadOnly),
+                    })
         });
         if in_the_way {
             return Err(Fault::FileOpen);
@@ -35,16 +38,18 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     }
 
     /// Commits the caller's open files that match, and takes them from it. Gives the file whose
-    /// extended lock is to stay.
+    /// extended lock or handles are to stay.
     pub(super) fn withdraw(&mut self, request: &Request, user: User) -> Result<Option<FileId>> {
         let mut kept = None;
         for index in (0..self.locks.opens.len()).rev() {
             let open = self.locks.opens[index];
             if self.is_for(&open, user, &request.fcb.name) {
                 self.commit(open.file)?;
-                if open.mode == Mode::Extended && request.f5 {
+                let is_handle = matches!(open.mode, Mode::Handle(..));
+                if (open.mode == Mode::Extended || is_handle) && request.f5 {
                     kept = Some(open.file);
-                } else if open.count == 0 || request.laxity.contains(Laxity::UNCHECKED) {
+                } else if is_handle || open.count == 0 || request.laxity.contains(Laxity::UNCHECKED)
+                {
                     self.release(index);
                 } else {
                     self.locks.opens[index].mode = Mode::Purged;
@@ -61,7 +66,12 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         Ok(kept)
     }
 
-    fn end_change(&mut self, kept: Option<FileId>, file: &mut File, name: &FileName) -> Result {
+    pub(super) fn end_change(
+        &mut self,
+        kept: Option<FileId>,
+        file: &mut File,
+        name: &FileName,
+    ) -> Result {
         if let Some(id) = kept {
             self.store.open(file.user, name, file)?;
             self.store.files[id.index()] = *file;
@@ -128,7 +138,6 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         self.drop_xfcbs(file.user, &name)?;
         name.set_attributes(file.name.attributes());
         self.store.relabel(&mut file, &name, None)?;
-        self.rename_xfcb(file.user, &file.name, &name)?;
         self.end_change(kept, &mut file, &name)
     }
 

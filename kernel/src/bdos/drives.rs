@@ -1,5 +1,11 @@
 //! Calls about drives.
+//!
+//! No process may reset, lock or protect a drive on which another has a claim: an open file, or
+//! what DRV_ACCESS or DRV_LOCK gave it.
 
+use core::mem::offset_of;
+
+use quartet_abi::cmd::BasePage;
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr};
 
@@ -9,10 +15,10 @@ use super::store::{DriveSet, Result};
 use super::{FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
-use crate::process_id::{MAX_PROCESSES, ProcessId};
+use crate::process_id::ProcessId;
 
 /// Of the DMA buffer in a base page.
-const DEFAULT_DMA_OFFSET: u16 = 0x80;
+const DEFAULT_DMA_OFFSET: u16 = offset_of!(BasePage, tail_length) as u16;
 /// In DL, asks DRV_FLUSH to empty the cache as well.
 const PURGE: u8 = 0xFF;
 
@@ -63,7 +69,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
                 && self.is_live(open)
         });
         with_file.map(|open| open.process).or_else(|| {
-            let mut processes = (0..MAX_PROCESSES as u8).map(ProcessId);
+            let mut processes = ProcessId::all();
             processes
                 .find(|&process| process != except && self.locks.drives_of(process).contains(drive))
         })

@@ -51,6 +51,10 @@ pub enum FileCall {
     DrvGetlabel,
     SDisk,
     FDos,
+    /// F_DOS for the DOS layer: by path, by an FCB's name, and to read or write.
+    Int21,
+    Int21Fcb,
+    Int21Transfer,
 }
 
 impl FileCall {
@@ -61,6 +65,15 @@ impl FileCall {
     pub(super) fn moves_records(self) -> bool {
         use FileCall::*;
         matches!(self, FRead | FWrite | FReadrand | FWriterand | FWritezf)
+    }
+
+    /// Those that shut the windows on the cache only if they must.
+    pub(super) fn keeps_windows(self) -> bool {
+        self.moves_records() || self == FileCall::Int21Transfer
+    }
+
+    pub(super) fn is_int21(self) -> bool {
+        self as u8 >= FileCall::Int21 as u8
     }
 
     pub(super) fn takes_open_fcb(self) -> bool {
@@ -104,7 +117,7 @@ pub struct Caller {
 impl Caller {
     /// The same as `default()`, for statics.
     pub const NEW: Caller = Caller {
-        process: ProcessId(0),
+        process: ProcessId::IDLE,
         drive: Drive(0),
         user: User(0),
         personality: Personality::Concurrent,

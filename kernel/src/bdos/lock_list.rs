@@ -1,4 +1,8 @@
 //! Who has which file open, and how.
+//!
+//! An item is one process's hold on a file. All items for a file share one place in the store's
+//! table, so each holder sees what the others have written. That place is free when no item names
+//! it.
 
 use heapless::Vec;
 use quartet_abi::fcb::FileName;
@@ -126,11 +130,15 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
     /// Makes sure of room for another item and its file, and gives the file's place.
     pub(super) fn make_room(&mut self, process: ProcessId) -> Result<FileId> {
+        self.make_room_within(process, OPEN_LIMIT)
+    }
+
+    pub(super) fn make_room_within(&mut self, process: ProcessId, limit: usize) -> Result<FileId> {
         loop {
             let own = self.locks.opens.iter().filter(|open| open.process == process).count();
             let free = self.locks.unused_file().filter(|_| !self.locks.opens.is_full());
             let refusal = match free {
-                _ if own >= OPEN_LIMIT => Fault::OpenLimit,
+                _ if own >= limit => Fault::OpenLimit,
                 Some(file) => return Ok(file),
                 None => Fault::LockListFull,
             };

@@ -22,7 +22,7 @@ mod store;
 mod units;
 mod window;
 
-pub(crate) use dos::{Channel, DEVICE_REPLY};
+pub use dos::{Channel, DEVICE_REPLY, error_number, layer, spell};
 pub use interface::{Caller, Failure, FileCall, FileError, Reply};
 use lock_list::LockList;
 pub(crate) use lock_list::OPEN_LIMIT;
@@ -32,8 +32,9 @@ pub use quartet_abi::formats;
 use quartet_abi::{Drive, FarPtr, Paragraphs, Segment, User};
 pub(crate) use record_locks::LOCK_LIMIT;
 use request::Request;
-use store::{DriveSet, Result, Store, Workspace};
-pub(crate) use store::{LOAD_DRIVE, ProcessFiles};
+pub use store::{Description, DosAttributes, FatEntry, is_forbidden};
+use store::{DriveSet, FileId, Result, Store};
+pub(crate) use store::{LOAD_DRIVE, Place, ProcessFiles, folder_in_map};
 use window::Window;
 
 use crate::machine::Memory;
@@ -43,21 +44,28 @@ use crate::process_id::ProcessId;
 pub struct FileSystem<M, D> {
     reading: Window,
     writing: Window,
+    byte_windows: dos::ByteWindows,
     locks: LockList,
     store: Store<M, D>,
 }
 
 impl<M: Memory, D: Disks> FileSystem<M, D> {
-    /// The far memory that [`start`](Self::start) must be given.
-    pub const WORKSPACE: Paragraphs = Workspace::SIZE;
+    /// Enough far memory for [`start`](Self::start) on any machine.
+    pub const WORKSPACE: Paragraphs = Store::<M, D>::LARGEST_WORKSPACE;
 
     pub const fn new(memory: M, disks: D) -> Self {
         FileSystem {
             reading: Window::SHUT,
             writing: Window::SHUT,
+            byte_windows: dos::ByteWindows::new(),
             locks: LockList::new(),
             store: Store::new(memory, disks),
         }
+    }
+
+    /// The far memory that [`start`](Self::start) must be given on this machine.
+    pub fn workspace_size(&mut self) -> Paragraphs {
+        self.store.workspace_size()
     }
 
     /// Finds the floppy drives and the RAM disk, but reads nothing.
@@ -77,7 +85,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let mut request = Request::new(caller, function, argument);
         request.load(&self.store.memory);
         self.choose_drive(&mut request);
-        if !function.moves_records() {
+        if !function.keeps_windows() {
             self.shut_windows();
         }
         let outcome = self.dispatch(&mut request);
@@ -138,7 +146,9 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             FileCall::DrvFree => self.drv_free(request),
             FileCall::DrvFlush => self.drv_flush(request),
             FileCall::DrvLock => self.drv_lock(request),
-            FileCall::FDos => self.f_dos(request),
+            FileCall::FDos | FileCall::Int21 | FileCall::Int21Fcb | FileCall::Int21Transfer => {
+                self.f_dos(request)
+            }
             FileCall::SDisk => self.s_disk(request),
             FileCall::DrvUnlock => self.drv_unlock(request),
         }
@@ -154,9 +164,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         while let Some(index) = self.locks.first_of(caller.process) {
             let file = self.locks.opens[index].file;
             if let Err(fault) = self.commit_or_abandon(file) {
-                let file = &self.store.files[file.index()];
-                let error = FileError::Fault(fault);
-                outcome = Err(Failure { error, drive: file.drive, name: Some(file.name) });
+                outcome = Err(self.failure_of(file, fault));
             }
             self.release(index);
         }
@@ -168,14 +176,24 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         self.locks.first_of(process).is_some() || self.locks.drives_of(process) != DriveSet::NONE
     }
 
-    /// Saves all that can be saved, before a restart.
-    pub fn flush_all(&mut self) {
+    /// Saves all that can be saved, before a restart, and reports the last failure.
+    pub fn flush_all(&mut self) -> core::result::Result<(), Failure> {
         self.store.begin(self.store.now);
         self.shut_windows();
+        let mut outcome = Ok(());
         for index in 0..self.locks.opens.len() {
-            // The file stays unsaved, and its owner hears of it at the next close.
-            let _ = self.commit(self.locks.opens[index].file);
+            let file = self.locks.opens[index].file;
+            if let Err(fault) = self.commit(file) {
+                outcome = Err(self.failure_of(file, fault));
+            }
         }
+        outcome
+    }
+
+    #[inline(never)]
+    fn failure_of(&self, file: FileId, fault: Fault) -> Failure {
+        let file = &self.store.files[file.index()];
+        Failure { error: FileError::Fault(fault), drive: file.drive, name: Some(file.name) }
     }
 
     /// The open files, numbered from 0 without gaps.

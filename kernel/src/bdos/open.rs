@@ -3,7 +3,9 @@
 //! That way is the file's name, so a copy of an FCB is as good as the original, and a file that
 //! was closed or put aside can be opened again unasked. The checksum says whether an FCB may.
 
-use quartet_abi::fcb::{Attributes, FileName, LabelOptions, Protection, RECORD};
+use quartet_abi::fcb::{
+    ASK_BYTE_COUNT, ATTRIBUTE_BIT, Attributes, FileName, LabelOptions, Protection, RECORD,
+};
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Personality, User};
 use zerocopy::transmute;
@@ -15,8 +17,9 @@ use super::store::{File, FileId, Result, folder_in_map};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
-/// In CR, asks F_OPEN for the count of bytes in the last record.
-const WANTS_BYTE_COUNT: u8 = 0xFF;
+/// Set in the checksum of an FCB whose seal is [`Seal::Reading`].
+const READING_BIT: u8 = 1 << READING_SHIFT;
+const READING_SHIFT: u8 = 7;
 const FILE_ID_BYTES: usize = 2;
 
 /// What an FCB's checksum entitles it to.
@@ -41,13 +44,14 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let disk = u32::from(self.store.volume.generation) << 4 | u32::from(request.drive.0);
         let name = a ^ b.rotate_left(1) ^ c.rotate_left(2);
         let map = d ^ e.rotate_left(1) ^ f.rotate_left(2) ^ g.rotate_left(3);
-        // Never 0, which an FCB that was never opened is likely to hold; bit 7 is the seal.
+        // Never 0, which an FCB that was never opened is likely to hold; the top bit is the seal.
         (name.wrapping_add(map).wrapping_add(disk) % 127) as u8 + 1
     }
 
     pub(super) fn seal(&self, request: &mut Request, seal: Seal) {
         if request.is_concurrent() {
-            request.fcb.checksum = self.checksum(request) | u8::from(seal == Seal::Reading) << 7;
+            request.fcb.checksum =
+                self.checksum(request) | u8::from(seal == Seal::Reading) << READING_SHIFT;
         }
     }
 
@@ -57,7 +61,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         }
         match request.fcb.checksum ^ self.checksum(request) {
             0 => Seal::Writing,
-            0x80 => Seal::Reading,
+            READING_BIT => Seal::Reading,
             _ => Seal::Broken,
         }
     }
@@ -244,7 +248,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         }
         self.activate(request, index);
         let file = &self.store.files[id.index()];
-        if request.fcb.current_record == WANTS_BYTE_COUNT {
+        if request.fcb.current_record == ASK_BYTE_COUNT {
             request.fcb.current_record = (file.size % u32::from(RECORD)) as u8;
         }
         if request.fcb.extent == 0 && self.store.volume.label.contains(LabelOptions::STAMP_ACCESS) {
@@ -374,7 +378,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
 pub fn upper_case(name: &mut FileName) {
     for byte in &mut name.0 {
-        if (*byte & 0x7F).is_ascii_lowercase() {
+        if (*byte & !ATTRIBUTE_BIT).is_ascii_lowercase() {
             *byte -= b'a' - b'A';
         }
     }

@@ -87,7 +87,8 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     pub(super) fn password_mode(&mut self, user: User, name: &FileName) -> Result<Protection> {
         let mut cursor = Cursor::at(0);
         let found = self.find_xfcb(&mut cursor, user, name)?;
-        Ok(Protection::from_bits_truncate(if found { cursor.entry.extent } else { 0 }))
+        let xfcb: &Xfcb = transmute_ref!(&cursor.entry);
+        Ok(Protection::from_bits_truncate(if found { xfcb.mode } else { 0 }))
     }
 
     pub(super) fn drop_xfcbs(&mut self, user: User, pattern: &FileName) -> Result {
@@ -95,16 +96,6 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         while self.find_xfcb(&mut cursor, user, pattern)? {
             self.store.erase_entry(&mut cursor)?;
             self.show_protection(user, &cursor.entry.name, Protection::empty())?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn rename_xfcb(&mut self, user: User, old: &FileName, new: &FileName) -> Result {
-        let mut cursor = Cursor::at(0);
-        if self.find_xfcb(&mut cursor, user, old)? {
-            cursor.entry.name = *new;
-            cursor.entry.name.set_attributes(Attributes::empty());
-            self.store.write_entry(cursor.index(), &cursor.entry)?;
         }
         Ok(())
     }

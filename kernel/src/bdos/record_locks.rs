@@ -56,6 +56,10 @@ impl RecordLocks {
         if self.0.iter().any(forbids) { Err(Fault::RecordLocked) } else { Ok(()) }
     }
 
+    pub fn any_on(&self, file: FileId) -> bool {
+        self.0.iter().any(|lock| lock.file == file)
+    }
+
     pub fn release_all(&mut self, process: ProcessId, file: FileId) {
         self.cut_out(process, file, &(0..u32::MAX));
     }

@@ -1,7 +1,12 @@
 //! One call: its arguments copied in, the rules of its caller, and its results copied out.
+//!
+//! Handlers work on the copy of the FCB. `finish` writes back only the part that the call may
+//! change, since a program's FCB may be shorter than ours.
+
+use core::mem::offset_of;
 
 use bitflags::bitflags;
-use quartet_abi::fcb::{Attributes, EXTENT_RECORDS, FOLDER_BIT, Fcb, WILDCARD};
+use quartet_abi::fcb::{Attributes, FOLDER_BIT, Fcb, MOST_AT_ONCE, WILDCARD};
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, Personality, Segment};
 use zerocopy::IntoBytes;
@@ -11,9 +16,9 @@ use super::{Caller, Failure, FileCall, FileError, Reply};
 use crate::machine::Memory;
 use crate::process_id::ProcessId;
 
-pub const RANDOM_FIELD: u16 = core::mem::offset_of!(Fcb, random) as u16;
-const NAME_END: u16 = core::mem::offset_of!(Fcb, extent) as u16;
-const MAP_END: u16 = core::mem::offset_of!(Fcb, current_record) as u16;
+pub const RANDOM_FIELD: u16 = offset_of!(Fcb, random) as u16;
+const NAME_END: u16 = offset_of!(Fcb, extent) as u16;
+const MAP_END: u16 = offset_of!(Fcb, current_record) as u16;
 /// The rest of an FCB's first byte is ignored, but for a search's wildcard.
 const DRIVE_CODE_MASK: u8 = 0x1F;
 
@@ -117,7 +122,7 @@ impl<'a> Request<'a> {
 
     /// The records that the call is to move or lock.
     pub fn count(&self) -> u8 {
-        self.caller.multisector.clamp(1, EXTENT_RECORDS)
+        self.caller.multisector.clamp(1, MOST_AT_ONCE)
     }
 
     pub fn answer(&mut self, ax: u16) -> Result {

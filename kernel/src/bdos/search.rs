@@ -1,7 +1,10 @@
 //! Calls that only look at a directory.
+//!
+//! A search keeps its place in its [`super::Caller`] and holds nothing, so others may change the
+//! directory between two calls. A change of disk ends it.
 
 use quartet_abi::fcb::{
-    DirectoryEntry, FOLDER_BIT, FileName, MAX_RECORDS, Sfcb, SfcbSlot, WILDCARD,
+    DirectoryEntry, FOLDER_BIT, FileName, MAX_RECORDS, RECORD, Sfcb, SfcbSlot, WILDCARD,
 };
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, User};
@@ -13,7 +16,7 @@ use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
 const ENTRY: u16 = size_of::<DirectoryEntry>() as u16;
-const ENTRIES_PER_RECORD: u16 = 4;
+const ENTRIES_PER_RECORD: u16 = RECORD / ENTRY;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Scope {
@@ -167,7 +170,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let memory = &self.store.memory;
         memory.put(dma, &cursor.entry);
         memory.fill_words(dma.plus(ENTRY), u16::from_le_bytes([DirectoryEntry::FREE; 2]), ENTRY);
-        memory.put(dma.plus(3 * ENTRY), &sfcb);
+        memory.put(dma.plus((ENTRIES_PER_RECORD - 1) * ENTRY), &sfcb);
         Ok(())
     }
 

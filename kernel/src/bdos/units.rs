@@ -1,13 +1,14 @@
-//! Drives as hardware: S_DISK, and two letters on one floppy drive.
+//! Drives as hardware: S_DISK, DOS drivers, and two letters on one floppy drive.
 
-use quartet_abi::Drive;
-use quartet_abi::file_error::Fault;
+use quartet_abi::driver::Packet;
+use quartet_abi::file_error::{Fault, UNSUCCESSFUL};
 use quartet_abi::raw_disk::{DiskRequest, Operation};
+use quartet_abi::{Drive, FarPtr, Segment};
 
 use super::drives::all_drives;
 use super::request::Request;
-use super::store::{DriveSet, Result};
-use super::{FileCall, FileSystem};
+use super::store::{Description, DriveSet, Result};
+use super::{Caller, FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, Unit};
 
@@ -18,12 +19,50 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         self.store.find_partitions();
     }
 
+    /// For the host tool: makes a drive of a whole hard disk, with the layout that it is told.
+    pub fn mount_as(&mut self, drive: Drive, unit: Unit, description: &Description) -> Result {
+        self.store.mount_as(drive, unit, description)
+    }
+
+    /// For the host tool: a number that tells the caller's current directory from all others.
+    pub fn current_folder(&self, caller: &Caller) -> u16 {
+        self.store.current(caller.process, caller.drive).0
+    }
+
+    pub fn free_letters(&self) -> impl Iterator<Item = Drive> {
+        self.store.free_letters()
+    }
+
+    pub fn add_driver_drive(&mut self, header: FarPtr, unit: u8, bpb: FarPtr, is_fixed: bool) {
+        self.store.add_driver_drive(header, unit, bpb, is_fixed);
+    }
+
+    /// Drivers are not reentrant, and may call the BIOS, so all calls to them go through here.
+    pub fn call_driver(&mut self, header: FarPtr, packet: &mut Packet) {
+        self.store.call_driver(header, packet);
+    }
+
+    #[inline(always)]
+    pub fn start_driver(&mut self, header: FarPtr, packet: &mut Packet, text: FarPtr) -> u16 {
+        self.store.start_driver(header, packet, text)
+    }
+
     /// The drive that begins at a sector of a unit.
     pub fn drive_at(&self, unit: Unit, start: u32) -> Option<Drive> {
         all_drives().find(|&drive| {
             let volume = self.store.volume_of(drive);
             volume.unit() == Some(unit) && volume.area.start == start
         })
+    }
+
+    /// `table` has a `Placement` for each drive.
+    pub fn place_drives(&mut self, table: Segment) {
+        self.store.place_drives(table);
+    }
+
+    /// Whether any file has been written since it was last closed.
+    pub fn has_unsaved_files(&self) -> bool {
+        self.store.files.iter().any(|file| file.is_unsaved_on(self.store.volume_of(file.drive)))
     }
 
     /// Fails if the call needs the disk that is out of a shared drive. The one in there is then
@@ -67,7 +106,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let mut block: DiskRequest = self.store.memory.get(request.argument);
         if let Err(fault) = self.serve_raw(request, &mut block) {
             request.denied_by = None;
-            return request.answer(u16::from_le_bytes([Fault::Unsuccessful as u8, fault as u8]));
+            return request.answer(u16::from_le_bytes([UNSUCCESSFUL, fault as u8]));
         }
         Ok(())
     }
@@ -133,7 +172,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     }
 
     /// Makes sure that only the caller uses the drives, and saves what it has written to them.
-    fn claim(&mut self, request: &mut Request, drives: DriveSet) -> Result {
+    pub(super) fn claim(&mut self, request: &mut Request, drives: DriveSet) -> Result {
         let process = request.caller.process;
         if all_drives()
             .any(|drive| drives.contains(drive) && self.user_of(drive, process).is_some())

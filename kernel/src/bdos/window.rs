@@ -21,8 +21,9 @@ const RECORD_COUNT: u16 = offset_of!(Fcb, record_count) as u16;
 /// An FCB up to its map: drive, name, extent, checksum and, last of all, record count.
 type Head = [u32; 4];
 
-/// The last offset at which an FCB does not wrap round its segment.
+/// The last offsets at which an FCB, and a record, do not wrap round their segment.
 const LAST_FCB: u16 = u16::MAX - CURRENT_RECORD;
+const LAST_DMA: u16 = RECORD.wrapping_neg();
 
 pub struct Window {
     /// Of the caller that it was opened for.
@@ -40,7 +41,7 @@ pub struct Window {
 /// All of a caller that decides what an FCB means. The four bytes are neighbours, and load as one.
 #[inline(always)]
 fn context(caller: &Caller) -> u32 {
-    u32::from_le_bytes([caller.process.0, caller.drive.0, caller.user.0, caller.multisector])
+    u32::from_le_bytes([caller.process.number(), caller.drive.0, caller.user.0, caller.multisector])
 }
 
 impl Window {
@@ -60,13 +61,12 @@ impl Window {
         if self.next >= self.limit
             || context(caller) != self.context
             || fcb.offset > LAST_FCB
-            || !memory.holds(fcb, &self.head)
-            || memory.byte(fcb.plus(CURRENT_RECORD)) != self.next
+            || caller.dma.offset > LAST_DMA
+            || !memory.count_on::<CURRENT_RECORD>(fcb, &self.head, self.next)
         {
             return None;
         }
         self.next += 1;
-        memory.set_byte(fcb.plus(CURRENT_RECORD), self.next);
         let place = self.place;
         self.place.offset = place.offset.wrapping_add(RECORD);
         Some(place)
@@ -81,11 +81,11 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let memory = &self.store.memory;
         match function {
             FileCall::FRead => {
-                memory.copy(self.reading.step(memory, caller, fcb)?, caller.dma, RECORD)
+                memory.copy_record(self.reading.step(memory, caller, fcb)?, caller.dma)
             }
             FileCall::FWrite => {
                 let window = &mut self.writing;
-                memory.copy(caller.dma, window.step(memory, caller, fcb)?, RECORD);
+                memory.copy_record(caller.dma, window.step(memory, caller, fcb)?);
                 window.position += RECORD_BYTES;
                 self.store.files[window.file.index()].note_written(window.position);
                 let record_count = &mut window.head.as_mut_bytes()[usize::from(RECORD_COUNT)];
@@ -127,5 +127,6 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     pub(super) fn shut_windows(&mut self) {
         self.reading.limit = 0;
         self.writing.limit = 0;
+        self.byte_windows.clear();
     }
 }

@@ -9,10 +9,10 @@ use crate::text::decimal;
 use quartet_abi::console::{Point, ScreenMode, VirtualScreen};
 
 /// The most bytes that one action or one repainted cell makes.
-pub(super) const LONGEST: u8 = 40;
+pub(crate) const LONGEST: u8 = 40;
 
 #[derive(Default)]
-pub(super) struct Ansi(pub heapless::Vec<u8, { LONGEST as usize }>);
+pub(crate) struct Ansi(pub heapless::Vec<u8, { LONGEST as usize }>);
 
 impl Ansi {
     #[inline(never)]
@@ -21,13 +21,13 @@ impl Ansi {
     }
 
     #[inline(never)]
-    fn number(&mut self, before: &[u8], number: u8) {
+    pub fn number(&mut self, before: &[u8], number: u8) {
         self.text(before);
         self.text(&decimal(number));
     }
 
     #[inline(never)]
-    fn command(&mut self, number: u8, letter: u8) {
+    pub fn command(&mut self, number: u8, letter: u8) {
         self.number(b"\x1b[", number);
         self.text(&[letter]);
     }
@@ -114,6 +114,7 @@ impl Ansi {
                 self.text(if action == Action::InsertLine { b"\x1b[L" } else { b"\x1b[M" });
                 self.command(after.column + 1, b'G');
             }
+            Action::InsertCharacter => self.text(b"\x1b[@"),
             Action::DeleteCharacter => self.text(b"\x1b[P"),
             Action::Attribute { .. } | Action::Mode(ScreenMode::REVERSE, _) | Action::Plain => {
                 self.style_of(state);

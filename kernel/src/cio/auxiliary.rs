@@ -7,7 +7,7 @@ use crate::machine::Machine;
 use crate::machine::devices::{LineSettings, PRINTERS, Port, SERIAL_PORTS};
 use crate::machine::processor::Registers;
 use crate::rtm::scheduler::Wait;
-use crate::{Kernel, Result};
+use crate::{Kernel, Result, YES};
 use quartet_abi::console::Chcb;
 use quartet_abi::{Error, Personality};
 
@@ -16,13 +16,21 @@ impl<X: Machine> Kernel<X> {
         self.open_line(port, settings, Role::Auxiliary);
     }
 
+    fn spare_ports(&self) -> impl Iterator<Item = Port> {
+        ports().filter(|&port| {
+            self.machine.has_port(port) && matches!(self.role(port), Role::Closed | Role::Auxiliary)
+        })
+    }
+
+    /// The auxiliary device that a port is.
+    pub(crate) fn auxiliary_on(&self, port: Port) -> Option<u8> {
+        self.spare_ports().position(|it| it == port).map(|number| number as u8)
+    }
+
     /// The port of an auxiliary device, opened at its first use.
     #[inline(never)]
     fn auxiliary_port(&mut self, number: u8) -> Option<Port> {
-        let is_spare = |&port: &Port| {
-            self.machine.has_port(port) && matches!(self.role(port), Role::Closed | Role::Auxiliary)
-        };
-        let port = ports().filter(is_spare).nth(number.into())?;
+        let port = self.spare_ports().nth(number.into())?;
         if self.role(port) == Role::Closed {
             self.open_auxiliary(port, LineSettings::DEFAULT);
         }
@@ -39,7 +47,7 @@ impl<X: Machine> Kernel<X> {
 
     #[inline(never)]
     pub(crate) fn auxiliary_status(&mut self, for_output: bool) -> Result {
-        Ok(if self.is_ready(self.pd().auxiliary, for_output) { 0xff } else { 0 })
+        Ok(if self.is_ready(self.pd().auxiliary, for_output) { YES } else { 0 })
     }
 
     /// Waits until the caller owns its device and that is ready.

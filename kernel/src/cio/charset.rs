@@ -1,6 +1,11 @@
 //! The PC's characters (code page 437) and Unicode.
 
-/// The characters from 80h up.
+pub const BELL: u8 = 0x07;
+pub const BACKSPACE: u8 = 0x08;
+/// ASCII's DEL.
+pub const RUBOUT: u8 = 0x7f;
+pub const UPPER_HALF_START: u8 = 0x80;
+
 const UPPER_HALF: [u16; 128] = [
     0x00c7, 0x00fc, 0x00e9, 0x00e2, 0x00e4, 0x00e0, 0x00e5, 0x00e7, 0x00ea, 0x00eb, 0x00e8, 0x00ef,
     0x00ee, 0x00ec, 0x00c4, 0x00c5, 0x00c9, 0x00e6, 0x00c6, 0x00f4, 0x00f6, 0x00f2, 0x00fb, 0x00f9,
@@ -16,7 +21,11 @@ const UPPER_HALF: [u16; 128] = [
 ];
 
 pub const fn to_unicode(byte: u8) -> u16 {
-    if byte < 0x80 { byte as u16 } else { UPPER_HALF[byte as usize - 0x80] }
+    if byte < UPPER_HALF_START {
+        byte as u16
+    } else {
+        UPPER_HALF[byte as usize - UPPER_HALF_START as usize]
+    }
 }
 
 /// A character that the PC lacks becomes a question mark.

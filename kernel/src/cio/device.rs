@@ -91,7 +91,8 @@ impl<X: Machine> Kernel<X> {
         match self.cio.owner(device) {
             None => {}
             Some(owner) if owner == self.rtm.current => {
-                let next = self.first_waiter(Wait::Attach(device));
+                let lender = self.lender().filter(|&it| it != owner && device == self.my_console());
+                let next = lender.or_else(|| self.first_waiter(Wait::Attach(device)));
                 self.give(device, next);
             }
             Some(_) => return Err(Error::NotOwner),

@@ -5,7 +5,7 @@
 
 use super::device::Device;
 use super::escape::attribute;
-use super::screen::{self, ALL_ROWS, address, cell};
+use super::screen::{ALL_ROWS, ROW_BYTES, address, cell};
 use crate::Kernel;
 use crate::machine::Machine;
 use crate::process_id::ProcessId;
@@ -27,14 +27,14 @@ impl Default for Row {
 #[derive(Default)]
 pub(crate) struct Display {
     /// The console whose cells are the display's.
-    pub(super) direct: Option<u8>,
+    pub direct: Option<u8>,
     pub(super) windows_are_stale: bool,
     pub status_is_stale: bool,
     /// The process whose own text is on the status line.
     pub(super) status_owner: Option<ProcessId>,
     /// The window manager, which gets the keyboard while it is active.
     pub(super) manager: Option<ProcessId>,
-    cursor: Option<(Option<Point>, bool)>,
+    pub cursor: Option<(Option<Point>, bool)>,
     bell_ticks: u8,
     pub(super) row: Row,
 }
@@ -98,6 +98,9 @@ impl<X: Machine> Kernel<X> {
             self.cio.console_mut(number).port = Some(port);
             self.begin_repaint(port);
         }
+        if self.cio.console(old).has_bios() {
+            self.release_control_key(old);
+        }
         self.raise(number);
         self.note_foreground();
         self.cio.display.status_is_stale = true;
@@ -109,16 +112,17 @@ impl<X: Machine> Kernel<X> {
         for pd in &mut self.public.pds {
             let is_shown = pd.console == self.cio.foreground || pd.console >= VIRTUAL_CONSOLES;
             pd.second_flags.set(SecondFlags::FOREGROUND, is_shown);
+            pd.second_flags.set(SecondFlags::CHECK_VECTORS, self.cio.bioses != 0);
         }
     }
 
     /// Decides whether the front console has the display to itself, and moves cells to suit.
     #[inline(never)]
-    pub(super) fn arrange(&mut self) {
+    pub(crate) fn arrange(&mut self) {
         let front = self.front();
         let owner = self.cio.owner(Device::console(front));
-        let insists =
-            owner.is_some_and(|it| self.pd_of(it).second_flags.contains(SecondFlags::SUSPEND));
+        let insists = self.cio.console(front).has_picture
+            || owner.is_some_and(|it| self.pd_of(it).second_flags.contains(SecondFlags::SUSPEND));
         let direct = (insists || fills_display(self.screen_state(front))).then_some(front);
         let old = core::mem::replace(&mut self.cio.display.direct, direct);
         if old == direct {
@@ -127,25 +131,35 @@ impl<X: Machine> Kernel<X> {
         // The caller may be a process that must now be suspended.
         self.attention = true;
         self.cio.display.windows_are_stale = true;
+        self.cio.display.status_is_stale = true;
         if let Some(old) = old {
             self.save_display(old);
             self.cio.console_mut(old).cells = self.screen_state(old).buffer;
+            if self.cio.console(old).has_picture {
+                self.hide_picture(old);
+            }
         }
         if direct.is_some() {
-            self.load_display(front);
-            self.cio.console_mut(front).cells = self.machine.display();
+            if self.cio.console(front).has_picture {
+                self.show_picture(front);
+            } else {
+                self.cio.console_mut(front).cells = self.machine.display();
+                self.load_display(front);
+            }
             self.wake_all(Wait::Console(front));
         }
     }
 
-    pub(super) fn save_display(&mut self, number: u8) {
-        let buffer = self.screen_state(number).buffer;
-        self.machine.copy(self.machine.display().at(0), buffer.at(0), screen::BYTES);
+    #[inline(never)]
+    pub(crate) fn save_display(&mut self, number: u8) {
+        let (state, cells) = (self.screen_state(number), self.cio.console(number).cells);
+        self.machine.copy(cells.at(0), state.buffer.at(0), u16::from(state.height()) * ROW_BYTES);
     }
 
-    pub(super) fn load_display(&mut self, number: u8) {
-        let buffer = self.screen_state(number).buffer;
-        self.machine.copy(buffer.at(0), self.machine.display().at(0), screen::BYTES);
+    #[inline(never)]
+    pub(crate) fn load_display(&mut self, number: u8) {
+        let (state, cells) = (self.screen_state(number), self.cio.console(number).cells);
+        self.machine.copy(state.buffer.at(0), cells.at(0), u16::from(state.height()) * ROW_BYTES);
     }
 
     /// A process that writes to video memory goes on only while that memory is its console's.
@@ -170,6 +184,9 @@ impl<X: Machine> Kernel<X> {
         if core::mem::take(&mut self.cio.display.status_is_stale) {
             self.draw_status();
         }
+        if self.cio.console(self.front()).has_picture {
+            return;
+        }
         let state = self.screen_state(self.cio.foreground);
         let place =
             self.cursor_on_display(state).filter(|_| state.mode.contains(ScreenMode::CURSOR));
@@ -180,7 +197,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     fn cursor_on_display(&self, state: &VirtualScreen) -> Option<Point> {
-        let cursor = state.cursor.clamped();
+        let cursor = state.clamp(state.cursor);
         if self.front() != self.cio.foreground {
             return None;
         }
@@ -217,7 +234,11 @@ impl<X: Machine> Kernel<X> {
         }
     }
 
+    /// A console that has 25 rows covers the status line.
     pub(super) fn show_row(&self, row: u8) {
+        if self.cio.display.direct.is_some_and(|it| self.screen_state(it).height() > ROWS) {
+            return;
+        }
         let to = address(self.machine.display(), Point::new(row, 0));
         self.machine.write(to, self.cio.display.row.0.as_bytes());
     }
@@ -258,7 +279,7 @@ impl<X: Machine> Kernel<X> {
         }
     }
 
-    pub(super) fn ring_bell(&mut self, number: u8) {
+    pub(crate) fn ring_bell(&mut self, number: u8) {
         if number == self.cio.foreground {
             self.cio.display.bell_ticks = BELL_TICKS;
             self.machine.sound(true);

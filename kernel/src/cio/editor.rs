@@ -1,5 +1,6 @@
 //! The line editor: what each key does to the line. `line` shows the result.
 
+use super::charset::RUBOUT;
 use super::history::History;
 use super::key::{Key, control};
 use crate::machine::Memory;
@@ -86,7 +87,7 @@ const COMMON_KEYS: &[(Key, Edit)] = &[
     (Key::of(b'\r'), Edit::Accept),
     (Key::of(b'\n'), Edit::Accept),
     (Key::of(control(b'H')), Edit::DeleteTo(Place::Left)),
-    (Key::of(0x7f), Edit::DeleteTo(Place::Left)),
+    (Key::of(RUBOUT), Edit::DeleteTo(Place::Left)),
     (Key::of(control(b'G')), Edit::DeleteTo(Place::Right)),
     (Key::of(control(b'K')), Edit::DeleteTo(Place::End)),
     (Key::DELETE, Edit::DeleteTo(Place::Right)),

@@ -1,12 +1,22 @@
 //! Turns a program's output into actions on a screen: control characters, the VT-52 and VT-100
 //! sequences of CP/M-86 Plus, and Concurrent's window sequence. Anything else is dropped.
 
+use super::charset::{BACKSPACE, BELL, RUBOUT};
 use quartet_abi::console::{Point, ScreenMode};
 
-pub(super) const ESCAPE: u8 = 0x1b;
+pub(crate) const ESCAPE: u8 = 0x1b;
+
+/// The most that a sequence has: `ESC !` takes four registers.
+const ARGUMENTS: u8 = 8;
+
+/// The styles into which `ESC [ … c` is turned. `ESC [ … m` has no use for these numbers.
+const SHOW: u8 = 250;
+const HIDE: u8 = 251;
+const BLOCK: u8 = 252;
+const UNDERLINE: u8 = 253;
 
 /// Bits of a cell's attribute.
-pub(super) mod attribute {
+pub(crate) mod attribute {
     pub const COLOUR: u8 = 0x07;
     pub const BRIGHT: u8 = 0x08;
     pub const BACKGROUND: u8 = 0x70;
@@ -16,14 +26,14 @@ pub(super) mod attribute {
 
 /// Of a line or of the screen. The cursor's own cell is always part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Part {
+pub enum Part {
     FromCursor = 0,
     ToCursor = 1,
     All = 2,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Action {
+pub enum Action {
     Nothing,
     Print(u8),
     Bell,
@@ -46,6 +56,7 @@ pub(super) enum Action {
     EraseLine(Part),
     InsertLine,
     DeleteLine,
+    InsertCharacter,
     DeleteCharacter,
     /// Gives the attribute bits under the mask these values.
     Attribute {
@@ -67,6 +78,8 @@ pub(super) enum Action {
 enum State {
     #[default]
     Ground,
+    /// The same, on a console whose output may take no short cut.
+    Watched,
     Escape,
     /// Collecting the bytes that follow `ESC` and this letter.
     Arguments(u8),
@@ -77,14 +90,15 @@ enum State {
 }
 
 #[derive(Default)]
-pub(super) struct Parser {
+pub struct Parser {
     state: State,
+    ground: State,
     count: u8,
-    pub arguments: [u8; 8],
+    pub arguments: [u8; ARGUMENTS as usize],
 }
 
 /// Swaps red and blue, which is the whole difference between the PC's and ANSI's colour numbers.
-pub(super) fn swap_colour_order(colour: u8) -> u8 {
+pub(crate) fn swap_colour_order(colour: u8) -> u8 {
     (colour & 2) | ((colour & 1) << 2) | ((colour & 4) >> 2)
 }
 
@@ -93,33 +107,42 @@ const fn set(mask: u8, on: bool) -> Action {
 }
 
 impl Parser {
-    #[inline(always)]
     pub fn is_idle(&self) -> bool {
+        self.state == self.ground
+    }
+
+    #[inline(always)]
+    pub fn allows_short_cut(&self) -> bool {
         self.state == State::Ground
+    }
+
+    pub fn forbid_short_cut(&mut self, is_forbidden: bool) {
+        self.ground = if is_forbidden { State::Watched } else { State::Ground };
+        self.reset();
     }
 
     /// Abandons a sequence that a program left unfinished.
     pub fn reset(&mut self) {
-        self.state = State::Ground;
+        self.state = self.ground;
     }
 
     pub fn feed(&mut self, byte: u8) -> Action {
-        match (core::mem::take(&mut self.state), byte) {
+        match (core::mem::replace(&mut self.state, self.ground), byte) {
             (State::Arguments(letter), _) => self.argument(letter, byte),
             (_, ESCAPE) => {
-                (self.count, self.arguments) = (0, [0; 8]);
+                (self.count, self.arguments) = (0, [0; _]);
                 self.enter(State::Escape)
             }
             (State::Escape, b' '..) => self.letter(byte),
             (State::Numbers, b' '..) => self.number(byte),
             (State::Foreign, b' '..b'@') => self.enter(State::Foreign),
             (State::Foreign, b'@'..) => Action::Nothing,
-            (_, 7) => Action::Bell,
-            (_, 8) => Action::StepBack,
+            (_, BELL) => Action::Bell,
+            (_, BACKSPACE) => Action::StepBack,
             (_, b'\t') => Action::Tab,
             (_, b'\n') => Action::LineFeed,
             (_, b'\r') => Action::Return,
-            (_, ..b' ' | 0x7f) => Action::Nothing,
+            (_, ..b' ' | RUBOUT) => Action::Nothing,
             _ => Action::Print(byte),
         }
     }
@@ -164,7 +187,7 @@ impl Parser {
 
     #[inline(never)]
     fn argument(&mut self, letter: u8, byte: u8) -> Action {
-        self.arguments[usize::from(self.count) % 8] = byte;
+        self.arguments[usize::from(self.count) % ARGUMENTS as usize] = byte;
         self.count += 1;
         let place = |byte: u8| byte.saturating_sub(b' ');
         match (letter, self.count) {
@@ -173,7 +196,7 @@ impl Parser {
                 Action::Attribute { mask: attribute::COLOUR | attribute::BRIGHT, bits: byte }
             }
             (b'c', _) => Action::Attribute { mask: attribute::BACKGROUND, bits: byte << 4 },
-            (b'!', 8) => Action::Xios,
+            (b'!', ARGUMENTS) => Action::Xios,
             _ => self.enter(State::Arguments(letter)),
         }
     }
@@ -185,11 +208,11 @@ impl Parser {
         let part = [Part::FromCursor, Part::ToCursor, Part::All][usize::from(first.min(2))];
         match byte {
             b'0'..=b'9' => {
-                let number = &mut self.arguments[usize::from(self.count) % 8];
+                let number = &mut self.arguments[usize::from(self.count) % ARGUMENTS as usize];
                 *number = number.saturating_mul(10).saturating_add(byte - b'0');
                 self.enter(State::Numbers)
             }
-            b';' if self.count < 7 => {
+            b';' if self.count < ARGUMENTS - 1 => {
                 self.count += 1;
                 self.enter(State::Numbers)
             }
@@ -203,6 +226,7 @@ impl Parser {
             }
             b'J' => Action::EraseScreen(part),
             b'K' => Action::EraseLine(part),
+            b'@' => Action::InsertCharacter,
             b's' => Action::SaveCursor,
             b'u' => Action::RestoreCursor,
             b'm' => Action::Styles,
@@ -236,11 +260,6 @@ impl Parser {
         })
     }
 }
-
-const SHOW: u8 = 250;
-const HIDE: u8 = 251;
-const BLOCK: u8 = 252;
-const UNDERLINE: u8 = 253;
 
 #[cfg(test)]
 mod tests {

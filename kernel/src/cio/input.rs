@@ -3,6 +3,7 @@
 //! The control keys act when they arrive, not when they are read, so Ctrl-C stops a program that
 //! never reads. Every other key waits in its console's type-ahead.
 
+use super::charset::{BACKSPACE, RUBOUT};
 use super::device::Device;
 use super::escape::ESCAPE;
 use super::key::{Key, control};
@@ -11,16 +12,14 @@ use crate::machine::devices::Port;
 use crate::machine::processor::Registers;
 use crate::rtm::process::Ending;
 use crate::rtm::scheduler::Wait;
-use crate::{Kernel, Result};
+use crate::{GET_SETTING, Kernel, Result, YES};
 use quartet_abi::Personality;
 use quartet_abi::console::{ConsoleMode, ScreenMode};
 use quartet_abi::process::{PdFlags, SecondFlags};
+use quartet_abi::system::TICKS_PER_SECOND;
 
-const CONTROL_C: Key = Key::of(control(b'C'));
-const CONTROL_O: Key = Key::of(control(b'O'));
-const CONTROL_P: Key = Key::of(control(b'P'));
-const CONTROL_Q: Key = Key::of(control(b'Q'));
-const CONTROL_S: Key = Key::of(control(b'S'));
+/// Added to the scan code of a key that has no character, where that is to be one byte.
+const SHORT_KEY: u8 = 0x80;
 
 /// What a raw call turns off.
 const RAW: ConsoleMode =
@@ -32,9 +31,16 @@ pub(crate) const RAW_STATUS: u8 = 0xfe;
 pub(crate) const RAW_READ: u8 = 0xfd;
 
 impl<X: Machine> Kernel<X> {
+    #[inline(never)]
     pub(crate) fn serve_keyboard(&mut self) {
-        while let Some(key) = self.machine.next_key() {
-            self.key_on_display(key);
+        while let Some((code, key)) = self.machine.next_scan_code() {
+            let number = self.keyboard_console();
+            let is_hooked = self.cio.console(number).has_bios()
+                && !key.is_some_and(Key::is_reserved)
+                && self.queue_for_hook(number, code, key);
+            if let Some(key) = key.filter(|_| !is_hooked) {
+                self.key_on_display(key);
+            }
         }
     }
 
@@ -74,24 +80,34 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(never)]
-    pub(super) fn key_arrived(&mut self, number: u8, key: Key) {
-        let mode = self.mode_of(number);
+    pub(crate) fn key_arrived(&mut self, number: u8, stroke: Key) {
+        let key = stroke.plain();
+        if self.cio.console(number).has_bios() && self.break_to_hook(number, key) {
+            return;
+        }
+        let mut mode = self.mode_of(number);
+        if key == Key::CONTROL_C
+            && mode.contains(ConsoleMode::CONTROL_C_INSISTS)
+            && self.is_deaf(number)
+        {
+            mode -= ConsoleMode::NO_CONTROL_C;
+        }
         let console = self.cio.console_mut(number);
         let was_discarding = core::mem::take(&mut console.discarding);
         match key {
             Key::BREAK => self.interrupt(number),
-            CONTROL_C if !mode.contains(ConsoleMode::NO_CONTROL_C) => self.interrupt(number),
-            CONTROL_P if !mode.contains(ConsoleMode::RAW_OUTPUT) => {
+            Key::CONTROL_C if !mode.contains(ConsoleMode::NO_CONTROL_C) => self.interrupt(number),
+            Key::CONTROL_P if !mode.contains(ConsoleMode::RAW_OUTPUT) => {
                 self.toggle_printer_echo(number)
             }
-            CONTROL_S if !mode.contains(ConsoleMode::NO_PAUSE) => console.paused = true,
-            CONTROL_Q if !mode.contains(ConsoleMode::NO_PAUSE) => console.paused = false,
-            CONTROL_O if !mode.contains(ConsoleMode::NO_CONTROL_O) => {
+            Key::CONTROL_S if !mode.contains(ConsoleMode::NO_PAUSE) => console.paused = true,
+            Key::CONTROL_Q if !mode.contains(ConsoleMode::NO_PAUSE) => console.paused = false,
+            Key::CONTROL_O if !mode.contains(ConsoleMode::NO_CONTROL_O) => {
                 console.discarding = !was_discarding && !console.editing;
                 console.paused = false;
             }
             _ => {
-                if console.keys.push_back(key).is_err() {
+                if console.keys.push_back(stroke).is_err() {
                     self.ring_bell(number);
                 }
             }
@@ -100,8 +116,19 @@ impl<X: Machine> Kernel<X> {
         self.wake_all(Wait::Console(number));
     }
 
+    /// Notes a Ctrl-C, and tells whether an earlier one has waited too long. A disk is an excuse.
+    #[inline(never)]
+    fn is_deaf(&mut self, number: u8) -> bool {
+        let (now, is_disk_busy) = (self.rtm.ticks, self.files.is_none());
+        let since = self.cio.console_mut(number).unread_control_c.get_or_insert(now);
+        if is_disk_busy {
+            *since = now;
+        }
+        now.wrapping_sub(*since) >= TICKS_PER_SECOND.into()
+    }
+
     /// Ctrl-C. A shell only drops its command, and other system processes are only told.
-    fn interrupt(&mut self, number: u8) {
+    pub(crate) fn interrupt(&mut self, number: u8) {
         let console = self.cio.console_mut(number);
         console.keys.clear();
         (console.second_byte, console.paused) = (None, false);
@@ -123,10 +150,16 @@ impl<X: Machine> Kernel<X> {
     /// Waits for the next key.
     #[inline(never)]
     pub(crate) fn read_key(&mut self, number: u8) -> Result<Key> {
+        self.read_stroke(number).map(Key::plain)
+    }
+
+    /// The same, with all that is known of how it was typed.
+    #[inline(never)]
+    pub(crate) fn read_stroke(&mut self, number: u8) -> Result<Key> {
         loop {
             self.checkpoint()?;
             let console = self.cio.console_mut(number);
-            console.discarding = false;
+            (console.discarding, console.unread_control_c) = (false, None);
             let was_full = console.keys.is_full();
             if let Some(key) =
                 console.second_byte.take().map(Key::of).or_else(|| console.keys.pop_front())
@@ -136,6 +169,9 @@ impl<X: Machine> Kernel<X> {
                 }
                 return Ok(key);
             }
+            if self.lacks_keyboard() {
+                return self.take_host_input().map(Key::of);
+            }
             self.sleep(Wait::Console(number))?;
         }
     }
@@ -143,24 +179,32 @@ impl<X: Machine> Kernel<X> {
     /// Waits for the next byte, where a key with no character is ESC and a letter.
     pub(crate) fn read_byte(&mut self, number: u8) -> Result<u8> {
         let key = self.read_key(number)?;
+        Ok(self.first_byte(number, key))
+    }
+
+    #[inline(never)]
+    fn first_byte(&mut self, number: u8, key: Key) -> u8 {
         if let Some(character) = key.character() {
-            return Ok(character);
+            return character;
         }
         if key == Key::DELETE {
-            return Ok(0x7f);
+            return RUBOUT;
         }
         if self.screen_state(number).mode.contains(ScreenMode::SHORT_KEYS) {
-            return Ok(0x80 | key.0 as u8);
+            return SHORT_KEY | key.0 as u8;
         }
         self.cio.console_mut(number).second_byte = Some(key.letter());
-        Ok(ESCAPE)
+        ESCAPE
     }
 
     pub(crate) fn c_read(&mut self, _: &mut Registers) -> Result {
         let number = self.cooked_console()?;
         let ends_a_sequence = self.cio.console(number).second_byte.is_some();
-        let byte = self.read_byte(number)?;
-        if !ends_a_sequence && matches!(byte, b' '..|b'\r'| b'\n' | b'\t' | 8) {
+        let key = self.read_key(number)?;
+        let byte = self.first_byte(number, key);
+        if !ends_a_sequence
+            && matches!(key.character(), Some(b' '..|b'\r'| b'\n' | b'\t' | BACKSPACE))
+        {
             self.write(number, &[byte])?;
         }
         Ok(byte.into())
@@ -179,8 +223,8 @@ impl<X: Machine> Kernel<X> {
             return Ok(self.has_key(number).into());
         }
         // The program reads next, and expects the Ctrl-C.
-        let typed = console.keys.iter().any(|&key| key == CONTROL_C);
-        while typed && console.keys.front() != Some(&CONTROL_C) {
+        let typed = console.keys.iter().any(|key| key.plain() == Key::CONTROL_C);
+        while typed && console.keys.front().map(|key| key.plain()) != Some(Key::CONTROL_C) {
             console.keys.pop_front();
         }
         Ok(typed.into())
@@ -194,7 +238,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     /// Waits for the console, and stops it intercepting control keys.
-    fn raw_console(&mut self) -> Result<u8> {
+    pub(crate) fn raw_console(&mut self) -> Result<u8> {
         let number = self.own_console()?;
         let console = self.cio.console_mut(number);
         console.raw = true;
@@ -207,7 +251,7 @@ impl<X: Machine> Kernel<X> {
         let number = self.raw_console()?;
         match (request, self.has_key(number)) {
             (RAW_STATUS | RAW_POLL, false) => Ok(0),
-            (RAW_STATUS, true) => Ok(0xff),
+            (RAW_STATUS, true) => Ok(YES),
             _ => Ok(self.read_byte(number)?.into()),
         }
     }
@@ -220,7 +264,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     pub(crate) fn c_mode(&mut self, registers: &mut Registers) -> Result {
-        if registers.dx.word != 0xffff {
+        if registers.dx.word != GET_SETTING {
             self.process_mut().console_mode = ConsoleMode::from_bits_retain(registers.dx.word);
             return Ok(0);
         }

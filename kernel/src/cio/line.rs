@@ -2,15 +2,30 @@
 //!
 //! The echo uses only characters and backspaces, so it suits any terminal and a printer.
 
+use super::charset::{BACKSPACE, BELL, RUBOUT};
 use super::editor::Edit;
 use super::escape::ESCAPE;
-use super::key::Key;
+use super::key::{CONTROL_BIT, Key};
+use super::screen::TAB_WIDTH;
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::{Kernel, Result};
-use quartet_abi::Personality;
+use core::mem::offset_of;
 use quartet_abi::console::ConsoleMode;
 use quartet_abi::process::PdFlags;
+use quartet_abi::{Error, Personality, Segment};
+
+/// The start of a program's buffer for a line, under CP/M and DOS alike. The text follows.
+#[repr(C)]
+struct LineHead {
+    capacity: u8,
+    length: u8,
+}
+
+pub(crate) const LINE_LENGTH: u16 = offset_of!(LineHead, length) as u16;
+pub(crate) const LINE_TEXT: u16 = size_of::<LineHead>() as u16;
+/// In DX, tells C_READSTR that the buffer is at the DMA address, with a line in it to edit.
+pub(crate) const PRESET_AT_DMA: u16 = 0xffff;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum WhenFull {
@@ -32,8 +47,8 @@ struct Echo {
 
 fn column_after(column: u16, character: u8) -> u16 {
     match character {
-        b'\t' => (column | 7) + 1,
-        ..b' ' | 0x7f => column + 2,
+        b'\t' => (column | (TAB_WIDTH as u16 - 1)) + 1,
+        ..b' ' | RUBOUT => column + 2,
         _ => column + 1,
     }
 }
@@ -58,6 +73,9 @@ impl<X: Machine> Kernel<X> {
             let mut edit = Edit::Accept;
             if !is_full || when_full == WhenFull::RingBell {
                 let key = self.read_key(number)?;
+                if key == Key::CONTROL_C && self.process().dos != Segment(0) {
+                    return Err(Error::Interrupted);
+                }
                 if !escape_ends || key != Key::of(ESCAPE) {
                     edit = self.cio.console_mut(number).editor.meaning(key, personality);
                 }
@@ -68,7 +86,7 @@ impl<X: Machine> Kernel<X> {
                 self.cio.console_mut(number).editor.apply(&machine, edit)
             };
             match edit {
-                Edit::Type(_) if changed.is_none() => self.put(number, 7)?,
+                Edit::Type(_) if changed.is_none() => self.put(number, BELL)?,
                 Edit::Accept => {
                     let editor = &mut self.cio.console_mut(number).editor;
                     editor.cursor = editor.len();
@@ -108,7 +126,7 @@ impl<X: Machine> Kernel<X> {
             let column = column_after(echo.column, character);
             match character {
                 b'\t' => self.repeat(echo.console, b' ', column - echo.column)?,
-                ..b' ' | 0x7f => self.write(echo.console, &[b'^', character ^ 0x40])?,
+                ..b' ' | RUBOUT => self.write(echo.console, &[b'^', character ^ CONTROL_BIT])?,
                 _ => self.write(echo.console, &[character])?,
             }
             echo.column = column;
@@ -128,7 +146,7 @@ impl<X: Machine> Kernel<X> {
         let column = before.iter().fold(echo.first_column, |column, &it| column_after(column, it));
         let steps = echo.column.saturating_sub(column);
         (echo.cursor, echo.column) = (index, column);
-        self.repeat(echo.console, 8, steps)
+        self.repeat(echo.console, BACKSPACE, steps)
     }
 
     #[inline(never)]
@@ -139,9 +157,9 @@ impl<X: Machine> Kernel<X> {
     pub(crate) fn c_readstr(&mut self, registers: &mut Registers) -> Result {
         let number = self.cooked_console()?;
         let machine = self.machine;
-        let is_preset = registers.dx.word == 0xffff;
+        let is_preset = registers.dx.word == PRESET_AT_DMA;
         let buffer = if is_preset { self.process().caller.dma } else { registers.argument() };
-        let (count, text) = (buffer.plus(1), buffer.plus(2));
+        let (count, text) = (buffer.plus(LINE_LENGTH), buffer.plus(LINE_TEXT));
         let editor = &mut self.cio.console_mut(number).editor;
         editor.begin(machine.byte(buffer).max(1));
         for index in 0..if is_preset { machine.byte(count) } else { 0 } {

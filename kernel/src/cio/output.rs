@@ -1,15 +1,19 @@
 //! Writing to a console.
+//!
+//! A program's calls first wait until it owns its console; the kernel's own words do not. Writing
+//! may sleep, for Ctrl-S or a full serial line, so code that serves an event uses `post` or `act`,
+//! which never do.
 
 use super::MAX_CONSOLES;
 use super::ansi::{self, Ansi};
 use super::escape::{Action, attribute};
-use super::screen::{Screen, address};
+use super::screen::{Screen, TAB_WIDTH, address};
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::rtm::scheduler::Wait;
-use crate::{Kernel, Result};
+use crate::{GET_SETTING, Kernel, Result};
 use quartet_abi::FarPtr;
-use quartet_abi::console::{COLUMNS, Chcb, ConsoleMode, ScreenMode, VirtualScreen};
+use quartet_abi::console::{COLUMNS, Chcb, ConsoleMode, ROWS, ScreenMode, VirtualScreen};
 
 /// How much of a program's text is fetched at a time; others can run in between.
 const CHUNK: u16 = 64;
@@ -21,7 +25,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(always)]
-    fn screen(&mut self, number: u8) -> Screen<'_, X> {
+    pub(crate) fn screen(&mut self, number: u8) -> Screen<'_, X> {
         let console = self.cio.console_mut(number);
         Screen {
             memory: self.machine,
@@ -31,10 +35,18 @@ impl<X: Machine> Kernel<X> {
         }
     }
 
+    #[inline(never)]
+    pub(crate) fn act(&mut self, number: u8, action: Action) {
+        if self.cio.console(number).has_bios() {
+            self.before_action(number, action);
+        }
+        self.act_on_cells(number, action);
+    }
+
     /// Carries out an action on the screen, and on the serial line that shows it.
     #[inline(never)]
-    pub(super) fn act(&mut self, number: u8, action: Action) {
-        let before = self.screen_state(number).cursor.clamped();
+    fn act_on_cells(&mut self, number: u8, action: Action) {
+        let before = self.screen_state(number).clamp(self.screen_state(number).cursor);
         self.screen(number).apply(action);
         if let Some(port) = self.cio.console(number).port {
             let mut ansi = Ansi::default();
@@ -49,13 +61,13 @@ impl<X: Machine> Kernel<X> {
         self.cio.console_mut(number).parser.reset();
         for &byte in text {
             let action = self.cio.console_mut(number).parser.feed(byte);
-            self.act(number, action);
+            self.act_on_cells(number, action);
         }
     }
 
     /// Waits out Ctrl-S and a full serial line.
     #[inline(never)]
-    fn wait_for_room(&mut self, number: u8) -> Result<()> {
+    pub(crate) fn wait_for_room(&mut self, number: u8) -> Result<()> {
         loop {
             self.checkpoint()?;
             let console = self.cio.console(number);
@@ -106,7 +118,7 @@ impl<X: Machine> Kernel<X> {
         }
         let is_tab = byte == b'\t' && self.cio.console(number).parser.is_idle();
         let column = self.screen_state(number).cursor.column;
-        let (byte, times) = if is_tab { (b' ', 8 - column % 8) } else { (byte, 1) };
+        let (byte, times) = if is_tab { (b' ', TAB_WIDTH - column % TAB_WIDTH) } else { (byte, 1) };
         for _ in 0..times {
             self.put(number, byte)?;
             let console = self.cio.console(number);
@@ -123,9 +135,9 @@ impl<X: Machine> Kernel<X> {
         while let [first, rest @ ..] = text {
             let console = self.cio.console(number);
             let is_special = console.paused | console.discarding | console.printing;
-            if !is_special && console.port.is_none() && console.parser.is_idle() {
+            if !is_special && console.port.is_none() && console.parser.allows_short_cut() {
                 if *first == b'\n' {
-                    self.screen(number).line_feed();
+                    self.screen(number).line_feed(ROWS);
                     text = rest;
                     continue;
                 }
@@ -173,16 +185,19 @@ impl<X: Machine> Kernel<X> {
         console.discarding = false;
         let state = &mut self.public.screens[usize::from(number) % MAX_CONSOLES];
         state.semaphore = 0;
-        let is_invisible = state.attribute & attribute::COLOUR == (state.attribute >> 4) & 7;
+        let is_invisible =
+            state.attribute & attribute::COLOUR == (state.attribute >> 4) & attribute::COLOUR;
         if is_invisible || !state.mode.contains(ScreenMode::CURSOR) {
+            // Plain attributes, and a visible cursor.
             self.say(b"\x1bz");
         }
+        // Wrapping, and function keys as escape sequences.
         self.post(number, b"\x1bv\x1b7");
     }
 
     /// Waits for the console, and lets it intercept control keys again.
     #[inline(always)]
-    pub(super) fn cooked_console(&mut self) -> Result<u8> {
+    pub(crate) fn cooked_console(&mut self) -> Result<u8> {
         let number = self.own_console()?;
         self.cio.console_mut(number).raw = false;
         Ok(number)
@@ -222,7 +237,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     pub(crate) fn c_delimit(&mut self, registers: &mut Registers) -> Result {
-        if registers.dx.word == 0xffff {
+        if registers.dx.word == GET_SETTING {
             return Ok(self.process().delimiter.into());
         }
         self.process_mut().delimiter = registers.dx.low();

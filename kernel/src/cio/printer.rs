@@ -4,8 +4,9 @@ use super::device::Device;
 use crate::machine::Machine;
 use crate::machine::devices::PRINTERS;
 use crate::machine::processor::Registers;
+use crate::rtm::process::Ending;
 use crate::rtm::scheduler::Wait;
-use crate::{Kernel, Result};
+use crate::{Kernel, Result, YES};
 use quartet_abi::Error;
 use quartet_abi::console::Chcb;
 use quartet_abi::system::TICKS_PER_SECOND;
@@ -35,12 +36,17 @@ impl<X: Machine> Kernel<X> {
         Ok(0)
     }
 
+    /// For a caller that can do something about a failure.
+    pub(crate) fn try_to_print(&mut self, byte: u8) -> Result {
+        self.attach(self.my_printer())?;
+        self.send_to_printer(byte)
+    }
+
     /// Programs do not look for an error from a printer, so one that fails ends them with a word
     /// of why, rather than lose their output silently.
     #[inline(never)]
     pub(crate) fn print(&mut self, byte: u8) -> Result {
-        self.attach(self.my_printer())?;
-        self.send_to_printer(byte).map_err(|error| {
+        self.try_to_print(byte).map_err(|error| {
             if error == Error::Terminated {
                 return error;
             }
@@ -52,12 +58,12 @@ impl<X: Machine> Kernel<X> {
                 cause.as_bytes(),
                 b"\r\n",
             ]);
-            self.end_caller(crate::rtm::process::Ending::Error)
+            self.end_caller(Ending::Error)
         })
     }
 
     pub(crate) fn printer_status(&self) -> u16 {
-        if self.machine.printer_ready(self.printer_number()) { 0xff } else { 0 }
+        if self.machine.printer_ready(self.printer_number()) { YES } else { 0 }
     }
 
     pub(crate) fn l_write(&mut self, registers: &mut Registers) -> Result {

@@ -1,18 +1,22 @@
-//! Carries out actions on a console's 24 rows of 80 cells.
+//! Carries out actions on a console's 24 rows of 80 cells, or a DOS program's 25.
 //!
 //! Programs can write to the structure that holds the cursor, so it is clamped before use.
 
+use super::charset::RUBOUT;
 use super::escape::{Action, Part, attribute};
 use crate::machine::Memory;
 use quartet_abi::console::{COLUMNS, Point, ROWS, ScreenMode, VirtualScreen};
 use quartet_abi::{FarPtr, Segment};
 
 const ROW_CELLS: u16 = COLUMNS as u16;
-const CELLS: u16 = ROW_CELLS * ROWS as u16;
-pub(super) const BYTES: u16 = CELLS * 2;
-pub(super) const ALL_ROWS: u32 = (1 << ROWS) - 1;
+pub(crate) const ROW_BYTES: u16 = ROW_CELLS * 2;
+/// Of a buffer, which has room for the 25th row.
+pub(crate) const BYTES: u16 = ROW_BYTES * (ROWS as u16 + 1);
+pub(crate) const ALL_ROWS: u32 = (1 << ROWS) - 1;
+pub(crate) const TAB_WIDTH: u8 = 8;
+pub(crate) const BLANK: u16 = cell(b' ', attribute::NORMAL);
 
-pub(super) const fn cell(character: u8, attribute: u8) -> u16 {
+pub(crate) const fn cell(character: u8, attribute: u8) -> u16 {
     u16::from_le_bytes([character, attribute])
 }
 
@@ -22,13 +26,13 @@ const fn index(at: Point) -> u16 {
 }
 
 #[inline(always)]
-pub(super) const fn address(cells: Segment, at: Point) -> FarPtr {
+pub(crate) const fn address(cells: Segment, at: Point) -> FarPtr {
     cells.at(index(at) * 2)
 }
 
 /// The attribute with which characters are drawn.
 #[inline(always)]
-pub(super) fn ink(state: &VirtualScreen) -> u8 {
+pub(crate) fn ink(state: &VirtualScreen) -> u8 {
     let plain = state.attribute;
     if !state.mode.contains(ScreenMode::REVERSE) {
         return plain;
@@ -42,7 +46,7 @@ fn last_column(state: &VirtualScreen) -> u8 {
     state.width.wrapping_sub(1).min(COLUMNS - 1)
 }
 
-pub(super) struct Screen<'a, M> {
+pub(crate) struct Screen<'a, M> {
     pub memory: M,
     pub state: &'a mut VirtualScreen,
     pub cells: Segment,
@@ -61,7 +65,7 @@ impl<M: Memory> Screen<'_, M> {
         let (mut to, ink) = (address(self.cells, cursor), ink(self.state));
         let mut count = 0;
         for &character in text.iter().take(room) {
-            if !matches!(character, b' '..0x7f) {
+            if !matches!(character, b' '..RUBOUT) {
                 break;
             }
             self.memory.set_word(to, cell(character, ink));
@@ -74,12 +78,13 @@ impl<M: Memory> Screen<'_, M> {
     }
 
     pub fn apply(&mut self, action: Action) {
-        let cursor = self.state.cursor.clamped();
+        let (cursor, rows) = (self.state.clamp(self.state.cursor), self.state.height());
+        let cells = u16::from(rows) * ROW_CELLS;
         self.state.cursor = cursor;
         let (here, line) = (index(cursor), index(Point::new(cursor.row, 0)));
         *self.changed_rows |= 1 << cursor.row;
         match action {
-            Action::LineFeed => self.line_feed(),
+            Action::LineFeed => self.line_feed(rows),
             Action::Return => self.state.cursor.column = 0,
             Action::Print(character) => {
                 self.memory.set_word(address(self.cells, cursor), cell(character, ink(self.state)));
@@ -87,11 +92,11 @@ impl<M: Memory> Screen<'_, M> {
                     self.state.cursor.column += 1;
                 } else if self.state.mode.contains(ScreenMode::WRAP) {
                     self.state.cursor.column = 0;
-                    self.line_feed();
+                    self.line_feed(rows);
                 }
             }
-            Action::Tab => self.go_to(cursor.row, (cursor.column | 7) + 1),
-            Action::ReverseFeed if cursor.row == 0 => self.insert_line(0),
+            Action::Tab => self.go_to(cursor.row, (cursor.column | (TAB_WIDTH - 1)) + 1),
+            Action::ReverseFeed if cursor.row == 0 => self.open_gap(0, ROW_CELLS, cells),
             Action::ReverseFeed => self.state.cursor.row -= 1,
             Action::StepBack if cursor.column > 0 => self.state.cursor.column -= 1,
             Action::StepBack if cursor.row > 0 => {
@@ -100,22 +105,23 @@ impl<M: Memory> Screen<'_, M> {
             Action::StepForward if cursor.column < last_column(self.state) => {
                 self.state.cursor.column += 1;
             }
-            Action::StepForward if cursor.row < ROWS - 1 => self.go_to(cursor.row + 1, 0),
+            Action::StepForward if cursor.row < rows - 1 => self.go_to(cursor.row + 1, 0),
             Action::Move(down, right) => self.go_to(
                 cursor.row.saturating_add_signed(down),
                 cursor.column.saturating_add_signed(right),
             ),
             Action::GoTo(point) => self.go_to(point.row, point.column),
             Action::SaveCursor => self.state.saved_cursor = cursor,
-            Action::RestoreCursor => self.state.cursor = self.state.saved_cursor.clamped(),
+            Action::RestoreCursor => self.state.cursor = self.state.clamp(self.state.saved_cursor),
             Action::Clear => {
-                self.erase(0, CELLS);
+                self.erase(0, cells);
                 self.state.cursor = Point::HOME;
             }
-            Action::EraseScreen(part) => self.erase_part(part, 0, here, CELLS),
+            Action::EraseScreen(part) => self.erase_part(part, 0, here, cells),
             Action::EraseLine(part) => self.erase_part(part, line, here, line + ROW_CELLS),
-            Action::InsertLine => self.insert_line(line),
-            Action::DeleteLine => self.close_gap(line, ROW_CELLS, CELLS),
+            Action::InsertLine => self.open_gap(line, ROW_CELLS, cells),
+            Action::InsertCharacter => self.open_gap(here, 1, line + ROW_CELLS),
+            Action::DeleteLine => self.close_gap(line, ROW_CELLS, cells),
             Action::DeleteCharacter => self.close_gap(here, 1, line + ROW_CELLS),
             Action::Attribute { mask, bits } => {
                 self.state.attribute = (self.state.attribute & !mask) | (bits & mask);
@@ -133,15 +139,17 @@ impl<M: Memory> Screen<'_, M> {
     }
 
     fn go_to(&mut self, row: u8, column: u8) {
-        self.state.cursor = Point::new(row, column).clamped();
+        self.state.cursor = self.state.clamp(Point::new(row, column));
     }
 
     #[inline(always)]
-    pub fn line_feed(&mut self) {
-        if self.state.cursor.row < ROWS - 1 {
+    pub fn line_feed(&mut self, rows: u8) {
+        if self.state.cursor.row < rows - 1 {
             self.state.cursor.row += 1;
         } else {
-            self.close_gap(0, ROW_CELLS, CELLS);
+            let last = u16::from(rows - 1) * ROW_CELLS;
+            self.memory.copy(self.cells.at(ROW_BYTES), self.cells.at(0), last * 2);
+            self.erase(last, last + ROW_CELLS);
         }
     }
 
@@ -165,13 +173,15 @@ impl<M: Memory> Screen<'_, M> {
         self.erase(end - count, end);
     }
 
-    fn insert_line(&mut self, start: u16) {
-        let mut line = CELLS - ROW_CELLS;
-        while line > start {
-            let from = self.cells.at((line - ROW_CELLS) * 2);
-            self.memory.copy(from, from.plus(ROW_CELLS * 2), ROW_CELLS * 2);
-            line -= ROW_CELLS;
+    /// Makes `count` blank cells at `start`, and pushes those before `end` along.
+    #[inline(never)]
+    fn open_gap(&mut self, start: u16, count: u16, end: u16) {
+        let mut to = end - count;
+        while to > start {
+            let from = self.cells.at((to - count) * 2);
+            self.memory.copy(from, from.plus(count * 2), count * 2);
+            to -= count;
         }
-        self.erase(start, start + ROW_CELLS);
+        self.erase(start, start + count);
     }
 }

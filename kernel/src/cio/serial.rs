@@ -6,18 +6,20 @@
 use super::ansi::{self, Ansi};
 use super::escape::attribute;
 use super::key::Key;
-use super::screen::{address, cell};
+use super::screen::{BLANK, address};
 use super::terminal_keys::Decoder;
 use crate::machine::Machine;
 use crate::machine::devices::{Flow, LineSettings, Port, SERIAL_PORTS};
 use crate::machine::processor::Registers;
 use crate::rtm::scheduler::Wait;
+use crate::sup::host;
 use crate::{Kernel, Result};
 use quartet_abi::Error;
-use quartet_abi::console::{COLUMNS, Point, ROWS};
+use quartet_abi::console::{COLUMNS, Point};
 use quartet_abi::system::SerialPort;
 
-const BLANK: u16 = cell(b' ', attribute::NORMAL);
+/// In place of a set of rows: clear the terminal, and send them all.
+const WHOLE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Role {
@@ -40,6 +42,8 @@ pub(super) struct Line {
 /// How far a terminal has been sent the screen.
 #[derive(Clone, Copy)]
 struct Repaint {
+    /// A bit for each row that is still to be sent, or `WHOLE`.
+    rows: u32,
     next: Point,
     /// The column after the row's last visible cell.
     row_end: u8,
@@ -137,6 +141,9 @@ impl<X: Machine> Kernel<X> {
                 && let Some(byte) =
                     self.line(port).decoder.held.take().or_else(|| self.machine.receive(port))
             {
+                if self.sup.host.is_some() && port == host::PORT && self.hear_host(byte) {
+                    continue;
+                }
                 let key = self.line(port).decoder.feed(byte);
                 self.key_on_line(port, key);
             }
@@ -179,13 +186,20 @@ impl<X: Machine> Kernel<X> {
         }
     }
 
-    pub(super) fn is_repainting(&self, port: Port) -> bool {
+    pub(crate) fn is_repainting(&self, port: Port) -> bool {
         self.cio.lines[usize::from(port.0 % SERIAL_PORTS)].repaint.is_some()
     }
 
     /// A screenful is more than the line buffers, so it goes out piecemeal; writers wait.
-    pub(super) fn begin_repaint(&mut self, port: Port) {
-        self.line(port).repaint = Some(Repaint { next: Point::HOME, row_end: 0, attribute: 0 });
+    pub(crate) fn begin_repaint(&mut self, port: Port) {
+        self.repaint_rows(port, WHOLE);
+    }
+
+    #[inline(never)]
+    pub(crate) fn repaint_rows(&mut self, port: Port, rows: u32) {
+        let repaint = &mut self.line(port).repaint;
+        let rows = rows | repaint.map_or(0, |it| it.rows);
+        *repaint = Some(Repaint { rows, next: Point::HOME, row_end: 0, attribute: 0 });
     }
 
     #[inline(never)]
@@ -196,6 +210,7 @@ impl<X: Machine> Kernel<X> {
             let mut ansi = Ansi::default();
             let goes_on = self.repaint_step(&mut repaint, number, &mut ansi);
             self.line(port).repaint = goes_on.then_some(repaint);
+            self.cio.console_mut(number).pen = None;
             self.machine.send(port, &ansi.0);
         }
     }
@@ -204,20 +219,29 @@ impl<X: Machine> Kernel<X> {
     fn repaint_step(&self, repaint: &mut Repaint, number: u8, ansi: &mut Ansi) -> bool {
         let (cells, at) = (self.cio.console(number).cells, repaint.next);
         let cell_at = |column| self.machine.word(address(cells, Point::new(at.row, column)));
-        if at.row == ROWS {
-            let state = self.screen_state(number);
+        let state = self.screen_state(number);
+        if at.row >= state.height() {
             ansi.style_of(state);
             ansi.cursor_of(state);
             ansi.go_to(state.cursor);
             return false;
         }
-        if at == Point::HOME {
+        if repaint.rows & (1 << at.row) == 0 {
+            repaint.next.row += 1;
+            return true;
+        }
+        let is_whole = repaint.rows == WHOLE;
+        if at == Point::HOME && is_whole {
             ansi.text(b"\x1b[0m\x1b[H\x1b[2J");
             repaint.attribute = attribute::NORMAL;
         }
         if at.column == 0 {
             repaint.row_end = (0..COLUMNS).rfind(|&it| cell_at(it) != BLANK).map_or(0, |it| it + 1);
-            if repaint.row_end > 0 && at.row > 0 {
+            if !is_whole {
+                ansi.go_to(at);
+                ansi.text(b"\x1b[0m\x1b[K");
+                repaint.attribute = attribute::NORMAL;
+            } else if repaint.row_end > 0 && at.row > 0 {
                 // The line end is for a log, which would otherwise run the rows together.
                 ansi.text(b"\r\n");
                 ansi.go_to(at);

@@ -1,11 +1,11 @@
 //! Turns what an ANSI terminal sends into keys.
 
-use super::charset::from_unicode;
+use super::charset::{BACKSPACE, RUBOUT, from_unicode};
 use super::escape::ESCAPE;
-use super::key::{Key, control};
+use super::key::{Key, Shifts, control};
 use quartet_abi::console::VIRTUAL_CONSOLES;
 
-/// Before a digit, it switches consoles; before `c`, it is Ctrl+Break.
+/// Before a digit, it switches consoles; before `c`, it is Ctrl+Break; with `a`, it is Alt.
 const PREFIX: u8 = control(b']');
 /// The ticks after which an ESC with nothing behind it is the Escape key.
 const ESCAPE_PATIENCE: u8 = 4;
@@ -15,6 +15,7 @@ enum State {
     #[default]
     Ground,
     Prefix,
+    Alt,
     Escape {
         waited: u8,
     },
@@ -44,6 +45,11 @@ impl Decoder {
                 return Some(Key::switch_to(byte - b'1'));
             }
             (State::Prefix, b'c' | b'C') => return Some(Key::BREAK),
+            (State::Prefix, b'a' | b'A') => State::Alt,
+            (State::Alt, _) => {
+                let key = Key::of(byte);
+                return Some(key.struck((key.bios_code() >> 8) as u8, Shifts::ALT));
+            }
             (State::Prefix, _) => return Some(Key::of(byte)),
             (State::Escape { .. }, b'[' | b'O') => sequence(0, false),
             (State::Escape { .. }, _) => {
@@ -69,7 +75,7 @@ impl Decoder {
                 State::Utf8 { code: (byte & (0x3f >> missing)).into(), missing }
             }
             // Terminals send DEL for the key that the PC calls Backspace.
-            (_, 0x7f) => return Some(Key::of(8)),
+            (_, RUBOUT) => return Some(Key::of(BACKSPACE)),
             _ => return Some(Key::of(byte)),
         };
         None

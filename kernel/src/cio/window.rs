@@ -7,7 +7,7 @@ use super::status::BAR;
 use crate::kernel::Published;
 use crate::machine::Machine;
 use crate::machine::processor::{Register, Registers};
-use crate::{Kernel, Result};
+use crate::{Kernel, Result, YES};
 use core::mem::offset_of;
 use quartet_abi::console::{COLUMNS, Point, ROWS, VIRTUAL_CONSOLES, VirtualScreen, xios};
 use quartet_abi::{Error, FarPtr, Segment};
@@ -27,6 +27,7 @@ pub(super) fn set_corners(state: &mut VirtualScreen, first: Point, last: Point) 
 
 impl<X: Machine> Kernel<X> {
     /// A far call to the XIOS entry in SYSDAT, with the function in AL. Only AX and BX change.
+    #[inline(never)]
     pub fn xios_call(&mut self, registers: &mut Registers) {
         let result = match registers.ax.low() {
             xios::WW_KEY => self.ww_key(registers.cx.low()),
@@ -59,6 +60,7 @@ impl<X: Machine> Kernel<X> {
             xios::WW_IM_HERE if number < VIRTUAL_CONSOLES || number == NO_CONSOLE => {
                 return self.ww_im_here(registers.cx.low(), number);
             }
+            xios::WW_POINTER if number < self.public.sysdat.consoles => {}
             _ if number >= VIRTUAL_CONSOLES => return Err(Error::IllegalConsole),
             _ => {}
         }
@@ -139,7 +141,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     /// The console that keys go to: the window manager's while that is active.
-    pub(super) fn keyboard_console(&self) -> u8 {
+    pub(crate) fn keyboard_console(&self) -> u8 {
         let is_active = self.public.windows.manager_state == MANAGER_ACTIVE;
         let manager = self.cio.display.manager.filter(|_| is_active);
         manager.map_or(self.cio.foreground, |it| self.pd_of(it).console % VIRTUAL_CONSOLES)
@@ -150,7 +152,7 @@ impl<X: Machine> Kernel<X> {
         let number = self.console_number();
         match (request, self.has_key(number)) {
             (RAW_POLL | RAW_STATUS, false) => Ok(0),
-            (RAW_STATUS, true) => Ok(0xff),
+            (RAW_STATUS, true) => Ok(YES),
             _ => {
                 let key = self.read_key(number)?;
                 Ok(key.character().map_or(0xff00 | key.0, u16::from))

@@ -1,6 +1,6 @@
 //! The character devices: display, keyboard, serial ports and printers. Nothing here waits.
 
-use crate::cio::key::{Key, Legends};
+use crate::cio::key::{Key, Legends, Shifts};
 use quartet_abi::Segment;
 use quartet_abi::console::Point;
 
@@ -44,13 +44,19 @@ pub trait Devices {
     /// Video memory: 25 rows of 80 cells.
     fn display(&self) -> Segment;
 
+    /// 16K of video memory that is not shown. A change of mode wipes it.
+    fn hidden_video_memory(&self) -> Option<Segment>;
+
     /// `None` hides it.
     fn place_cursor(&self, at: Option<Point>, block: bool);
 
     /// Starts or stops the beeper.
     fn sound(&self, on: bool);
 
-    fn next_key(&self) -> Option<Key>;
+    /// The next scan code from the keyboard, and the key that it completes.
+    fn next_scan_code(&self) -> Option<(u8, Option<Key>)>;
+
+    fn shifts(&self) -> Shifts;
 
     /// Changes a key from what it is on a US keyboard.
     fn define_key(&self, scan_code: u8, legends: Legends);

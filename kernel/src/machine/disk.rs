@@ -1,9 +1,10 @@
 //! Disk drives, at the level of the PC's BIOS. An implementation makes one attempt at what it is
 //! asked; retries, geometry and DMA boundaries are the file system's business.
 
-use quartet_abi::FarPtr;
+use quartet_abi::driver::Packet;
 pub use quartet_abi::formats::{Chs, SECTOR};
 use quartet_abi::raw_disk::FIRST_HARD_DISK;
+use quartet_abi::{FarPtr, Segment};
 
 /// A physical drive as the BIOS numbers them: 0 and 1 are the floppy drives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -63,7 +64,19 @@ pub enum DriveKind {
     FloppyWithChangeLine,
 }
 
+/// How much of what a driver prints as it starts is kept.
+pub const DRIVER_TEXT: u16 = 1024;
+
 pub trait Disks {
+    /// Hands a packet to the DOS driver that has this header.
+    fn call_driver(&mut self, _header: FarPtr, _: &mut Packet) {}
+
+    /// The same for INIT, at start-up. What the driver prints goes to `text`, whose offset is 0.
+    /// Gives the length of that.
+    fn start_driver(&mut self, _header: FarPtr, _: &mut Packet, _text: FarPtr) -> u16 {
+        0
+    }
+
     fn kind(&mut self, unit: Unit) -> DriveKind;
 
     fn transfer(&mut self, transfer: &Transfer) -> Result<(), DiskError>;
@@ -78,6 +91,9 @@ pub trait Disks {
     fn format_track(&mut self, _track: &Transfer, _cylinders: u16) -> Result<(), DiskError> {
         Err(DiskError::Failed)
     }
+
+    /// Adds the floppy images among a table of `quartet_abi::host::Placement`s as units.
+    fn use_images(&mut self, _table: Segment) {}
 
     /// Resets the controller after a failure.
     fn reset(&mut self, unit: Unit);

@@ -3,6 +3,7 @@
 pub mod devices;
 pub mod disk;
 mod memory;
+pub mod pc;
 pub mod processor;
 
 pub use memory::Memory;
@@ -11,7 +12,7 @@ pub(crate) use memory::test::TestMemory;
 
 /// A handle on the whole machine.
 pub trait Machine:
-    Copy + Memory + processor::Processor + processor::Coprocessor + devices::Devices + 'static
+    Copy + Memory + processor::Processor + processor::Coprocessor + devices::Devices + pc::Pc + 'static
 {
     type Disks: disk::Disks + 'static;
 }

@@ -6,10 +6,10 @@ use bitflags::bitflags;
 use quartet_abi::error::FAILURE;
 use quartet_abi::time::Tod;
 use quartet_abi::{Error, FarPtr, Paragraphs, Segment};
-use zerocopy::{Immutable, IntoBytes};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 /// A 16-bit register, and the upper half that the kernel only preserves.
-#[derive(Clone, Copy, Debug, Default, IntoBytes, Immutable)]
+#[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct Register {
     pub word: u16,
@@ -28,10 +28,14 @@ impl Register {
     pub const fn high(self) -> u8 {
         (self.word >> 8) as u8
     }
+
+    pub const fn set_low(&mut self, byte: u8) {
+        self.word = u16::from_le_bytes([byte, self.high()]);
+    }
 }
 
 /// A program's registers while it is in the kernel. Its IP, CS and flags are on its own stack.
-#[derive(Clone, Copy, Debug, Default, IntoBytes, Immutable)]
+#[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct Registers {
     pub di: Register,
@@ -112,6 +116,25 @@ pub struct EntryPoints {
     pub vector_8087: FarPtr,
 }
 
+/// The same for DOS programs. A vector leads to [`crate::Kernel::dos_interrupt`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DosEntryPoints {
+    /// Four bytes for each of the vectors 20h to 2Fh.
+    pub vectors: FarPtr,
+    pub call_5: FarPtr,
+    /// These execute INT 23h and 24h, and then enter as vectors 2Bh and 2Ch.
+    pub run_break_handler: FarPtr,
+    pub run_error_handler: FarPtr,
+    /// A byte that is 0 whenever a call may be made.
+    pub in_dos: FarPtr,
+}
+
+impl DosEntryPoints {
+    pub const fn vector(&self, number: u8) -> FarPtr {
+        self.vectors.plus((number as u16 % 16) * 4)
+    }
+}
+
 /// The interrupt vectors that each process has to itself: 0 to 4, 224 and 225.
 pub type Vectors = [FarPtr; 7];
 
@@ -123,8 +146,36 @@ pub enum Start<'a> {
     Shell,
 }
 
-pub trait Processor {
+/// The kernel's cold code, which lives in memory that no program wants.
+pub trait Lodger {
+    /// It may be in `start..end`, and leaves any other place at once.
+    fn lodge_in(&self, start: Segment, end: Segment);
+}
+
+/// The optional code, where the machine has not kept it.
+pub struct MissingCode {
+    /// Of the system file.
+    pub records: core::ops::Range<u16>,
+    /// The memory that it wants, which starts with those.
+    pub room: Paragraphs,
+}
+
+pub trait Processor: Lodger {
+    /// While there is any, nothing that `linker/src/paging/optional.rs` lists may be called.
+    fn missing_code(&self) -> Option<MissingCode>;
+
+    /// Takes that memory for good, unless the records are of another release.
+    fn accept_code(&self, place: Segment) -> bool;
+
     fn entry_points(&self) -> EntryPoints;
+
+    fn dos_entry_points(&self) -> DosEntryPoints;
+
+    /// Makes the entry point of INT 21h report itself as vector 30h, or stop that.
+    fn divert_dos_calls(&self, diverts: bool);
+
+    /// Sets a vector, and makes that the value to which it is restored.
+    fn take_vector(&self, number: u8, handler: FarPtr);
 
     /// The memory that a process needs for its kernel stack.
     fn stack_length(&self) -> Paragraphs;
@@ -136,7 +187,7 @@ pub trait Processor {
     fn retire(&self, process: ProcessId);
 
     /// Hands `kernel` to `to`, and returns when another process has handed it back to `from`.
-    fn switch<K>(&self, kernel: &mut K, from: ProcessId, to: ProcessId);
+    fn switch<K: 'static>(&self, kernel: &mut K, from: ProcessId, to: ProcessId);
 
     /// Lends `kernel` out while `job` runs on the one disk stack. Meanwhile events may preempt
     /// the caller, through [`crate::Kernel::disk_event`].
@@ -154,6 +205,9 @@ pub trait Processor {
 
     /// Gives every interrupt vector that points into `start..end` its value from boot again.
     fn restore_vectors(&self, start: Segment, end: Segment);
+
+    /// Makes every interrupt vector that points into `start..end` count as its value from boot.
+    fn keep_vectors(&self, start: Segment, end: Segment);
 
     /// What the battery-backed clock says, if there is one.
     fn read_clock(&self) -> Option<Tod>;

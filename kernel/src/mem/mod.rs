@@ -1,5 +1,6 @@
 //! The memory calls.
 
+pub(crate) mod code_cache;
 pub(crate) mod regions;
 
 use crate::machine::Machine;
@@ -35,10 +36,20 @@ impl<X: Machine> Kernel<X> {
 
     #[inline(never)]
     pub(crate) fn free_from(&mut self, start: Segment, owner: ProcessId) -> Result {
-        if let Some(end) = self.regions.free_from(start, owner)? {
-            self.machine.restore_vectors(start, end);
+        if let Some(end) = self.regions.release(start, owner)? {
+            self.restore_vectors(start, end);
         }
+        self.regions.move_lodger();
         Ok(0)
+    }
+
+    /// No vector may lead into memory that has become free.
+    #[inline(never)]
+    pub(crate) fn restore_vectors(&mut self, start: Segment, end: Segment) {
+        if self.cio.bioses != 0 {
+            self.unhook_consoles(start, end);
+        }
+        self.machine.restore_vectors(start, end);
     }
 
     pub(crate) fn m_alloc(&mut self, registers: &mut Registers) -> Result {

@@ -1,9 +1,10 @@
 //! The map of conventional memory: a sorted table of the regions in use.
 //!
 //! The table is the kernel's, so a program that overruns its memory cannot break the map. A region
-//! lives until its last owner has let go.
+//! lives until its last owner has let go. The kernel's cold code lodges in the highest large gap.
 
 use crate::Result;
+use crate::machine::processor::Lodger;
 use crate::process_id::{ProcessId, ProcessSet};
 use heapless::Vec;
 use quartet_abi::{Error, Paragraphs, Segment};
@@ -26,6 +27,8 @@ pub(crate) enum Purpose {
     Dynamic,
     /// It outlives its owner, and then anyone may free it.
     Sticky,
+    /// DOS programs that have stayed on this console.
+    Resident(u8),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +46,8 @@ pub(crate) struct Request {
     pub most: Paragraphs,
 }
 
-pub(crate) struct Regions {
+pub(crate) struct Regions<L> {
+    lodger: L,
     pub bottom: Segment,
     pub top: Segment,
     pub used: Vec<Region, MAX_REGIONS>,
@@ -65,8 +69,25 @@ impl Request {
     }
 }
 
-impl Regions {
-    pub const EMPTY: Regions = Regions { bottom: Segment(0), top: Segment(0), used: Vec::new() };
+impl<L: Lodger> Regions<L> {
+    pub const fn new(lodger: L) -> Regions<L> {
+        Regions { lodger, bottom: Segment(0), top: Segment(0), used: Vec::new() }
+    }
+
+    /// Follows every change to what is free.
+    #[inline(never)]
+    pub fn move_lodger(&self) {
+        const LARGE: u16 = 0x300;
+        let (mut start, mut end) = (self.bottom, self.top);
+        for region in self.used.iter().rev() {
+            if end.0 - region.end.0 >= LARGE {
+                start = region.end;
+                break;
+            }
+            end = region.start;
+        }
+        self.lodger.lodge_in(start, end);
+    }
 
     /// The lowest place that has all that is wanted, else the largest that has enough.
     #[inline(never)]
@@ -100,6 +121,7 @@ impl Regions {
         let region =
             Region { start, end: start.plus(length), owners: ProcessSet::of(owner), purpose };
         self.insert(index, region)?;
+        self.move_lodger();
         Ok((start, length))
     }
 
@@ -120,6 +142,14 @@ impl Regions {
         let (start, gap) = self.find(request)?;
         request.at = Some(Segment(start.0 + gap.0 - length.0));
         Ok(self.allocate(request, ProcessId::IDLE, Purpose::System)?.0)
+    }
+
+    /// The same, but low if no program is in the way, so as to spare the lodger.
+    pub fn allocate_for_good(&mut self, length: Paragraphs) -> Result<Segment> {
+        if self.used.iter().any(|it| it.purpose == Purpose::Image) {
+            return self.allocate_high(length);
+        }
+        self.allocate_exactly(length, ProcessId::IDLE, Purpose::System)
     }
 
     #[inline(never)]
@@ -146,8 +176,13 @@ impl Regions {
             .any(|it| it.contains(segment) && matches!(it.purpose, Purpose::Uda | Purpose::Stack))
     }
 
-    /// Gives up a region from `start` to its end. Gives that end if the memory became free.
     pub fn free_from(&mut self, start: Segment, owner: ProcessId) -> Result<Option<Segment>> {
+        self.release(start, owner).inspect(|_| self.move_lodger())
+    }
+
+    /// Gives up a region from `start` to its end. Gives that end if the memory became free. What it
+    /// holds is untouched until the lodger next moves.
+    pub fn release(&mut self, start: Segment, owner: ProcessId) -> Result<Option<Segment>> {
         let index = self.index_of(owner, start).ok_or(Error::IllegalMemory)?;
         let whole = self.used[index];
         let mut tail = Region { start, ..whole };
@@ -220,12 +255,21 @@ impl Regions {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use core::cell::Cell;
 
-    const PARENT: ProcessId = ProcessId(1);
-    const CHILD: ProcessId = ProcessId(36);
+    const PARENT: ProcessId = ProcessId::new(1).unwrap();
+    const CHILD: ProcessId = ProcessId::new(36).unwrap();
+
+    type Regions = super::Regions<Cell<(u16, u16)>>;
+
+    impl Lodger for Cell<(u16, u16)> {
+        fn lodge_in(&self, start: Segment, end: Segment) {
+            self.set((start.0, end.0));
+        }
+    }
 
     fn memory() -> Regions {
-        Regions { bottom: Segment(0x1000), top: Segment(0x2000), used: Vec::new() }
+        Regions { bottom: Segment(0x1000), top: Segment(0x2000), ..Regions::new(Cell::default()) }
     }
 
     fn take(regions: &mut Regions, length: u16) -> Result<Segment> {
@@ -269,6 +313,21 @@ mod tests {
         assert_eq!(regions.find(at(0x1700)), Ok((Segment(0x1700), Paragraphs(0x100))));
         assert_eq!(regions.find(at(0x1900)), Err(Error::NoMemory));
         assert_eq!(regions.find(at(0x0fff)), Err(Error::NoMemory));
+    }
+
+    #[test]
+    fn cold_code_is_offered_only_free_memory() {
+        let mut regions = memory();
+        let first = take(&mut regions, 0x500).unwrap();
+        assert_eq!(regions.lodger.get(), (0x1500, 0x2000));
+        regions.allocate_high(Paragraphs(0x10)).unwrap();
+        assert_eq!(regions.lodger.get(), (0x1500, 0x1ff0));
+        take(&mut regions, 0xa00).unwrap();
+        assert_eq!(regions.lodger.get(), (0x1000, 0x1000));
+        regions.release(first, PARENT).unwrap();
+        assert_eq!(regions.lodger.get(), (0x1000, 0x1000));
+        regions.move_lodger();
+        assert_eq!(regions.lodger.get(), (0x1000, 0x1500));
     }
 
     #[test]

@@ -7,6 +7,10 @@ use quartet_abi::error::FAILURE;
 use quartet_abi::system::TICKS_PER_SECOND;
 use quartet_abi::time::{Date, Stamp, Time, Tod, from_bcd, to_bcd, weekday};
 
+/// What T_SETDATE accepts.
+const FIRST_SETTABLE_YEAR: u16 = 1980;
+const LAST_SETTABLE_YEAR: u16 = 2099;
+
 /// Counts a BCD field up, and tells whether it went round.
 fn advance(bcd: &mut u8, limit: u8) -> bool {
     let next = from_bcd(*bcd) + 1;
@@ -119,7 +123,10 @@ impl<X: Machine> Kernel<X> {
 
     pub(crate) fn t_setdate(&mut self, registers: &mut Registers) -> Result {
         let date: Date = self.machine.get(registers.argument());
-        let Some(day) = date.day_number().filter(|_| matches!(date.year, 1980..=2099)) else {
+        let Some(day) = date
+            .day_number()
+            .filter(|_| matches!(date.year, FIRST_SETTABLE_YEAR..=LAST_SETTABLE_YEAR))
+        else {
             return Ok(FAILURE);
         };
         let mut now = self.now();

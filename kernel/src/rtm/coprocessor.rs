@@ -4,22 +4,24 @@ use crate::machine::Machine;
 use crate::mem::regions::Purpose;
 use crate::process_id::ProcessId;
 use crate::{Fault, Kernel};
-use quartet_abi::Paragraphs;
 use quartet_abi::process::{Link, PdFlags, Uda};
+use quartet_abi::{FarPtr, Paragraphs};
 
 /// Every exception masked, as after FINIT.
 const DEFAULT_CONTROL_WORD: u16 = 0x03ff;
 
 impl<X: Machine> Kernel<X> {
-    #[inline(always)]
-    pub(super) fn hand_over_8087(&mut self, from: ProcessId, to: ProcessId) {
-        let owner = self.public.sysdat.owner_8087;
-        if owner == from.link() || owner == to.link() {
-            self.machine.trap_8087(owner != to.link());
+    /// Comes before a switch, if the 8087 has an owner.
+    #[inline(never)]
+    pub(super) fn guard_8087(&self) {
+        let (owner, to) = (self.public.sysdat.owner_8087, self.public.sysdat.ready);
+        if owner == self.rtm.current.link() || owner == to {
+            self.machine.trap_8087(owner != to);
         }
     }
 
     /// The running process has met an 8087 instruction, and is not the owner.
+    #[inline(never)]
     pub fn claim_8087(&mut self) {
         let me = self.rtm.current;
         match self.process().area_8087.or_else(|| self.make_8087_area()) {
@@ -43,7 +45,7 @@ impl<X: Machine> Kernel<X> {
         self.before_return();
     }
 
-    fn make_8087_area(&mut self) -> Option<quartet_abi::FarPtr> {
+    fn make_8087_area(&mut self) -> Option<FarPtr> {
         let area = if self.pd().flags.contains(PdFlags::USES_8087) {
             self.pd().uda.at(Uda::BYTES)
         } else {
@@ -58,6 +60,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     /// The owner has no handler of its own: a severe error ends it, and others are ignored.
+    #[inline(never)]
     pub(crate) fn exception_8087(&mut self) {
         let Some(owner) = ProcessId::at(self.public.sysdat.owner_8087) else { return };
         self.machine.trap_8087(false);

@@ -1,7 +1,12 @@
 //! Starting a process.
+//!
+//! `reserve_process` takes a descriptor and a kernel stack, the caller fills in the rest, and
+//! `launch` makes it ready. Until then it is on no list and counts as ended, so nobody else can
+//! find it.
 
 use super::process::Process;
 use crate::bdos::ProcessFiles;
+use crate::frame;
 use crate::machine::Machine;
 use crate::machine::processor::{Register, Registers, Start, Vectors};
 use crate::mem::regions::Purpose;
@@ -14,11 +19,11 @@ use quartet_abi::{Error, FarPtr, Paragraphs, Segment};
 use zerocopy::IntoBytes;
 
 /// The flags with which a program starts: interrupts on, and nothing else.
-pub(crate) const INITIAL_FLAGS: u16 = 0x0200;
+pub(crate) const INITIAL_FLAGS: u16 = frame::INTERRUPTS_ON;
 
 impl<X: Machine> Kernel<X> {
-    /// Takes an unused descriptor, and fills it with what a child inherits from the caller. The
-    /// process is on no list until `launch`; `discard` undoes this.
+    /// Takes an unused descriptor, and fills it with what a child inherits from the caller.
+    /// `discard` undoes this.
     pub(crate) fn reserve_process(&mut self) -> Result<ProcessId> {
         let unused = self.public.sysdat.unused_processes;
         let child = ProcessId::at(unused).ok_or(Error::NoProcessDescriptor)?;
@@ -49,6 +54,9 @@ impl<X: Machine> Kernel<X> {
     pub(crate) fn discard(&mut self, process: ProcessId) {
         self.free_memory_of(process, |_| true);
         self.recycle(process);
+        if self.cio.bioses != 0 {
+            self.close_bios(self.pd_of(process).console);
+        }
     }
 
     pub(crate) fn recycle(&mut self, process: ProcessId) {
@@ -83,7 +91,7 @@ impl<X: Machine> Kernel<X> {
             }
         }
         self.machine.put(at, &uda);
-        self.machine.put(uda.ss.at(uda.sp).plus(2), &[uda.cs.0, INITIAL_FLAGS]);
+        self.machine.put(uda.ss.at(uda.sp).plus(frame::CS), &[uda.cs.0, INITIAL_FLAGS]);
         self.processes[child.index()].caller.dma = uda.ds.at(uda.dma_offset);
 
         let mut registers = Registers::default();

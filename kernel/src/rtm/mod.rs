@@ -1,4 +1,7 @@
 //! The real-time monitor: processes, scheduling, queues, flags and time.
+//!
+//! Everything here is done with the kernel's baton, and so needs no lock. The one exception is the
+//! table of flags, which programs' interrupt handlers reach too.
 
 mod clock;
 mod coprocessor;
@@ -20,7 +23,7 @@ pub(crate) struct Rtm {
     /// Ticks into the current second.
     subsecond: u8,
     /// The process that was last made ready, from which the next can seek its place.
-    ready_hint: Link,
+    last_readied: Option<ProcessId>,
     /// The holder of the file system, while it sleeps only to let worse priorities run.
     standing_aside: Option<ProcessId>,
     flag_waiters: Link,

@@ -7,10 +7,10 @@ use crate::bdos::Caller;
 use crate::kernel::Published;
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
-use crate::process_id::{MAX_PROCESSES, ProcessId};
+use crate::process_id::ProcessId;
 use crate::sup::context::Context;
 use crate::sup::files::ErrorMode;
-use crate::{Kernel, Result};
+use crate::{GET_SETTING, Kernel, Result};
 use core::mem::offset_of;
 use quartet_abi::console::ConsoleMode;
 use quartet_abi::error::FAILURE;
@@ -30,6 +30,8 @@ pub(crate) enum Ending {
 pub(crate) struct Process {
     pub caller: Caller,
     pub stack: Segment,
+    /// Where the DOS layer keeps its state; 0 unless it is a DOS program.
+    pub dos: Segment,
     pub wait: Option<Wait>,
     /// It may not be woken to be ended.
     pub deaf: bool,
@@ -63,13 +65,19 @@ const PD_BYTES: u16 = size_of::<Pd>() as u16;
 
 impl ProcessId {
     pub(crate) const fn link(self) -> Link {
-        Link(FIRST_PD + self.0 as u16 * PD_BYTES)
+        Link(FIRST_PD + self.number() as u16 * PD_BYTES)
     }
 
     /// The slot that a link of the kernel's own points to; `None` at the end of a list.
+    #[inline(always)]
     pub(crate) fn at(link: Link) -> Option<ProcessId> {
-        let index = link.0.wrapping_sub(FIRST_PD) / PD_BYTES;
-        (usize::from(index) < MAX_PROCESSES).then_some(ProcessId(index as u8))
+        ProcessId::new(ProcessId::index_at(link))
+    }
+
+    /// At the end of a list, it is beyond the table.
+    #[inline(always)]
+    pub(super) fn index_at(link: Link) -> usize {
+        usize::from(link.0).wrapping_sub(FIRST_PD.into()) / usize::from(PD_BYTES)
     }
 }
 
@@ -112,7 +120,8 @@ impl<X: Machine> Kernel<X> {
     #[inline(always)]
     pub(crate) fn is_marked(&self) -> bool {
         let pd = self.pd();
-        pd.second_flags.contains(SecondFlags::SUSPEND) || pd.flags.contains(PdFlags::ABORT)
+        pd.second_flags.intersects(SecondFlags::SUSPEND | SecondFlags::CHECK_VECTORS)
+            || pd.flags.contains(PdFlags::ABORT)
     }
 
     pub(crate) fn is_alive(&self, process: ProcessId) -> bool {
@@ -143,7 +152,7 @@ impl<X: Machine> Kernel<X> {
 
     pub(crate) fn p_code(&mut self, registers: &mut Registers) -> Result {
         let code = &mut self.process_mut().return_code;
-        if registers.dx.word == 0xffff {
+        if registers.dx.word == GET_SETTING {
             return Ok(*code);
         }
         *code = registers.dx.word;
@@ -153,7 +162,7 @@ impl<X: Machine> Kernel<X> {
 
     pub(crate) fn p_exitcode(&mut self, registers: &mut Registers) -> Result {
         const STILL_RUNNING: u16 = 0x0300;
-        if registers.dx.word != 0xffff {
+        if registers.dx.word != GET_SETTING {
             let code = u16::from(registers.dx.low());
             let process = self.process_mut();
             process.return_code = if code == 0 { 0 } else { return_code::FAILED | code };
@@ -172,7 +181,7 @@ impl<X: Machine> Kernel<X> {
 }
 
 /// A return code as P_EXITCODE shows it: not 0 exactly if the program itself reported failure.
-fn exit_byte(ending: Ending, code: u16) -> u8 {
+pub(crate) fn exit_byte(ending: Ending, code: u16) -> u8 {
     match code {
         _ if ending != Ending::Normal => 0,
         ..return_code::FAILED => 0,

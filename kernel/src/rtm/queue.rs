@@ -103,8 +103,8 @@ impl<X: Machine> Kernel<X> {
     /// The queue that the QPB at DS:DX was opened for, and its message buffer.
     #[inline(always)]
     fn opened(&mut self, registers: &Registers) -> Result<(u8, FarPtr)> {
-        let field = |offset| self.machine.word(registers.argument().plus(offset as u16));
-        let (id, buffer) = (field(offset_of!(Qpb, queue)), field(offset_of!(Qpb, buffer)));
+        let id = self.machine.word(registers.argument().plus(offset_of!(Qpb, queue) as u16));
+        let buffer = self.machine.word(registers.argument().plus(offset_of!(Qpb, buffer) as u16));
         let offset = id.wrapping_sub(FIRST_QD);
         let queue = offset / QD_BYTES;
         let found = self.public.qds.get(usize::from(queue));
@@ -297,10 +297,13 @@ impl<X: Machine> Kernel<X> {
         let cpb: Cpb = self.machine.get(registers.argument());
         let queue = self.find_queue(&cpb.queue)?;
         let qd = self.qd(queue);
-        if !qd.flags.contains(QueueFlags::PROCEDURE) || qd.message_length != 4 {
+        if !qd.flags.contains(QueueFlags::PROCEDURE)
+            || qd.message_length != size_of::<FarPtr>() as u16
+        {
             return Err(Error::NoSuchQueue);
         }
         let back = self.machine.entry_points().procedure_return;
+        // The message, which is the procedure's address, takes the place of the zeros.
         let frame = [0, 0, INITIAL_FLAGS, back.offset, back.segment.0];
         let stack = registers.ss.at(registers.sp.word.wrapping_sub(size_of_val(&frame) as u16));
         self.machine.put(stack, &frame);

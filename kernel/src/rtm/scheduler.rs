@@ -9,7 +9,7 @@ use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::process_id::ProcessId;
 use crate::{Kernel, Result};
-use quartet_abi::process::{Link, status};
+use quartet_abi::process::{Link, Pd, status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Wait {
@@ -101,19 +101,19 @@ impl<X: Machine> Kernel<X> {
         *self.list(wait).0 = self.inserted(root, process);
     }
 
-    /// Starting from the hint keeps a switch among many equals as cheap as one between two.
+    /// Starting from the last one keeps a switch among many equals as cheap as one between two.
     #[inline(always)]
     fn make_ready(&mut self, process: ProcessId) {
         let pd = self.pd_of_mut(process);
         pd.status = status::READY;
         let priority = pd.priority;
-        match ProcessId::at(self.rtm.ready_hint) {
+        match self.rtm.last_readied {
             Some(hint) if hint != process && self.pd_of(hint).priority <= priority => {
                 self.inserted(hint.link(), process);
             }
             _ => self.public.sysdat.ready = self.inserted(self.public.sysdat.ready, process),
         }
-        self.rtm.ready_hint = process.link();
+        self.rtm.last_readied = Some(process);
         self.attention = true;
     }
 
@@ -124,8 +124,8 @@ impl<X: Machine> Kernel<X> {
             *self.list(wait).0 = self.removed(root, process);
         } else {
             self.public.sysdat.ready = self.removed(self.public.sysdat.ready, process);
-            if self.rtm.ready_hint == process.link() {
-                self.rtm.ready_hint = Link::NONE;
+            if self.rtm.last_readied == Some(process) {
+                self.rtm.last_readied = None;
             }
         }
     }
@@ -195,11 +195,13 @@ impl<X: Machine> Kernel<X> {
 
     #[inline(never)]
     fn switch(&mut self) {
+        if ProcessId::at(self.public.sysdat.owner_8087).is_some() {
+            self.guard_8087();
+        }
         let from = self.rtm.current;
         let to = ProcessId::at(self.public.sysdat.ready).unwrap_or(ProcessId::IDLE);
         self.rtm.current = to;
         self.attention = true;
-        self.hand_over_8087(from, to);
         let machine = self.machine;
         machine.switch(self, from, to);
     }
@@ -208,17 +210,36 @@ impl<X: Machine> Kernel<X> {
     #[inline(always)]
     pub(crate) fn take_turns(&mut self) {
         let me = self.rtm.current;
-        let pd = self.pd();
-        let (next, priority) = (pd.link, pd.priority);
-        if ProcessId::at(next).is_none_or(|next| self.pd_of(next).priority > priority) {
-            return;
+        let Pd { link: second, priority, .. } = *self.pd();
+        let Some(mut last) = self.equal_at(second, priority) else { return };
+        if self.public.sysdat.ready != me.link() {
+            return self.wake(me);
         }
-        if self.public.sysdat.ready == me.link() {
-            self.public.sysdat.ready = next;
-            self.make_ready(me);
-        } else {
-            self.wake(me);
+        self.public.sysdat.ready = second;
+        if self.equal_at(self.public.pds[last].link, priority).is_some() {
+            last = self.last_equal(last);
         }
+        self.pd_mut().link = core::mem::replace(&mut self.public.pds[last].link, me.link());
+        (self.rtm.last_readied, self.attention) = (Some(me), true);
+    }
+
+    /// The index of the process at `link`, unless its priority is worse.
+    #[inline(always)]
+    fn equal_at(&self, link: Link, priority: u8) -> Option<usize> {
+        let index = ProcessId::index_at(link);
+        if self.public.pds.get(index)?.priority <= priority { Some(index) } else { None }
+    }
+
+    /// The last ready process with the caller's priority, given the first.
+    #[inline(never)]
+    fn last_equal(&self, first: usize) -> usize {
+        let priority = self.pd().priority;
+        let hint = self.rtm.last_readied.filter(|&hint| hint != self.rtm.current);
+        let mut last = hint.and_then(|it| self.equal_at(it.link(), priority)).unwrap_or(first);
+        while let Some(next) = self.equal_at(self.public.pds[last].link, priority) {
+            last = next;
+        }
+        last
     }
 
     pub(crate) fn set_priority(&mut self, process: ProcessId, priority: u8) {

@@ -11,7 +11,7 @@ use crate::machine::processor::Registers;
 use crate::process_id::ProcessId;
 use crate::{Kernel, Result};
 use quartet_abi::process::{Apb, Link, PdFlags, priority, return_code};
-use quartet_abi::{Error, Personality};
+use quartet_abi::{Error, Personality, Segment};
 
 /// The termination code that ends even a system process.
 const EVEN_SYSTEM: u8 = 0xff;
@@ -89,7 +89,15 @@ impl<X: Machine> Kernel<X> {
         let Some(mut why) = self.process().ending.or(marked) else { return };
         self.process_mut().ending = Some(why);
         let me = self.rtm.current;
+        if self.process().dos != Segment(0) {
+            self.leave_dos();
+        }
         self.retire_rsxs(me, None);
+        if why != Ending::Normal
+            && let Some(host) = self.sup.host
+        {
+            self.note_unsaved_files(host);
+        }
         if !self.close_files() | !self.leave_context() {
             why = Ending::Error;
         }

@@ -1,18 +1,18 @@
 //! The commands that need no file. Each reports its own failure on the console, and gives an error
 //! only as its return code. What it has to show goes where the output is redirected.
 
-use crate::bdos::FileCall;
+use super::folders::NO_DIRECTORY;
+use crate::bdos::{FileCall, LOAD_DRIVE, Place};
 use crate::machine::Machine;
+use crate::sup::command::split_directory;
 use crate::sup::files::Outcome;
 use crate::sup::own_file::TextReader;
 use crate::sup::parse::{FileSpec, Parser};
 use crate::text::{Decoded, decimal, parse_decimal, split_word};
-use crate::{Kernel, Result, VERSION};
+use crate::{Kernel, REPORTED, Result, VERSION};
 use quartet_abi::fcb::{Fcb, FileName};
+use quartet_abi::file_error::UNSUCCESSFUL;
 use quartet_abi::{Error, Personality, Segment, User, call, dos};
-
-/// What a built-in gives when it has told the user what was wrong.
-const REPORTED: Error = Error::NotReady;
 
 impl<X: Machine> Kernel<X> {
     /// `None` if `word` is not a built-in command.
@@ -34,6 +34,7 @@ impl<X: Machine> Kernel<X> {
             b"MD    " | b"MKDIR " => self.on_folder(dos::MKDIR, arguments),
             b"RD    " | b"RMDIR " => self.on_folder(dos::RMDIR, arguments),
             b"PATH  " => self.path(arguments),
+            b"SET   " => return self.set(arguments),
             b"USER  " => self.user(arguments),
             b"VER   " => {
                 self.show(&[VERSION.as_bytes(), b", answering as Concurrent DOS 86 6.0\r\n"])
@@ -49,8 +50,8 @@ impl<X: Machine> Kernel<X> {
 
     /// A file that is about to be read must not be replaced first.
     #[inline(never)]
-    pub(super) fn refuse_output(&mut self, spec: &FileSpec) -> Result<()> {
-        if self.is_output(spec) {
+    pub(super) fn refuse_output(&mut self, name: &FileName, place: Place) -> Result<()> {
+        if self.is_output(name, place) {
             self.refuse("Input and output are the same file")
         } else {
             Ok(())
@@ -69,7 +70,7 @@ impl<X: Machine> Kernel<X> {
     pub(super) fn checked(&mut self, outcome: Outcome, function: u8) -> Result<Option<u8>> {
         self.checkpoint()?;
         match outcome {
-            Ok(reply) => Ok(Some(reply.ax as u8).filter(|&code| code != 0xff)),
+            Ok(reply) => Ok(Some(reply.ax as u8).filter(|&code| code != UNSUCCESSFUL)),
             Err(failure) => {
                 self.report_failure(&failure, function);
                 Err(REPORTED)
@@ -77,15 +78,21 @@ impl<X: Machine> Kernel<X> {
         }
     }
 
-    /// The next file specification among the arguments.
+    /// The next file specification among the arguments. The load drive stands for its directory.
     #[inline(never)]
     fn argument(&mut self, parser: &mut Parser) -> Result<FileSpec> {
-        let word = split_word(parser.rest()).0;
-        if word.contains(&b'\\') {
-            self.refuse("This command takes no path: use CD first")?;
-        }
-        let spec = parser.file_spec();
         parser.skip_blanks();
+        let word = split_word(parser.rest()).0;
+        let directory = split_directory(word.split(|&it| it == b'=').next().unwrap_or(word)).0;
+        parser.at += directory.len();
+        let mut spec = parser.file_spec();
+        parser.skip_blanks();
+        if !directory.is_empty() {
+            if spec.drive != 0 || !self.map_load_drive(directory) {
+                self.refuse(NO_DIRECTORY)?;
+            }
+            spec.drive = LOAD_DRIVE.code();
+        }
         let Some(error) = parser.error else { return Ok(spec) };
         self.explain(word, if error == Error::IllegalType { Error::IllegalName } else { error });
         Err(REPORTED)
@@ -124,7 +131,7 @@ impl<X: Machine> Kernel<X> {
         if !spec.has_name() || spec.name.is_ambiguous() {
             return self.refuse(USAGE);
         }
-        self.refuse_output(&spec)?;
+        self.refuse_output(&spec.name, self.place_of(spec.drive))?;
         match self.open_to_read(&spec) {
             Ok(true) => {}
             Ok(false) => return self.refuse("No File"),
@@ -181,14 +188,17 @@ impl<X: Machine> Kernel<X> {
     fn rename(&mut self, arguments: &[u8]) -> Result<()> {
         let mut parser = Parser::new(arguments, Personality::Plus);
         let first = self.argument(&mut parser)?;
+        let place = self.place_of(first.drive);
         let new_comes_first = parser.skip(b'=');
         let second = self.argument(&mut parser)?;
         let (old, new) = if new_comes_first { (&second, &first) } else { (&first, &second) };
         if !old.has_name() || !new.has_name() || !parser.rest().is_empty() {
             return self.refuse("Usage: REN new=old");
         }
-        if old.drive != 0 && new.drive != 0 && old.drive != new.drive {
-            return self.refuse("REN cannot move a file to another drive");
+        // In CP/M, either name may give the drive for both.
+        let may_differ = new.drive != 0 && (old.drive != 0 || new.drive == LOAD_DRIVE.code());
+        if may_differ && place != self.place_of(second.drive) {
+            return self.refuse("REN cannot move a file to another drive or directory");
         }
         let mut fcb = Fcb::new(old.drive.max(new.drive), old.name);
         fcb.set_new_name(&new.name);

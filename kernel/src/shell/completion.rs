@@ -1,27 +1,16 @@
 //! Tab at the prompt completes a file name.
 
 use crate::Kernel;
-use crate::bdos::FileCall;
+use crate::bdos::{FileCall, spell};
 use crate::machine::Machine;
 use crate::sup::parse::Parser;
 use quartet_abi::Personality;
-use quartet_abi::fcb::{Fcb, FileName, WILDCARD};
+use quartet_abi::fcb::{Fcb, WILDCARD};
 
 /// A name as it is typed, with zeros after it.
-type Spelling = [u8; 12];
-
-fn spell(name: &FileName) -> Spelling {
-    let (mut spelling, mut length) = ([0; _], 0);
-    for (index, character) in name.characters().enumerate().filter(|it| it.1 != b' ') {
-        if index == 8 {
-            spelling[length] = b'.';
-            length += 1;
-        }
-        spelling[length] = character;
-        length += 1;
-    }
-    spelling
-}
+type Spelling = [u8; 13];
+/// The entries in a directory record. A search answers with a higher number when it is over.
+const SLOTS: u8 = 4;
 
 impl<X: Machine> Kernel<X> {
     /// Extends the word before the cursor by all that the names which begin so have in common.
@@ -44,8 +33,9 @@ impl<X: Machine> Kernel<X> {
         let mut common: Option<Spelling> = None;
         let fcb = Fcb::new(spec.drive, spec.name);
         let mut outcome = self.ask_by_name(FileCall::FSfirst, &fcb, &spec.password);
-        while let slot @ ..4 = outcome.ok()?.ax as u8 {
-            let spelling = spell(&self.found_name(slot));
+        while let slot @ ..SLOTS = outcome.ok()?.ax as u8 {
+            let mut spelling = [0; _];
+            spell(&self.found_name(slot), &mut spelling);
             for (kept, other) in common.get_or_insert(spelling).iter_mut().zip(&spelling) {
                 if kept != other {
                     *kept = 0;

@@ -2,29 +2,31 @@
 
 use crate::bdos::FileCall;
 use crate::machine::Machine;
-use crate::sup::command::Line;
-use crate::sup::dos::{NO_PATH, NOT_READY};
 use crate::sup::files::Outcome;
 use crate::text::printable;
 use crate::{Kernel, Result};
-use quartet_abi::dos::{self, DriveBlock, MAX_DIRECTORY};
+use quartet_abi::dos::{self, DriveBlock, MAX_DIRECTORY, failure};
 use quartet_abi::fcb::{FOLDER_BIT, Fcb, FileName};
 use quartet_abi::{Drive, call};
+
+pub(super) const NO_DIRECTORY: &str = "No such directory";
 
 impl<X: Machine> Kernel<X> {
     #[inline(never)]
     fn explain_dos(&mut self, function: u16, code: i16) -> Result<()> {
         self.refuse(match (code, function) {
             (0.., _) => return Ok(()),
-            (NO_PATH, dos::MKDIR) => "No such path, or an illegal name",
-            (NO_PATH, _) => "No such directory",
-            (-5, dos::MKDIR) => "The name is taken, the disk is full, or it is a CP/M disk",
-            (-5, _) => "The directory is not empty",
-            (-15, _) => "Invalid Drive",
-            (-16, _) => "The directory is in use",
-            (-19, _) => "Read/Only Disk",
-            (NOT_READY, _) => "No disk in the drive",
-            (-26, _) => "Unformatted disk, or unknown format",
+            (failure::NO_PATH, dos::MKDIR) => "No such path, or an illegal name",
+            (failure::NO_PATH, _) => NO_DIRECTORY,
+            (failure::ACCESS_DENIED, dos::MKDIR) => {
+                "The name is taken, the disk is full, or it is a CP/M disk"
+            }
+            (failure::ACCESS_DENIED, _) => "The directory is not empty",
+            (failure::BAD_DRIVE, _) => "Invalid Drive",
+            (failure::DIRECTORY_IN_USE, _) => "The directory is in use",
+            (failure::WRITE_PROTECTED, _) => "Read/Only Disk",
+            (failure::NOT_READY, _) => "No disk in the drive",
+            (failure::UNKNOWN_MEDIA, _) => "Unformatted disk, or unknown format",
             _ => "Disk I/O",
         })
     }
@@ -61,14 +63,20 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(super) fn path(&mut self, directories: &[u8]) -> Result<()> {
         if directories.is_empty() {
-            let path = self.sup.path.clone();
-            return self.show(&[if path.is_empty() { b"No path" } else { &path }, b"\r\n"]);
+            // A copy would be the stack's largest frame.
+            let mut shown = 0;
+            while let Some(&character) = self.sup.path.get(shown) {
+                self.emit(&[character])?;
+                shown += 1;
+            }
+            return self.emit(if shown == 0 { b"No path\r\n" } else { b"\r\n" });
         }
         if directories.contains(&b' ') {
             return self.refuse("Usage: PATH directory;directory...");
         }
         let directories = directories.strip_prefix(b";").unwrap_or(directories);
-        self.sup.path = Line::from_slice(directories).unwrap_or_default();
+        self.sup.path.clear();
+        let _ = self.sup.path.extend_from_slice(directories);
         self.sup.path.make_ascii_uppercase();
         Ok(())
     }

@@ -6,18 +6,24 @@
 //! by waiting for the console that it gave to it. Ctrl-C marks it as it would mark any process to
 //! end, which unwinds its command; it then clears the mark and prompts again.
 
+mod batch;
 mod builtins;
 mod completion;
 mod directory;
 mod folders;
 pub(crate) mod job;
+pub(crate) mod nested;
+mod pipe;
 mod submit;
 mod syntax;
+mod variables;
 
-use crate::bdos::FileCall;
+use crate::bdos::{FileCall, LOAD_DRIVE};
 use crate::cio::line::WhenFull;
 use crate::machine::Machine;
-use crate::rtm::process::Ending;
+use crate::rtm::process::{Ending, exit_byte};
+use crate::sup::command::split_directory;
+use crate::sup::context::UNDER_DOS;
 use crate::sup::parse::Parser;
 use crate::sup::stream::State;
 use crate::text::{decimal, split_word};
@@ -25,7 +31,7 @@ use crate::{Kernel, Result};
 use quartet_abi::process::return_code;
 use quartet_abi::shell::MAX_COMMAND;
 use quartet_abi::{Drive, Personality, Segment};
-use syntax::Statement;
+use syntax::{Directory, Statement, Target};
 
 impl<X: Machine> Kernel<X> {
     /// The whole life of a shell process.
@@ -37,40 +43,79 @@ impl<X: Machine> Kernel<X> {
         }
         self.process_mut().caller.dma = self.own_record();
         loop {
-            let outcome = self.next_command();
-            let is_whole = self.leave_context();
-            let shell = self.process_mut();
-            let (own_ending, exit) = (shell.ending.take(), shell.child_exit.take());
-            let (ending, code) = exit.unwrap_or((Ending::Normal, 0));
-            let ending = own_ending.unwrap_or(ending);
-            let stops = outcome.is_err() || !is_whole || ending != Ending::Normal;
-            // The shell's own return code is that of its last command, reduced to 0 or 1.
-            if stops || outcome != Ok(None) {
-                shell.return_code =
-                    (stops || outcome == Ok(Some(false)) || code >= return_code::FAILED).into();
-            }
-            if stops {
-                self.cancel_jobs();
-            }
-            if ending == Ending::External {
-                self.after_control_c();
+            // A background process that has something to say gets its turn between commands.
+            let _ = self.detach(self.my_console());
+            let outcome = self.attach(self.my_console()).and_then(|_| self.next_step());
+            self.settle(outcome);
+        }
+    }
+
+    /// Notes how a command has ended, and drops what must not run after that.
+    #[inline(never)]
+    fn settle(&mut self, outcome: Result<Option<bool>>) -> Ending {
+        let is_whole = self.leave_context();
+        let own_ending = self.take_own_ending();
+        let shell = self.process_mut();
+        let exit = shell.child_exit.take();
+        let (ending, code) = exit.unwrap_or((Ending::Normal, 0));
+        let error_level = if ending == Ending::Normal { exit_byte(ending, code) } else { u8::MAX };
+        let ending = own_ending.unwrap_or(ending);
+        let stops = outcome.is_err() || !is_whole || ending != Ending::Normal;
+        // The shell's own return code is that of its last command, reduced to 0 or 1.
+        if stops || outcome != Ok(None) {
+            shell.return_code =
+                (stops || outcome == Ok(Some(false)) || code >= return_code::FAILED).into();
+            if let Some(host) = self.host() {
+                self.note_exit(host, outcome, ending, code);
             }
         }
+        if exit.is_some() {
+            self.jobs().error_level = error_level;
+        }
+        if ending == Ending::External {
+            self.cancel_jobs();
+            self.after_control_c();
+        } else if stops {
+            self.cancel_line();
+        }
+        ending
+    }
+
+    /// An error in a command ends only that. Anything else ends a program that is running it too.
+    #[inline(never)]
+    fn take_own_ending(&mut self) -> Option<Ending> {
+        let process = self.process_mut();
+        let ending = process.ending;
+        if process.dos == Segment(0) || ending == Some(Ending::Error) {
+            process.ending = None;
+        }
+        ending
     }
 
     /// Runs the next command, if there is one to run, and tells whether the shell's part in it
     /// succeeded. An error means that it could not be run at all, which stops every job.
+    #[inline(always)]
+    fn next_step(&mut self) -> Result<Option<bool>> {
+        if self.submitted().is_none() && self.has_job() && self.job_byte() == 0 {
+            return self.next_batch_line().and(Ok(None));
+        }
+        self.next_statement()
+    }
+
     #[inline(never)]
-    fn next_command(&mut self) -> Result<Option<bool>> {
-        // A background process that has something to say gets its turn between commands.
-        let _ = self.detach(self.my_console());
-        self.attach(self.my_console())?;
-        let mut statement = Statement::EMPTY;
+    fn next_statement(&mut self) -> Result<Option<bool>> {
+        let (mut statement, mut is_ordered) = (Statement::EMPTY, false);
         if self.next_submitted(&mut statement.line)? {
             self.prompt();
             self.say_all(&[&statement.line, b"\r\n"]);
         } else if !self.has_job() {
-            return self.read_command().and(Ok(None));
+            if self.jobs().floor.is_some() {
+                return Ok(None);
+            }
+            let Some(host) = self.host() else { return self.read_command().and(Ok(None)) };
+            self.erase_pipes();
+            self.next_ordered(host, &mut statement.line)?;
+            is_ordered = true;
         } else if !self.next_in_job(&mut statement)? {
             return Ok(None);
         }
@@ -78,7 +123,37 @@ impl<X: Machine> Kernel<X> {
             return Ok(None);
         }
         self.fresh_line();
-        self.run(&mut statement).map(Some)
+        let succeeded = self.run(&mut statement)?;
+        if is_ordered && !self.context().is_background() {
+            self.outlast_children()?;
+        }
+        Ok(Some(succeeded))
+    }
+
+    #[inline(never)]
+    fn read_statement(
+        &mut self,
+        statement: &mut Statement,
+        text: &mut Parser,
+    ) -> core::result::Result<(), &'static str> {
+        statement.read(text, |path| match self.map_load_drive(path) {
+            true => Directory::Found(self.place_of(LOAD_DRIVE.code())),
+            false => Directory::Missing,
+        })
+    }
+
+    #[inline(never)]
+    fn redirect_to(&mut self, word: &[u8], target: &mut Target, state: State) -> Result<()> {
+        let place = match target.directory {
+            Directory::Current => self.place_of(target.file.drive),
+            Directory::Found(place) => place,
+            Directory::Missing => return self.refuse(folders::NO_DIRECTORY),
+        };
+        if state == State::Reading {
+            self.refuse_output(&target.file.name, place)?;
+        }
+        self.redirect(&mut target.file, place, state)
+            .inspect_err(|&error| self.explain(word, error))
     }
 
     /// Sets up the command's context, runs it and gets the console back.
@@ -87,17 +162,18 @@ impl<X: Machine> Kernel<X> {
         let line = self.take_prefixes(line.trim_ascii())?;
         let (word, arguments) = split_word(line);
         let is_background = self.context().is_background();
-        if is_background && !output.has_name() {
-            output.name = Parser::new(word, Personality::Plus).file_spec().name;
-            output.kind().copy_from_slice(b"BAC");
+        if is_background && !output.file.has_name() {
+            output.file.name =
+                Parser::new(split_directory(word).1, Personality::Plus).file_spec().name;
+            output.file.kind().copy_from_slice(b"BAC");
+        }
+        if self.host().is_some() {
+            self.connect_pipes();
         }
         let writing = if *appends { State::ToAppend } else { State::ToReplace };
-        for (file, state) in [(output, writing), (input, State::Reading)] {
-            if file.has_name() {
-                if state == State::Reading {
-                    self.refuse_output(file)?;
-                }
-                self.redirect(file, state).inspect_err(|&error| self.explain(word, error))?;
+        for (target, state) in [(output, writing), (input, State::Reading)] {
+            if target.file.has_name() {
+                self.redirect_to(word, target, state)?;
             }
         }
         if let [letter, b':'] = line
@@ -126,9 +202,10 @@ impl<X: Machine> Kernel<X> {
             } else if word.eq_ignore_ascii_case(b"UNDER") {
                 let name;
                 (name, line) = split_word(rest);
-                context.personality = Personality::named(name).map_or(0, Personality::code);
+                let other = if name.eq_ignore_ascii_case(b"DOS") { UNDER_DOS } else { 0 };
+                context.personality = Personality::named(name).map_or(other, Personality::code);
                 if context.personality == 0 || line.is_empty() {
-                    self.refuse("Usage: UNDER CONCURRENT|PLUS|CPM11 command")?;
+                    self.refuse("Usage: UNDER CONCURRENT|PLUS|CPM11|DOS command")?;
                 }
             } else {
                 return Ok(line);
@@ -137,7 +214,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(never)]
-    fn prompt(&mut self) {
+    pub(crate) fn prompt(&mut self) {
         self.tidy_console();
         self.fresh_line();
         let (drive, user) = (Drive(self.pd().disk), self.pd().user);
@@ -149,6 +226,7 @@ impl<X: Machine> Kernel<X> {
 
     #[inline(never)]
     fn read_command(&mut self) -> Result<()> {
+        self.erase_pipes();
         self.prompt();
         if self.read_line(u8::MAX)?.len() > MAX_COMMAND {
             return self.refuse(syntax::TOO_LONG);

@@ -14,7 +14,7 @@ use quartet_abi::{Drive, User, call};
 const NO_PASSWORD: &[u8; 8] = &FileSpec::BLANK.password;
 
 impl<X: Machine> Kernel<X> {
-    fn submitted(&mut self) -> &mut Option<(Drive, User)> {
+    pub(super) fn submitted(&mut self) -> &mut Option<(Drive, User)> {
         &mut self.sup.submitted[usize::from(self.console_number())]
     }
 

@@ -1,12 +1,33 @@
-//! The syntax of a command line: `[:|?]command [<file] [>file | >>file] [! command]...`
+//! The syntax of a command line: `[:|?]command [<file] [>file | >>file]`, with `!` or `|`
+//! before each further command.
 
-use crate::sup::command::Line;
+use crate::bdos::Place;
+use crate::sup::command::{Line, split_directory};
 use crate::sup::parse::{FileSpec, Parser};
 use quartet_abi::Personality;
 use quartet_abi::shell::job::{END_OF_LINE, ESCAPE, SPECIAL};
 
 pub(super) const TOO_LONG: &str = "Command too long: the limit is 127 characters";
 const BAD_TARGET: &str = "< and > each take the name of one file";
+const BAD_PIPE: &str = "| stands between two commands, and in place of >";
+
+/// The file of a redirection, if it has a name.
+pub(super) struct Target {
+    pub file: FileSpec,
+    pub directory: Directory,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Directory {
+    Current,
+    Found(Place),
+    /// This matters only if the command runs.
+    Missing,
+}
+
+impl Target {
+    const NONE: Target = Target { file: FileSpec::BLANK, directory: Directory::Current };
+}
 
 /// One command.
 pub(super) struct Statement {
@@ -14,23 +35,30 @@ pub(super) struct Statement {
     pub line: Line,
     /// It runs only if the success of the last command was this.
     pub condition: Option<bool>,
-    pub input: FileSpec,
-    pub output: FileSpec,
+    pub input: Target,
+    pub output: Target,
     pub appends: bool,
+    /// Its output is the next one's input.
+    pub pipes: bool,
 }
 
 impl Statement {
     pub const EMPTY: Statement = Statement {
         line: Line::new(),
         condition: None,
-        input: FileSpec::BLANK,
-        output: FileSpec::BLANK,
+        input: Target::NONE,
+        output: Target::NONE,
         appends: false,
+        pipes: false,
     };
 
     /// Reads a command and the separator after it. A comment reads as an empty command.
     #[inline(never)]
-    pub fn read(&mut self, text: &mut Parser) -> Result<(), &'static str> {
+    pub fn read(
+        &mut self,
+        text: &mut Parser,
+        mut find: impl FnMut(&[u8]) -> Directory,
+    ) -> Result<(), &'static str> {
         text.skip_blanks();
         let is_comment = text.skip(b';');
         if text.skip(b':') {
@@ -48,17 +76,24 @@ impl Statement {
             let is_operator = match character {
                 _ if is_quoted || is_comment => false,
                 b'!' => !text.skip(b'!'),
-                _ => matches!(character, b'<' | b'>'),
+                _ => matches!(character, b'<' | b'>' | b'|'),
             };
             if (ends_line || is_operator || character <= b' ')
                 && let Some((sign, start)) = target.take()
             {
-                self.take_file(sign, start)?;
+                self.take_file(sign, start, &mut find)?;
             }
             match character {
                 _ if ends_line => break,
                 _ if is_comment => continue,
                 b'!' if is_operator => break,
+                b'|' if is_operator => {
+                    text.skip_blanks();
+                    self.pipes = true;
+                    let is_last = matches!(text.peek(), 0 | END_OF_LINE | b'|' | b'!');
+                    let is_lost = self.line.trim_ascii().is_empty() || self.output.file.has_name();
+                    return if is_last || is_lost { Err(BAD_PIPE) } else { Ok(()) };
+                }
                 _ if is_operator => {
                     self.appends |= character == b'>' && text.skip(b'>');
                     text.skip_blanks();
@@ -78,12 +113,23 @@ impl Statement {
     }
 
     /// Moves the end of the line into a redirection.
-    fn take_file(&mut self, sign: u8, start: usize) -> Result<(), &'static str> {
-        let file = if sign == b'<' { &mut self.input } else { &mut self.output };
-        let mut parser = Parser::new(&self.line[start..], Personality::Plus);
+    fn take_file(
+        &mut self,
+        sign: u8,
+        start: usize,
+        mut find: impl FnMut(&[u8]) -> Directory,
+    ) -> Result<(), &'static str> {
+        let Target { file, directory } =
+            if sign == b'<' { &mut self.input } else { &mut self.output };
+        let (path, name) = split_directory(&self.line[start..]);
+        let mut parser = Parser::new(name, Personality::Plus);
         let is_second = file.has_name();
         *file = parser.file_spec();
-        let is_name = parser.error.is_none() && parser.peek() == 0 && file.has_name();
+        let mut is_name = parser.error.is_none() && parser.peek() == 0 && file.has_name();
+        if !path.is_empty() {
+            is_name &= file.drive == 0;
+            *directory = find(path);
+        }
         self.line.truncate(start);
         if is_name && !is_second && !file.name.is_ambiguous() { Ok(()) } else { Err(BAD_TARGET) }
     }
@@ -95,12 +141,18 @@ mod tests {
     use super::*;
     use std::{string::String, vec::Vec};
 
+    const WORK: Directory = Directory::Found(Place { drive: 3, folder: 7 });
+
+    fn find(path: &[u8]) -> Directory {
+        if path == br"c:\w!\" { WORK } else { Directory::Missing }
+    }
+
     fn statements(text: &str) -> Result<Vec<Statement>, &'static str> {
         let mut parser = Parser::new(text.as_bytes(), Personality::Plus);
         let mut all = Vec::new();
         while parser.peek() != 0 {
             all.push(Statement::EMPTY);
-            all.last_mut().unwrap().read(&mut parser)?;
+            all.last_mut().unwrap().read(&mut parser, find)?;
         }
         Ok(all)
     }
@@ -122,9 +174,20 @@ mod tests {
     fn redirections_leave_the_line_wherever_they_stand() {
         let all = statements("?sort< b:in.txt -r >>out!:next").unwrap();
         assert_eq!(all[0].line.trim_ascii(), b"sort -r");
-        assert_eq!((all[0].input.drive, &all[0].input.name.0), (2, b"IN      TXT"));
-        assert_eq!((all[0].appends, &all[0].output.name.0), (true, b"OUT        "));
+        assert_eq!((all[0].input.file.drive, &all[0].input.file.name.0), (2, b"IN      TXT"));
+        assert_eq!((all[0].appends, &all[0].output.file.name.0), (true, b"OUT        "));
         assert_eq!((all[0].condition, all[1].condition), (Some(false), Some(true)));
+    }
+
+    #[test]
+    fn a_redirection_may_have_a_directory() {
+        let all = statements(r"a <c:\w^!\in >none\out ! b >out").unwrap();
+        assert_eq!((all[0].input.directory, &all[0].input.file.name.0), (WORK, b"IN         "));
+        assert_eq!(all[0].output.directory, Directory::Missing);
+        assert_eq!(all[1].output.directory, Directory::Current);
+        for text in [r"a >b\", r"a >b\c:d", r"a >b\*"] {
+            assert_eq!(statements(text).err(), Some(BAD_TARGET), "{text}");
+        }
     }
 
     #[test]

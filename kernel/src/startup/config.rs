@@ -13,7 +13,7 @@ use quartet_abi::fcb::{Fcb, FileName};
 
 const CONFIGURATION: FileName = FileName(*b"CCONFIG SYS");
 /// Not counting a comment.
-const LONGEST_LINE: usize = 64;
+const LONGEST_LINE: usize = 120;
 
 impl<X: Machine> Kernel<X> {
     #[inline(never)]
@@ -62,9 +62,13 @@ impl<X: Machine> Kernel<X> {
                     keyboards::choose(self.machine, layout);
                     Ok(())
                 }
-                Ok(Setting::Rsp(spec)) => {
+                Ok(setting @ (Setting::Rsp(_) | Setting::Driver(..))) => {
                     let fcb: Fcb = self.machine.get(self.own_fcb());
-                    let started = self.start_rsp(spec);
+                    let started = match setting {
+                        Setting::Rsp(spec) => self.start_rsp(spec),
+                        Setting::Driver(line, is_fixed) => self.install_driver(line, is_fixed),
+                        _ => Ok(()),
+                    };
                     self.machine.put(self.own_fcb(), &fcb);
                     self.resume_text(&reader)?;
                     started
@@ -107,7 +111,7 @@ impl<X: Machine> Kernel<X> {
                     self.add_terminal(port, settings).map_err(|_| "not enough memory")?;
                 }
             }
-            Setting::Nothing | Setting::Keyboard(_) | Setting::Rsp(_) => {}
+            Setting::Nothing | Setting::Keyboard(_) | Setting::Rsp(_) | Setting::Driver(..) => {}
         }
         Ok(())
     }

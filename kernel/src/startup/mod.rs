@@ -4,7 +4,9 @@
 //! reading a disk needs a process.
 
 mod config;
+mod drivers;
 mod keyboards;
+mod order;
 mod rsp;
 mod setting;
 
@@ -14,7 +16,7 @@ use crate::machine::Machine;
 use crate::machine::devices::{LineSettings, PRINTERS, SERIAL_PORTS};
 use crate::machine::disk::Unit;
 use crate::machine::processor::{Register, Registers, Start, Vectors};
-use crate::mem::regions::{Purpose, Regions};
+use crate::mem::regions::{Purpose, Regions, Request};
 use crate::process_id::{MAX_PROCESSES, ProcessId};
 use crate::rtm::create::INITIAL_FLAGS;
 use crate::rtm::flags::FLAGS;
@@ -47,7 +49,7 @@ impl<X: Machine> Kernel<X> {
             attention: false,
             processes: [Process::default(); MAX_PROCESSES],
             rtm: Default::default(),
-            regions: Regions::EMPTY,
+            regions: Regions::new(machine),
             cio: Default::default(),
             sup: Default::default(),
             files: None,
@@ -63,14 +65,11 @@ impl<X: Machine> Kernel<X> {
         self.rtm.pool.end = self.rtm.pool.start + self.public.pool.len() as u16;
         self.describe_system(boot);
 
-        self.sup.workspace = self.regions.allocate_exactly(
-            Files::<X>::WORKSPACE,
-            ProcessId::IDLE,
-            Purpose::System,
-        )?;
+        self.sup.workspace = self.allocate_for_dma(files.workspace_size())?;
         files.start(self.sup.workspace);
         self.files = Some(files);
 
+        self.seek_hidden_video_memory();
         for number in 0..VIRTUAL_CONSOLES {
             self.add_console()?;
             self.public.windows.order[usize::from(VIRTUAL_CONSOLES - 1 - number)] = number;
@@ -80,8 +79,8 @@ impl<X: Machine> Kernel<X> {
             self.machine.default_serial_console().map(|port| (port, LineSettings::FASTEST)),
         );
 
-        for process in (0..MAX_PROCESSES as u8).rev() {
-            self.recycle(ProcessId(process));
+        for process in ProcessId::all().rev() {
+            self.recycle(process);
         }
         let mx_disk = self.qd(MX_DISK);
         mx_disk.flags = QueueFlags::MUTUAL_EXCLUSION | QueueFlags::KEEP | QueueFlags::TABLE;
@@ -90,6 +89,17 @@ impl<X: Machine> Kernel<X> {
         self.start_idle()?;
         self.rtm.current = self.start_shell(0, priority::STARTUP)?;
         Ok(self.rtm.current)
+    }
+
+    /// A transfer cannot cross a multiple of 64 KiB, so buffers that did would need more transfers.
+    /// The screens and stacks fill any gap that this leaves.
+    fn allocate_for_dma(&mut self, length: Paragraphs) -> Result<Segment> {
+        const DMA_PAGE: u16 = 0x1000;
+        let mut request = Request { at: None, least: length, most: length };
+        let (start, _) = self.regions.find(request)?;
+        let boundary = start.0.next_multiple_of(DMA_PAGE);
+        request.at = (boundary < start.0 + length.0).then_some(Segment(boundary));
+        Ok(self.regions.allocate(request, ProcessId::IDLE, Purpose::System)?.0)
     }
 
     fn describe_system(&mut self, boot: &BootInfo) {
@@ -167,19 +177,26 @@ impl<X: Machine> Kernel<X> {
     pub(crate) fn finish_startup(&mut self) {
         self.say_all(&[VERSION.as_bytes(), b"\r\n"]);
         self.find_hard_disks();
+        let order = self.read_order();
         self.configure();
         for console in 1..self.public.sysdat.consoles {
             if let Err(error) = self.start_shell(console, priority::SHELL) {
                 self.explain(b"shell", error);
             }
         }
+        if !order.is_some_and(|order| self.follow_order(order)) {
+            self.greet();
+            self.queue_startup_job();
+        }
+        self.set_priority(self.rtm.current, priority::SHELL);
+    }
+
+    fn greet(&mut self) {
         self.say(b"Ctrl+1 to Ctrl+4 switch consoles");
         if self.mirror().is_some() {
             self.say(b"; on a serial terminal, Ctrl-] and then 1 to 4");
         }
         self.say(b".\r\nHELP lists the commands.\r\n\r\n");
-        self.queue_startup_job();
-        self.set_priority(self.rtm.current, priority::SHELL);
     }
 
     /// Runs STARTUP.SUB, if there is one, as if its name had been typed.

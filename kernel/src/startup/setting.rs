@@ -7,13 +7,15 @@ use crate::text::{parse_decimal, split_word};
 use quartet_abi::Personality;
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Setting {
+pub(super) enum Setting<'a> {
     Nothing,
     SerialConsole(Option<(Port, LineSettings)>),
     Terminal(Port, LineSettings),
     Auxiliary(Port, LineSettings),
     Keyboard(Layout),
     Rsp(FileSpec),
+    /// Its path and arguments, and whether its disks are fixed.
+    Driver(&'a [u8], bool),
 }
 
 /// What is wrong with a line.
@@ -21,7 +23,7 @@ pub(super) type Complaint = &'static str;
 
 /// `line` is in upper case.
 #[inline(never)]
-pub(super) fn parse(line: &[u8]) -> Result<Setting, Complaint> {
+pub(super) fn parse(line: &[u8]) -> Result<Setting<'_>, Complaint> {
     let line = line.split(|it| matches!(it, b';' | b'#')).next().unwrap_or_default().trim_ascii();
     if line.is_empty() || split_word(line).0 == b"REM" {
         return Ok(Setting::Nothing);
@@ -41,6 +43,11 @@ pub(super) fn parse(line: &[u8]) -> Result<Setting, Complaint> {
             b"FR" => Layout::French,
             _ => return Err("expected US, UK, DE or FR"),
         })),
+        (b"DEVICE" | b"EMM" | b"FIXED-DEVICE", b"") if value.is_empty() => {
+            Err("expected a driver's file name")
+        }
+        (b"DEVICE" | b"EMM", b"") => Ok(Setting::Driver(value, false)),
+        (b"FIXED-DEVICE", b"") => Ok(Setting::Driver(value, true)),
         (b"RSP", b"") => {
             let mut parser = Parser::new(value, Personality::Concurrent);
             let spec = parser.file_spec();

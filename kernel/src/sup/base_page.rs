@@ -6,11 +6,14 @@ use crate::Kernel;
 use crate::machine::Machine;
 use core::mem::offset_of;
 use quartet_abi::cmd::{BasePage, GROUPS, LoadedGroup, PasswordPlace};
+use quartet_abi::fcb::Fcb;
 use quartet_abi::{FarPtr, Personality, Segment};
 use zerocopy::IntoBytes;
 
 /// The tail's place is the first transfer buffer too.
 pub(super) const DEFAULT_DMA: u16 = offset_of!(BasePage, tail_length) as u16;
+/// The part of an FCB that the base page has room for.
+const FCB_HEAD: usize = offset_of!(Fcb, map);
 
 impl<X: Machine> Kernel<X> {
     /// Fills the base page after its groups.
@@ -26,8 +29,10 @@ impl<X: Machine> Kernel<X> {
         let mut parser = Parser::new(command.tail, Personality::Concurrent);
         for index in 0..2 {
             let spec = parser.file_spec();
-            self.machine
-                .write(field(offset_of!(BasePage, fcbs) + index * 16), &spec.as_bytes()[..16]);
+            self.machine.write(
+                field(offset_of!(BasePage, fcbs) + index * FCB_HEAD),
+                &spec.as_bytes()[..FCB_HEAD],
+            );
             if let length @ 1.. = spec.password_length() {
                 let offset = (offset_of!(BasePage, tail) + parser.at - usize::from(length)) as u16;
                 let place = offset_of!(BasePage, passwords) + index * size_of::<PasswordPlace>();

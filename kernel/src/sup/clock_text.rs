@@ -18,6 +18,8 @@ const SEPARATORS: &[u8; 6] = b"//,::\0";
 const CLOCK_OFFSET: u16 = 0x20;
 /// Where we keep the text as it was handed out.
 const ORIGINAL_OFFSET: u16 = 0x60;
+/// The calendar starts in 1978, so lower years are of the next century.
+const FIRST_YEAR: u8 = 78;
 
 fn text_of(now: Tod) -> ClockText {
     let date = Date::from_day_number(now.stamp.day);
@@ -26,14 +28,13 @@ fn text_of(now: Tod) -> ClockText {
     core::array::from_fn(|at| [b'0' + (fields[at] >> 4), b'0' + (fields[at] & 15), SEPARATORS[at]])
 }
 
-/// The calendar starts in 1978, so lower years are of the next century.
 fn time_in(text: &ClockText) -> Option<Tod> {
     let mut fields = [0; 6];
     for (field, digits) in fields.iter_mut().zip(text) {
         *field = parse_decimal(&digits[..2])? as u8;
     }
     let [month, day, year, hour, minute, second] = fields;
-    let year = u16::from(year) + if year < 78 { 2000 } else { 1900 };
+    let year = u16::from(year) + if year < FIRST_YEAR { 2000 } else { 1900 };
     let day = Date { year, month, day }.day_number()?;
     let stamp = Stamp { day, bcd_hour: to_bcd(hour), bcd_minute: to_bcd(minute) };
     Some(Tod { stamp, bcd_second: to_bcd(second) })

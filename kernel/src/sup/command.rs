@@ -35,11 +35,13 @@ const FIRST_SS_BELOW_UDA: u16 = (FIRST_SP + 16 - TASK_BYTES) / 16;
 /// A command whose file is open.
 pub(crate) struct Command<'a> {
     /// With its type, and its attributes as the directory has them.
-    name: FileName,
+    pub name: FileName,
     /// As an FCB names it; 0 for the default drive.
     pub drive: u8,
     pub tail: &'a [u8],
     is_rsx: bool,
+    is_batch: bool,
+    is_dos: bool,
 }
 
 fn process_name(name: &FileName) -> Name {
@@ -48,7 +50,7 @@ fn process_name(name: &FileName) -> Name {
 
 /// The directory that a line's first word gives, up to its last backslash, and the rest.
 #[inline(never)]
-fn split_directory(line: &[u8]) -> (&[u8], &[u8]) {
+pub(crate) fn split_directory(line: &[u8]) -> (&[u8], &[u8]) {
     let line = line.trim_ascii_start();
     let last = split_word(line).0.iter().rposition(|&it| it == b'\\');
     line.split_at_checked(last.map_or(0, |at| at + 1)).unwrap_or_default()
@@ -72,11 +74,27 @@ pub(super) fn split_command(line: &[u8]) -> Result<(FileSpec, &[u8])> {
 }
 
 impl<X: Machine> Kernel<X> {
-    /// A SUB file is run by SUBMIT, with the whole line as its tail.
     #[inline(never)]
     pub(super) fn open_command<'a>(&mut self, line: &'a [u8]) -> Result<Command<'a>> {
+        let user = self.pd().user;
+        loop {
+            let command = self.find_and_open(line)?;
+            if !(command.is_dos || command.is_batch) || self.machine.missing_code().is_none() {
+                return Ok(command);
+            }
+            self.close_after_reading();
+            self.pd_mut().user = user;
+            self.need_optional_code()?;
+        }
+    }
+
+    /// A SUB file is run by SUBMIT and an 8-bit program by CPM80, with the whole line as its tail.
+    fn find_and_open<'a>(&mut self, line: &'a [u8]) -> Result<Command<'a>> {
         let (mut spec, mut tail) = split_command(line)?;
-        if !matches!(&*spec.kind(), b"   " | b"CMD" | b"SUB" | b"RSX") {
+        if !matches!(
+            &*spec.kind(),
+            b"   " | b"CMD" | b"COM" | b"EXE" | b"BAT" | b"CPM" | b"SUB" | b"RSX"
+        ) {
             return Err(Error::IllegalType);
         }
         let directory = split_directory(line).0;
@@ -92,9 +110,21 @@ impl<X: Machine> Kernel<X> {
             self.open_program(&mut spec)
                 .inspect_err(|&error| self.explain(b"submit", error))
                 .map_err(|_| Error::NotReady)?;
+        } else if self.is_8_bit(&mut spec) {
+            (spec, tail) = (self.open_interpreter()?, line);
         }
         let name = self.machine.get(self.own_fcb().plus(offset_of!(Fcb, name) as u16));
-        Ok(Command { name, drive: spec.drive, tail, is_rsx: spec.kind() == b"RSX" })
+        let is_dos = matches!(&*spec.kind(), b"COM" | b"EXE");
+        let is_batch = spec.kind() == b"BAT";
+        let tail = if is_batch { line } else { tail };
+        Ok(Command {
+            name,
+            drive: spec.drive,
+            tail,
+            is_batch,
+            is_rsx: spec.kind() == b"RSX",
+            is_dos,
+        })
     }
 
     /// Starts the command as a child, which gets the caller's console if the caller has it. An
@@ -122,6 +152,11 @@ impl<X: Machine> Kernel<X> {
 
     /// Tells whether the child runs. The output file is touched only when nothing else can fail.
     fn start_opened(&mut self, child: ProcessId, command: &Command) -> Result<bool> {
+        if command.is_batch {
+            let started = self.start_batch(command.tail);
+            self.close_after_reading();
+            return started.and(Ok(false));
+        }
         if command.is_rsx {
             let loaded = self.load_rsx(self.rtm.current, 0);
             self.close_after_reading();
@@ -129,12 +164,21 @@ impl<X: Machine> Kernel<X> {
             return loaded.and(Ok(false));
         }
         let uda = self.allocate_task(child);
-        let loaded = uda.and_then(|uda| Ok((uda, self.load_with_rsxs(child, LoadAs::Program)?)));
+        let loaded = uda.and_then(|uda| Ok((uda, self.load_command(child, command)?)));
         self.close_after_reading();
         let (uda, image) = loaded?;
         self.begin_output()?;
         self.launch_command(child, uda, command, &image);
         Ok(true)
+    }
+
+    #[inline(always)]
+    fn load_command(&mut self, owner: ProcessId, command: &Command) -> Result<Image> {
+        if command.is_dos {
+            self.load_dos(owner, command)
+        } else {
+            self.load_with_rsxs(owner, LoadAs::Program)
+        }
     }
 
     #[inline(never)]
@@ -166,7 +210,12 @@ impl<X: Machine> Kernel<X> {
             self.machine.put(uda.ss.at(uda.sp), &frame);
         }
         let context = Context { personality: 0, ..self.context() };
-        if context != Context::default() || self.has_job_input() || self.has_rsxs(child) {
+        let is_traced = self.trace_level() != quartet_abi::trace::level::OFF;
+        if context != Context::default()
+            || is_traced
+            || self.has_job_input()
+            || self.has_rsxs(child)
+        {
             uda.call_vectors[0] = self.machine.entry_points().filtered_call;
         }
         self.machine.put(at.at(0), &uda);
@@ -192,7 +241,9 @@ impl<X: Machine> Kernel<X> {
         state.reset_modes();
         state.caller.dma = image.data.at(DEFAULT_DMA);
         state.caller.compatibility = (command.name.attributes().bits() >> 3) as u8 & 0xf0;
-        self.write_arguments(image.data, command);
+        if !command.is_dos {
+            self.write_arguments(image.data, command);
+        }
 
         let exit = self.machine.entry_points().terminate;
         let frame =
@@ -233,7 +284,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     /// The zero-ended line at `from`, if it is not too long.
-    pub(super) fn fetch_line<'a>(
+    pub(crate) fn fetch_line<'a>(
         &self,
         from: FarPtr,
         buffer: &'a mut [u8; MAX_COMMAND + 1],
@@ -256,6 +307,10 @@ impl<X: Machine> Kernel<X> {
         let line = self.fetch_line(self.process().caller.dma, &mut buffer)?;
         let user = self.pd().user;
         let chained = self.open_command(line).map_err(as_programs_see_it).and_then(|command| {
+            if command.is_batch {
+                self.close_after_reading();
+                return Err(Error::IllegalType);
+            }
             self.replace_program(&command, registers).map_err(|error| {
                 self.explain(split_word(line).0, error);
                 self.end_caller(Ending::Error)
@@ -267,6 +322,9 @@ impl<X: Machine> Kernel<X> {
 
     fn replace_program(&mut self, command: &Command, registers: &mut Registers) -> Result {
         let (me, old_uda) = (self.rtm.current, self.pd().uda);
+        if self.process().dos != Segment(0) {
+            self.leave_dos();
+        }
         self.release_8087();
         self.free_all_but_uda();
         self.retire_rsxs(me, Some(me));
@@ -274,7 +332,7 @@ impl<X: Machine> Kernel<X> {
         self.machine.copy(old_uda.at(0), uda.at(0), Uda::BYTES);
         self.pd_mut().uda = uda;
         self.free_memory_of(me, |it| it.start != uda && it.purpose != Purpose::Stack);
-        let image = self.load_with_rsxs(me, LoadAs::Program)?;
+        let image = self.load_command(me, command)?;
         if self.has_rsxs(me) {
             self.filter_own_calls();
         }

@@ -8,30 +8,60 @@ use quartet_abi::error::FAILURE;
 use quartet_abi::system::CountryRequest;
 use zerocopy::{Immutable, IntoBytes};
 
-/// Alone in writing the month first, and in having a 12-hour clock.
-const UNITED_STATES: u8 = 1;
+/// The order of a date.
+const MONTH_FIRST: u8 = 0;
+const DAY_FIRST: u8 = 1;
+const YEAR_FIRST: u8 = 2;
+/// Alone in having a 12-hour clock.
+const UNITED_STATES: u16 = 1;
 
 struct Country {
-    dialling_code: u8,
-    currency: [u8; 2],
+    dialling_code: u16,
+    date_order: u8,
+    currency: [u8; 3],
     /// Thousands, decimals, date, time and list.
     separators: [u8; 5],
     /// Bit 0: the symbol follows the amount. Bit 1: with a blank between.
     currency_style: u8,
 }
 
-const COUNTRIES: [Country; 4] = [
-    Country { dialling_code: 1, currency: *b"$\0", separators: *b",.-:,", currency_style: 0 },
-    Country { dialling_code: 33, currency: *b"F\0", separators: *b" ,/:;", currency_style: 3 },
-    Country { dialling_code: 44, currency: *b"\x9c\0", separators: *b",./:,", currency_style: 0 },
-    Country { dialling_code: 49, currency: *b"DM", separators: *b".,.:;", currency_style: 2 },
+const fn country(code: u16, order: u8, currency: &[u8; 3], marks: &[u8; 5], style: u8) -> Country {
+    Country {
+        dialling_code: code,
+        date_order: order,
+        currency: *currency,
+        separators: *marks,
+        currency_style: style,
+    }
+}
+
+const COUNTRIES: [Country; 19] = [
+    country(1, MONTH_FIRST, b"$\0\0", b",.-:,", 0),
+    country(2, YEAR_FIRST, b"$\0\0", b" ,-:;", 3),
+    country(3, DAY_FIRST, b"$\0\0", b",./:,", 0),
+    country(31, DAY_FIRST, b"\x9f\0\0", b".,-:;", 2),
+    country(32, DAY_FIRST, b"BF\0", b".,/:;", 2),
+    country(33, DAY_FIRST, b"F\0\0", b" ,/:;", 3),
+    country(34, DAY_FIRST, b"\x9e\0\0", b".,/:;", 3),
+    country(39, DAY_FIRST, b"L.\0", b".,/.;", 2),
+    country(41, DAY_FIRST, b"Fr.", b"'..:;", 2),
+    country(44, DAY_FIRST, b"\x9c\0\0", b",./:,", 0),
+    country(45, DAY_FIRST, b"kr\0", b".,-.;", 2),
+    country(46, YEAR_FIRST, b"Kr\0", b" ,-.;", 3),
+    country(47, DAY_FIRST, b"Kr\0", b".,.:;", 2),
+    country(49, DAY_FIRST, b"DM\0", b".,.:;", 2),
+    country(61, DAY_FIRST, b"$\0\0", b",.-:,", 0),
+    country(351, DAY_FIRST, b"Esc", b".,-:;", 3),
+    country(358, DAY_FIRST, b"mk\0", b" ,..;", 3),
+    country(785, DAY_FIRST, b"\xa4\0\0", b".,/:;", 3),
+    country(972, DAY_FIRST, b"\x99\0\0", b",. :,", 2),
 ];
 
 /// Each separator is a zero-ended string.
 #[derive(IntoBytes, Immutable)]
 #[repr(C, packed)]
 struct Conventions {
-    day_comes_first: u16,
+    date_order: u16,
     currency: [u8; 5],
     separators: [u16; 4],
     currency_style: u8,
@@ -43,34 +73,42 @@ struct Conventions {
 }
 
 fn index_of(code: u16) -> Option<usize> {
-    COUNTRIES.iter().position(|country| u16::from(country.dialling_code) == code)
+    COUNTRIES.iter().position(|country| country.dialling_code == code)
 }
 
 impl<X: Machine> Kernel<X> {
     pub(crate) fn s_setcountry(&mut self, registers: &mut Registers) -> Result {
-        let Some(index) = index_of(registers.dx.word) else { return Ok(FAILURE) };
-        self.sup.country = index as u8;
-        Ok(0)
+        Ok(if self.choose_country(registers.dx.word) { 0 } else { FAILURE })
+    }
+
+    /// Tells whether there is such a one.
+    pub(crate) fn choose_country(&mut self, code: u16) -> bool {
+        index_of(code).map(|index| self.sup.country = index as u8).is_some()
     }
 
     pub(crate) fn s_getcountry(&mut self, registers: &mut Registers) -> Result {
         let CountryRequest { country, buffer } = self.machine.get(registers.argument());
-        let index = if country == 0 { Some(self.sup.country.into()) } else { index_of(country) };
-        let Some(country) = index.and_then(|it| COUNTRIES.get(it)) else { return Ok(FAILURE) };
+        Ok(self.describe_country(country, buffer, self.machine.entry_points().far_return))
+    }
+
+    /// Code 0 is the current country. Gives its real code, or `FAILURE`.
+    #[inline(never)]
+    pub(crate) fn describe_country(&self, code: u16, buffer: FarPtr, case_map: FarPtr) -> u16 {
+        let index = if code == 0 { Some(self.sup.country.into()) } else { index_of(code) };
+        let Some(country) = index.and_then(|it| COUNTRIES.get(it)) else { return FAILURE };
         let [separators @ .., list_separator] = country.separators.map(u16::from);
-        let is_european = country.dialling_code != UNITED_STATES;
         let conventions = Conventions {
-            day_comes_first: is_european.into(),
-            currency: [country.currency[0], country.currency[1], 0, 0, 0],
+            date_order: country.date_order.into(),
+            currency: [country.currency[0], country.currency[1], country.currency[2], 0, 0],
             separators,
             currency_style: country.currency_style,
             currency_decimals: 2,
-            has_24_hours: is_european.into(),
-            case_map: self.machine.entry_points().far_return,
+            has_24_hours: (country.dialling_code != UNITED_STATES).into(),
+            case_map,
             list_separator,
             reserved: [0; 8],
         };
         self.machine.put(buffer, &conventions);
-        Ok(country.dialling_code.into())
+        country.dialling_code
     }
 }

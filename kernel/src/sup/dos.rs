@@ -5,16 +5,15 @@ use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::{Kernel, Result};
 use core::mem::offset_of;
-use quartet_abi::FarPtr;
+use quartet_abi::dos::failure::{NO_MEMORY, NO_PATH, NOT_READY};
 use quartet_abi::dos::{self, HandleBlock, NameBlock, TransferBlock, ioctl};
-use quartet_abi::fcb::END_OF_TEXT;
-use quartet_abi::fcb::RECORD;
+use quartet_abi::fcb::{END_OF_TEXT, RECORD};
+use quartet_abi::{Error, FarPtr};
 
-pub(crate) const NO_PATH: i16 = -3;
-pub(crate) const NOT_READY: i16 = -21;
 const NEW_LINE: [u8; 2] = *b"\r\n";
 
 impl<X: Machine> Kernel<X> {
+    /// All but the calls on directories need the optional code.
     #[inline(never)]
     pub(crate) fn ask_dos(&mut self, block: FarPtr) -> i16 {
         self.ask_files(FileCall::FDos, block).map_or(NOT_READY, |reply| reply.ax as i16)
@@ -45,6 +44,15 @@ impl<X: Machine> Kernel<X> {
 
     pub(crate) fn f_dos(&mut self, registers: &mut Registers) -> Result {
         let block = registers.argument();
+        if let dos::MKDIR | dos::RMDIR | dos::CHDIR | dos::GET_DIRECTORY = self.machine.word(block)
+        {
+            return Ok(self.ask_dos(block) as u16);
+        }
+        match self.need_optional_code() {
+            Ok(()) => {}
+            Err(Error::NoMemory) => return Ok(NO_MEMORY as u16),
+            Err(_) => return self.unless_ending().and(Ok(NOT_READY as u16)),
+        }
         let ax = self.ask_dos(block);
         let [channel, DEVICE_REPLY] = ax.to_le_bytes() else { return Ok(ax as u16) };
         match self.serve_device(Channel(channel), block) {
@@ -91,6 +99,9 @@ impl<X: Machine> Kernel<X> {
     /// Reads no further than the end of a line. Gives how many bytes that was.
     fn read_device(&mut self, channel: Channel, buffer: FarPtr, most: u16) -> Result {
         let (device, is_cooked) = (channel.cooked(), channel == channel.cooked());
+        if device == Channel::INPUT && self.repeats_end_of_input() {
+            return Ok(0);
+        }
         let is_redirected =
             device == Channel::INPUT && (self.has_input() || self.context().is_background());
         let is_typed = !is_redirected && device.0 <= Channel::CONSOLE.0;

@@ -3,6 +3,7 @@
 use super::command::split_command;
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
+use crate::text::printable;
 use crate::{Kernel, Result};
 use core::mem::offset_of;
 use quartet_abi::process::{Exec, ExecFlags};
@@ -35,9 +36,11 @@ impl<X: Machine> Kernel<X> {
         {
             return Ok(Exec::RSP);
         }
-        self.open_command(line)?;
+        let kind = self.open_command(line)?.name.0.map(printable);
         self.close_after_reading();
-        Ok(Exec::CMD)
+        // In the order of their numbers.
+        let known = [b"CMD", b"COM", b"EXE", b"BAT"].iter().position(|it| kind.ends_with(*it));
+        Ok(known.map_or(Exec::CMD, |number| number as u8))
     }
 
     /// Joins name and tail in the caller's UDA, and hands that line to P_CHAIN or P_CLI.

@@ -1,11 +1,11 @@
 //! Telling the user about a disk error, or why a command could not be run.
 
-use crate::Kernel;
 use crate::bdos::{Failure, FileError};
 use crate::machine::Machine;
 use crate::text::{decimal, printable};
+use crate::{Kernel, REPORTED};
 use quartet_abi::fcb::FileName;
-use quartet_abi::{Error, Personality};
+use quartet_abi::{Error, Personality, Segment};
 
 impl<X: Machine> Kernel<X> {
     #[inline(never)]
@@ -35,7 +35,8 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(crate) fn say_file_name(&mut self, name: &FileName) {
         let text = name.0.map(printable);
-        let (stem, kind) = (text[..8].trim_ascii_end(), text[8..].trim_ascii_end());
+        let (stem, kind) =
+            (text[..FileName::STEM].trim_ascii_end(), text[FileName::STEM..].trim_ascii_end());
         self.say_all(&[stem, if kind.is_empty() { b"" } else { b"." }, kind]);
     }
 
@@ -43,15 +44,22 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(crate) fn explain(&mut self, word: &[u8], error: Error) {
         let cause = match error {
-            Error::Terminated | Error::NotReady => return,
+            Error::Terminated | REPORTED => return,
             Error::BadOpen => "Command not found",
             Error::IllegalDrive => "No such drive",
-            Error::IllegalType => "Not a CMD, SUB or RSX file",
+            Error::IllegalType => "Not a CMD, COM, EXE, BAT, CPM, SUB or RSX file",
             Error::IllegalPassword => "Password too long",
+            Error::OverDosLimit => "Needs more memory than SETDOS allows",
+            Error::NoSystemFile => "Needs the disk that Quartet started from",
+            Error::NotFor8086 => "An 8080 program: put CPM80 before it",
+            Error::NoMemory if self.processes.iter().any(|it| it.dos != Segment(0)) => {
+                "Not enough memory: SETDOS limits what DOS programs take"
+            }
             Error::NoMemory | Error::NoMemoryDescriptor => "Not enough memory",
             Error::NoProcessDescriptor => "Too many processes",
             Error::BadRead => "Load error: the file is truncated",
             Error::BadLoad | Error::NoCodeGroup => "Load error: not a CMD file",
+            Error::BadDosProgram => "Load error: the file is damaged",
             Error::BadFixup => "Load error: bad fix-ups",
             Error::BadRsx => "Load error: an RSX is missing or damaged",
             Error::No8087 => "Needs an 8087",

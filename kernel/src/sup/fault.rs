@@ -32,6 +32,7 @@ impl Fault {
 
 impl<X: Machine> Kernel<X> {
     /// The running program has faulted. It cannot go on, so even a system process ends.
+    #[inline(never)]
     pub fn fault(&mut self, registers: &Registers, fault: Fault) {
         self.report_fault(self.rtm.current, fault, Some(self.machine.get(registers.stack())));
         self.before_return();

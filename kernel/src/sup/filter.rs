@@ -1,21 +1,26 @@
-//! The second way into the kernel, for programs that have RSXs, are redirected or run in the
-//! background. Their own vector 224 leads here, so other programs pay nothing for any of it.
+//! The second way into the kernel, for programs that have RSXs, are redirected or traced, or run in
+//! the background. Their own vector 224 leads here, so other programs pay nothing for any of it.
 //!
 //! A call goes through the caller's RSXs first. If it comes out at the far end and concerns the
 //! console, a stream or a job may serve it. Everything else goes on to the call table.
 
+use super::bios::{cpm11, plus};
 use crate::cio::input::{RAW_POLL, RAW_READ, RAW_STATUS};
 use crate::cio::key::control;
+use crate::cio::line::{LINE_LENGTH, LINE_TEXT, PRESET_AT_DMA};
+use crate::frame::VECTOR_BYTES;
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::rtm::process::Ending;
-use crate::{Kernel, Result};
+use crate::{Kernel, Result, YES};
 use quartet_abi::console::Chcb;
 use quartet_abi::fcb::END_OF_TEXT;
 use quartet_abi::system::BiosCall;
+use quartet_abi::trace::CPM_VECTOR;
 use quartet_abi::{FarPtr, Personality, Segment, call};
+use zerocopy::IntoBytes;
 
-const CALL_VECTOR: FarPtr = Segment(0).at(224 * 4);
+const CALL_VECTOR: FarPtr = Segment(0).at(CPM_VECTOR as u16 * VECTOR_BYTES);
 
 /// A console call, whichever of its forms the program used.
 #[derive(Clone, Copy)]
@@ -44,8 +49,24 @@ impl<X: Machine> Kernel<X> {
 
     /// Such a program has executed INT 224, or its last RSX has passed the call on. Tells whether
     /// the call table is to have it.
-    #[inline(never)]
+    #[inline(always)]
     pub fn filter_call(&mut self, registers: &mut Registers, is_past_rsxs: bool) -> bool {
+        if self.sup.trace.is_none() {
+            return self.filter(registers, is_past_rsxs);
+        }
+        if is_past_rsxs || !self.enter_rsxs(registers) {
+            self.begin_trace(registers, CPM_VECTOR, registers.cx.low());
+            if self.filter(registers, true) {
+                self.call(registers);
+            }
+            self.continue_trace(registers);
+            self.before_return();
+        }
+        false
+    }
+
+    #[inline(never)]
+    fn filter(&mut self, registers: &mut Registers, is_past_rsxs: bool) -> bool {
         if !is_past_rsxs && self.enter_rsxs(registers) {
             return false;
         }
@@ -66,7 +87,7 @@ impl<X: Machine> Kernel<X> {
             call::C_READSTR => Request::ReadLine,
             call::C_STAT => Request::Status(1),
             call::C_RAWIO if byte == RAW_POLL => Request::Poll,
-            call::C_RAWIO if byte == RAW_STATUS => Request::Status(0xff),
+            call::C_RAWIO if byte == RAW_STATUS => Request::Status(YES as u8),
             call::C_RAWIO if byte == RAW_READ => Request::ReadRaw,
             call::C_WRITE | call::C_RAWIO => Request::Write(byte),
             call::C_WRITESTR => {
@@ -79,11 +100,16 @@ impl<X: Machine> Kernel<X> {
             call::C_ATTACH | call::C_CATTACH => Request::Attach,
             call::S_BIOS => {
                 let BiosCall { function, cx, .. } = self.machine.get(argument);
-                let status = if self.personality() == Personality::Plus { 0 } else { 2 };
+                let status = if self.personality() == Personality::Plus {
+                    plus::CONST
+                } else {
+                    cpm11::CONST
+                };
+                // The three are neighbours in either numbering, and Plus starts with them.
                 match function.wrapping_sub(status) {
-                    0 => Request::Status(0xff),
-                    1 => Request::ReadRaw,
-                    2 => Request::Write(cx as u8),
+                    plus::CONST => Request::Status(YES as u8),
+                    plus::CONIN => Request::ReadRaw,
+                    plus::CONOUT => Request::Write(cx as u8),
                     _ => return None,
                 }
             }
@@ -103,7 +129,7 @@ impl<X: Machine> Kernel<X> {
         let is_redirected = match request {
             Request::Write(_) | Request::WriteText(..) => context.output != 0,
             Request::Attach => false,
-            _ => has_input,
+            _ => has_input || self.reads_host(),
         };
         if !is_redirected && !context.is_background() {
             return None;
@@ -112,6 +138,14 @@ impl<X: Machine> Kernel<X> {
             Request::Write(byte) => self.emit(&[byte]).and(Ok(0)),
             Request::WriteText(text, length, delimiter) => self.emit_far(text, length, delimiter),
             Request::Attach => Ok(0),
+            Request::Status(_) | Request::Poll if self.reads_host() => {
+                self.process_mut().has_polled = true;
+                match (self.offers_host_input(from.as_bytes(), has_polled), request) {
+                    (Ok(true), Request::Status(yes)) => Ok(yes.into()),
+                    (Ok(true), _) => self.take_input().map(u16::from),
+                    (refusal, _) => refusal.and(Ok(0)),
+                }
+            }
             // A program that asks between other calls is looking for a key to stop it, and would
             // throw the input away. One that asks twice running is waiting.
             Request::Status(_) | Request::Poll if !has_polled || !has_input => {
@@ -140,13 +174,13 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(never)]
-    pub(super) fn has_input(&mut self) -> bool {
+    pub(crate) fn has_input(&mut self) -> bool {
         self.has_stream_input() || self.has_job_input()
     }
 
     /// A background program that reads past its input has nobody to ask, and ends.
     #[inline(never)]
-    pub(super) fn take_input(&mut self) -> Result<u8> {
+    pub(crate) fn take_input(&mut self) -> Result<u8> {
         let byte = self.take_stream_input()?.or_else(|| self.take_job_input());
         byte.ok_or_else(|| self.end_caller(Ending::Error))
     }
@@ -154,11 +188,13 @@ impl<X: Machine> Kernel<X> {
     /// Here Ctrl-C ends the program but not its job, which is how a job leaves a debugger.
     #[inline(never)]
     fn take_and_echo(&mut self) -> Result<u8> {
+        // What comes from a host is no part of the output that goes back to it.
+        let echoes = !self.reads_host();
         let byte = self.take_input()?;
         if byte == control(b'C') && self.may_end(self.rtm.current, 0) {
             return Err(self.end_caller(Ending::Normal));
         }
-        if matches!(byte, b' '..|b'\r'| b'\n' | b'\t') {
+        if echoes && matches!(byte, b' '..|b'\r'| b'\n' | b'\t') {
             self.emit(&[byte])?;
         }
         Ok(byte)
@@ -166,7 +202,7 @@ impl<X: Machine> Kernel<X> {
 
     /// What does not fit is left for the next read, as if it had been typed ahead.
     fn take_line(&mut self, registers: &Registers) -> Result {
-        let is_preset = registers.dx.word == 0xffff;
+        let is_preset = registers.dx.word == PRESET_AT_DMA;
         let buffer = if is_preset { self.process().caller.dma } else { registers.argument() };
         let (most, mut length) = (self.machine.byte(buffer).max(1), 0);
         while length < most {
@@ -175,12 +211,15 @@ impl<X: Machine> Kernel<X> {
                 break;
             }
             length += 1;
-            self.machine.set_byte(buffer.plus(1 + u16::from(length)), byte);
+            self.machine.set_byte(buffer.plus(LINE_TEXT - 1 + u16::from(length)), byte);
             if !self.has_input() {
                 break;
             }
         }
-        self.machine.set_byte(buffer.plus(1), length);
+        self.machine.set_byte(buffer.plus(LINE_LENGTH), length);
+        if self.reads_host() {
+            self.emit(b"\r")?;
+        }
         Ok(0)
     }
 }

@@ -1,7 +1,7 @@
 //! What a CMD header asks for, and how memory is shared out among its groups.
 
 use crate::Result;
-use quartet_abi::address::PARAGRAPH;
+use quartet_abi::address::{PARAGRAPH, SEGMENT_BYTES};
 use quartet_abi::cmd::{BasePage, GROUPS, Header, LoadedGroup, ProgramFlags, group};
 use quartet_abi::fcb::RECORD;
 use quartet_abi::{Error, Paragraphs, Personality, Segment};
@@ -76,7 +76,7 @@ impl Layout {
         let data = &mut self.parts[self.data_index()];
         data.length = data.length.max(Paragraphs::holding(size_of::<BasePage>() as u32));
         if self.is_8080_model {
-            data.most = data.most.min(Paragraphs::holding(0x1_0000));
+            data.most = data.most.min(Paragraphs::holding(SEGMENT_BYTES));
         }
         for part in &mut self.parts {
             part.most = part.most.max(part.length);

@@ -1,19 +1,21 @@
 //! Loading the CMD file that the caller's own FCB has open.
+//!
+//! Every read lets other processes run, so a region is taken before it is filled, and code is
+//! offered for sharing only when it is whole.
 
 use super::layout::{CODE, Layout, Part};
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::mem::regions::{Purpose, Request};
 use crate::process_id::ProcessId;
-use crate::{Kernel, Result};
+use crate::{Kernel, REPORTED, Result};
 use core::mem::offset_of;
 use quartet_abi::address::PARAGRAPH;
-use quartet_abi::cmd::{Fixup, GROUPS, Header, LoadedGroup, ProgramFlags};
-use quartet_abi::fcb::{Fcb, RECORD};
+use quartet_abi::cmd::{BasePage, Fixup, GROUPS, Header, LoadedGroup, ProgramFlags};
+use quartet_abi::fcb::{Fcb, MOST_AT_ONCE, RECORD};
 use quartet_abi::{Error, FarPtr, Paragraphs, Personality, Segment};
 
 const RECORD_PARAGRAPHS: u16 = RECORD / PARAGRAPH;
-const MOST_RECORDS: u16 = 128;
 
 /// What a file is loaded for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,7 +89,8 @@ impl<X: Machine> Kernel<X> {
                 self.machine.put(at, &layout.loaded(index));
             }
         }
-        let start = layout.code().at(if layout.is_8080_model { 0x100 } else { 0 });
+        let start =
+            layout.code().at(if layout.is_8080_model { size_of::<BasePage>() as u16 } else { 0 });
         Ok(Image {
             start,
             data: layout.data(),
@@ -168,7 +171,7 @@ impl<X: Machine> Kernel<X> {
                 ((position / RECORD_PARAGRAPHS).into(), position % RECORD_PARAGRAPHS);
             let to = part.base.plus(Paragraphs(done)).at(0);
             if skip == 0 && left >= RECORD_PARAGRAPHS {
-                let count = (left / RECORD_PARAGRAPHS).min(MOST_RECORDS);
+                let count = (left / RECORD_PARAGRAPHS).min(MOST_AT_ONCE as u16);
                 self.read_records(record, count as u8, to)?;
                 done += count * RECORD_PARAGRAPHS;
             } else {
@@ -270,8 +273,10 @@ impl<X: Machine> Kernel<X> {
 /// have one code for both. For a bad RSX they get 42, which Concurrent gives another meaning.
 pub(super) fn as_programs_see_it(error: Error) -> Error {
     match error {
-        Error::NotReady => Error::BadRead,
+        REPORTED => Error::BadRead,
         Error::BadRsx => Error::FlagIgnored,
+        Error::BadDosProgram | Error::NotFor8086 | Error::NoSystemFile => Error::BadLoad,
+        Error::OverDosLimit => Error::NoMemory,
         _ => error,
     }
 }

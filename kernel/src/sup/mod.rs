@@ -7,27 +7,31 @@ mod clock_text;
 pub(crate) mod command;
 pub(crate) mod context;
 mod country;
+mod cpm80;
 pub(crate) mod dos;
 mod exec;
 mod explain;
 pub(crate) mod fault;
 pub(crate) mod files;
 mod filter;
+pub(crate) mod host;
 mod inspect;
 mod layout;
 pub(crate) mod load;
+mod optional_code;
 pub(crate) mod own_file;
 pub(crate) mod parse;
 mod rsx;
 mod search;
 pub(crate) mod stream;
 mod system;
+mod trace;
 
 use crate::cio::MAX_CONSOLES;
 use crate::machine::disk::Unit;
 use crate::process_id::ProcessId;
 use crate::shell::job::Jobs;
-use quartet_abi::{Drive, Segment, User};
+use quartet_abi::{Drive, FarPtr, Segment, User};
 
 #[derive(Default)]
 pub(crate) struct Sup {
@@ -35,10 +39,17 @@ pub(crate) struct Sup {
     disk_holder: ProcessId,
     holder_priority: Option<u8>,
     pub rebooting: bool,
+    restart_refused: bool,
+    /// The far memory of `host`, if the system is running a command for one.
+    pub host: Option<Segment>,
+    /// That of `trace`, while any console has one.
+    trace: Option<Segment>,
     /// The directories in which commands are sought, divided by semicolons.
     pub path: command::Line,
     /// The file system's far memory.
     pub workspace: Segment,
+    /// The DOS layer's, or 0 until a DOS program has run.
+    pub dos: Segment,
     /// The unit and first sector of the drive from which the system was read.
     pub boot_place: (Unit, u32),
     /// For each console, where a program has left a `$$$.SUB` for its shell.
@@ -46,6 +57,8 @@ pub(crate) struct Sup {
     pub jobs: [Jobs; MAX_CONSOLES],
     streams: [stream::Stream; stream::STREAMS],
     rsxs: rsx::Rsxs,
+    /// The first header in the chain of DOS character drivers, or null.
+    pub drivers: FarPtr,
     pub has_background: bool,
     /// The ticks since the background's last turn.
     foreground_ticks: u8,

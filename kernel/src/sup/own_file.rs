@@ -6,11 +6,16 @@ use super::parse::FileSpec;
 use crate::bdos::{Failure, FileCall};
 use crate::machine::Machine;
 use crate::text::{Decoded, TextDecoder};
-use crate::{Kernel, Result};
+use crate::{Kernel, REPORTED, Result};
 use core::mem::offset_of;
-use quartet_abi::fcb::{Attributes, Fcb, RECORD};
+use quartet_abi::fcb::{ASK_BYTE_COUNT, Attributes, Fcb, RECORD};
+use quartet_abi::file_error::UNSUCCESSFUL;
 use quartet_abi::process::Uda;
 use quartet_abi::{Error, FarPtr, call};
+
+/// The FCB follows the DMA offset, in a part of the UDA that matters only as the process starts.
+const OWN_FCB: u16 = (offset_of!(Uda, dma_offset) + size_of::<u16>()) as u16;
+const OWN_RECORD: u16 = Uda::BYTES - RECORD;
 
 #[derive(Default)]
 pub(crate) struct TextReader {
@@ -21,12 +26,12 @@ pub(crate) struct TextReader {
 impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(crate) fn own_fcb(&self) -> FarPtr {
-        self.pd().uda.at(4)
+        self.pd().uda.at(OWN_FCB)
     }
 
     #[inline(never)]
     pub(crate) fn own_record(&self) -> FarPtr {
-        self.pd().uda.at(Uda::BYTES - RECORD)
+        self.pd().uda.at(OWN_RECORD)
     }
 
     /// Makes a call on the own FCB, whatever DMA address and record count the process has set.
@@ -53,12 +58,13 @@ impl<X: Machine> Kernel<X> {
         self.ask_own(function, self.own_record(), 1)
     }
 
-    /// Tells whether the file exists.
+    /// Tells whether the file exists. The FCB's current record gets the bytes of the last.
     #[inline(never)]
     pub(crate) fn open_to_read(&mut self, spec: &FileSpec) -> core::result::Result<bool, Failure> {
         let mut fcb = Fcb::new(spec.drive, spec.name);
         fcb.name.set_attributes(Attributes::F6);
-        Ok(self.ask_by_name(FileCall::FOpen, &fcb, &spec.password)?.ax as u8 != 0xff)
+        fcb.current_record = ASK_BYTE_COUNT;
+        Ok(self.ask_by_name(FileCall::FOpen, &fcb, &spec.password)?.ax as u8 != UNSUCCESSFUL)
     }
 
     /// Nothing was written, so nothing can go wrong that matters.
@@ -67,7 +73,7 @@ impl<X: Machine> Kernel<X> {
         let _ = self.ask_files(FileCall::FClose, self.own_fcb());
     }
 
-    /// The end of the file is `BadRead`. A disk error is reported, and is `NotReady`.
+    /// The end of the file is `BadRead`. A disk error is reported here.
     #[inline(never)]
     pub(crate) fn read_records(&mut self, first: u32, count: u8, to: FarPtr) -> Result<()> {
         self.checkpoint()?;
@@ -78,7 +84,7 @@ impl<X: Machine> Kernel<X> {
             Ok(_) => Err(Error::BadRead),
             Err(failure) => {
                 self.report_failure(&failure, call::F_READRAND);
-                Err(Error::NotReady)
+                Err(REPORTED)
             }
         }
     }
@@ -98,8 +104,9 @@ impl<X: Machine> Kernel<X> {
                 other => other?,
             };
         }
-        reader.position += 1;
-        Ok(reader.decoder.feed(self.machine.byte(self.own_record().plus(at))))
+        let decoded = reader.decoder.feed(self.machine.byte(self.own_record().plus(at)));
+        reader.position += u32::from(!reader.decoder.is_behind());
+        Ok(decoded)
     }
 
     /// Fetches the reader's record again, after the buffer has served something else.

@@ -35,7 +35,7 @@ impl FileSpec {
     }
 
     pub fn kind(&mut self) -> &mut [u8] {
-        &mut self.name.0[8..]
+        &mut self.name.0[FileName::STEM..]
     }
 
     pub fn password_length(&self) -> u8 {
@@ -113,7 +113,7 @@ impl<'a> Parser<'a> {
             }
             self.at += 2;
         }
-        self.field(&mut spec.name.0[..8], Error::IllegalName);
+        self.field(&mut spec.name.0[..FileName::STEM], Error::IllegalName);
         if self.skip(b'.') {
             self.field(spec.kind(), Error::IllegalType);
         }

@@ -14,7 +14,7 @@ use crate::{Kernel, Result};
 use core::mem::offset_of;
 use quartet_abi::cmd::{RsxEntry, RsxPrefix};
 use quartet_abi::error::FAILURE;
-use quartet_abi::fcb::Fcb;
+use quartet_abi::fcb::{Fcb, FileName};
 use quartet_abi::process::{Name, PdFlags};
 use quartet_abi::{Error, Segment};
 
@@ -70,7 +70,7 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     fn install_rsx(&mut self, owner: ProcessId, code: Segment, data: Segment) -> Result<()> {
         let mut prefix: RsxPrefix = self.machine.get(code.at(0));
-        (prefix.data, prefix.program, prefix.zeros) = (data, owner.0, [0; _]);
+        (prefix.data, prefix.program, prefix.zeros) = (data, owner.number(), [0; _]);
         self.machine.put(code.at(0), &prefix);
         let name_of = |rsx: &Rsx| -> Name {
             self.machine.get(rsx.code.at(offset_of!(RsxPrefix, name) as u16))
@@ -116,7 +116,7 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     fn open_rsx(&mut self, name: &Name) -> Result<()> {
         let mut spec = FileSpec::BLANK;
-        spec.name.0[..8].copy_from_slice(name);
+        spec.name.0[..FileName::STEM].copy_from_slice(name);
         spec.kind().copy_from_slice(b"RSX");
         self.open_program(&mut spec).map_err(|_| Error::BadRsx)
     }

@@ -1,25 +1,32 @@
 //! Finding the file that a command names.
 
 use super::parse::FileSpec;
-use crate::bdos::{Failure, LOAD_DRIVE};
+use crate::bdos::{Failure, LOAD_DRIVE, Place, ProcessFiles};
 use crate::machine::Machine;
 use crate::{Kernel, Result};
 use quartet_abi::dos::MAX_DIRECTORY;
 use quartet_abi::process::SecondFlags;
 use quartet_abi::shell::{COMMAND_TYPES, search};
-use quartet_abi::{Drive, Error, call, dos};
+use quartet_abi::{Drive, Error, call, cpm80, dos};
 
 const LOAD_PREFIX: [u8; 3] = [LOAD_DRIVE.letter(), b':', b'='];
 
 impl<X: Machine> Kernel<X> {
     /// A drive as an FCB names it, but never 0.
     #[inline(never)]
-    pub(super) fn drive_code(&self, drive: u8) -> u8 {
+    pub(crate) fn drive_code(&self, drive: u8) -> u8 {
         match drive {
             search::DEFAULT_DRIVE => self.pd().disk.wrapping_add(1),
             search::SYSTEM_DRIVE => self.public.sysdat.system_drive.wrapping_add(1),
             _ => drive,
         }
+    }
+
+    /// The caller's current directory on a drive, as an FCB names that.
+    #[inline(never)]
+    pub(crate) fn place_of(&self, drive: u8) -> Place {
+        let whose = (self.rtm.current, Drive(self.drive_code(drive).wrapping_sub(1)));
+        ProcessFiles::place(&self.machine, self.sup.workspace, whose)
     }
 
     /// Looks on the drive given, else along the search path, for each type in its order if none is
@@ -64,7 +71,7 @@ impl<X: Machine> Kernel<X> {
 
     /// Makes the load drive stand for a directory, if there is such a one.
     #[inline(never)]
-    pub(super) fn map_load_drive(&mut self, directory: &[u8]) -> bool {
+    pub(crate) fn map_load_drive(&mut self, directory: &[u8]) -> bool {
         self.ask_by_path(dos::CHDIR, &[&LOAD_PREFIX, directory]) == 0
     }
 
@@ -103,6 +110,12 @@ impl<X: Machine> Kernel<X> {
         }
         for index in self.sup.variables.search_types {
             let Some(kind) = COMMAND_TYPES.get(usize::from(index)) else { break };
+            spec.kind().copy_from_slice(kind);
+            if self.open_to_read(spec)? {
+                return Ok(true);
+            }
+        }
+        for kind in [b"BAT", &cpm80::TYPE] {
             spec.kind().copy_from_slice(kind);
             if self.open_to_read(spec)? {
                 return Ok(true);

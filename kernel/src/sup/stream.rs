@@ -3,29 +3,38 @@
 //! A stream is a window on its file, in far memory. The file is open only while the window moves,
 //! so the stream belongs to no process, and survives whatever its users do to their drives. It
 //! lasts until the last process or job that holds it lets go.
+//!
+//! Moving the window sleeps, so its mover marks the stream as busy, and other holders wait for
+//! that.
+
+mod bytes;
 
 use super::context::Context;
 use super::parse::FileSpec;
-use crate::bdos::{Failure, FileCall, FileError};
+use crate::bdos::{Failure, FileCall, FileError, Place, ProcessFiles};
 use crate::machine::Machine;
 use crate::process_id::ProcessId;
 use crate::rtm::process::Ending;
 use crate::rtm::scheduler::Wait;
 use crate::text::{Decoded, TextDecoder};
-use crate::{Kernel, Result};
+use crate::{Kernel, REPORTED, Result};
 use core::mem::offset_of;
-use quartet_abi::fcb::END_OF_TEXT;
-use quartet_abi::fcb::{Attributes, Fcb, FileName, RECORD};
-use quartet_abi::file_error::Fault;
-use quartet_abi::{Error, FarPtr, Paragraphs, Personality, Segment};
+use quartet_abi::fcb::{ASK_BYTE_COUNT, Attributes, END_OF_TEXT, Fcb, FileName, RECORD};
+use quartet_abi::file_error::{Fault, UNSUCCESSFUL};
+use quartet_abi::system::TICKS_PER_SECOND;
+use quartet_abi::{Drive, Error, FarPtr, Paragraphs, Personality, Segment};
 
 /// Number 0 is never used.
 pub(crate) const STREAMS: usize = 16;
+/// The host's input or output. It falls on number 0, and so has no file and no holders.
+pub(crate) const PIPE: u8 = STREAMS as u8;
 const WINDOW: u16 = 4096;
 const NOWHERE: FileName = FileName(*b"NUL        ");
-const NOT_FOUND: u8 = 0xff;
-/// In the CR field, asks F_OPEN for the number of bytes in the last record.
-const ASK_BYTE_COUNT: u8 = 0xff;
+/// The ticks for which output waits for its file.
+const PATIENCE: u16 = 30 * TICKS_PER_SECOND as u16;
+
+/// The outcome of disk work for a stream.
+type Moved<T> = core::result::Result<T, Fault>;
 
 /// The layout of a stream's memory.
 #[repr(C)]
@@ -33,11 +42,16 @@ struct Area {
     window: [u8; WINDOW as usize],
     spec: FileSpec,
     fcb: Fcb,
+    folder: u16,
+    /// Of an input file, in bytes.
+    size: u32,
 }
 
 const SPEC: u16 = offset_of!(Area, spec) as u16;
 const PASSWORD: u16 = offset_of!(Area, spec.password) as u16;
 const FCB: u16 = offset_of!(Area, fcb) as u16;
+const FOLDER: u16 = offset_of!(Area, folder) as u16;
+const SIZE: u16 = offset_of!(Area, size) as u16;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum State {
@@ -74,35 +88,49 @@ impl<X: Machine> Kernel<X> {
     /// Puts a file in place of the caller's input or output. Output leaves the file alone until
     /// [`Self::begin_output`].
     #[inline(never)]
-    pub(crate) fn redirect(&mut self, spec: &mut FileSpec, state: State) -> Result<()> {
-        spec.drive = self.drive_code(spec.drive);
+    pub(crate) fn redirect(
+        &mut self,
+        spec: &mut FileSpec,
+        place: Place,
+        state: State,
+    ) -> Result<()> {
+        spec.drive = place.drive;
         let free = (1..STREAMS).find(|&it| self.sup.streams[it].holders == 0);
         let number = free.ok_or(Error::NoMemory)? as u8;
         let area = self.regions.allocate_high(Paragraphs::holding(size_of::<Area>() as u32))?;
         self.machine.put(area.at(SPEC), spec);
+        self.machine.set_word(area.at(FOLDER), place.folder);
         let user = self.pd().user;
         let first = if spec.name == NOWHERE { State::Ended } else { state };
         *self.stream(number) = Stream { area, user, holders: 1, state: first, ..Stream::default() };
         let context = self.context_mut();
-        let place = if state == State::Reading { &mut context.input } else { &mut context.output };
-        let replaced = core::mem::replace(place, number);
+        let end = if state == State::Reading { &mut context.input } else { &mut context.output };
+        let replaced = core::mem::replace(end, number);
         self.release_stream(replaced);
         if first == State::Reading { self.work_on(number, false) } else { Ok(()) }
     }
 
+    /// Gives the caller's current directory on a stream's drive, and makes another current.
+    #[inline(never)]
+    fn exchange_folder(&self, area: Segment, other: Option<u16>) -> u16 {
+        let code = self.machine.byte(area.at(offset_of!(Area, spec.drive) as u16));
+        let whose = (self.rtm.current, Drive(code.wrapping_sub(1)));
+        ProcessFiles::exchange_folder(&self.machine, self.sup.workspace, whose, other)
+    }
+
     /// Whether the caller's output goes to this file.
     #[inline(never)]
-    pub(crate) fn is_output(&mut self, spec: &FileSpec) -> bool {
+    pub(crate) fn is_output(&mut self, name: &FileName, place: Place) -> bool {
         let stream = *self.stream(self.context().output);
         let file: FileSpec = self.machine.get(stream.area.at(SPEC));
-        stream.state != State::Ended
-            && (file.drive, file.name) == (self.drive_code(spec.drive), spec.name)
+        let own = Place { drive: file.drive, folder: self.machine.word(stream.area.at(FOLDER)) };
+        stream.state != State::Ended && own == place && file.name == *name
     }
 
     #[inline(never)]
     pub(crate) fn hold_streams(&mut self, context: Context) {
         for number in [context.input, context.output] {
-            self.stream(number).holders += u8::from(number != 0);
+            self.stream(number).holders += u8::from(number % PIPE != 0);
         }
     }
 
@@ -145,6 +173,9 @@ impl<X: Machine> Kernel<X> {
         if context.output == 0 && !context.is_background() {
             return self.write(self.console_number(), text);
         }
+        if context.output == PIPE {
+            return self.write_to_host(text);
+        }
         self.begin_output()?;
         for &byte in text {
             if let Some(place) = self.next_place(context.output)? {
@@ -156,15 +187,21 @@ impl<X: Machine> Kernel<X> {
 
     pub(super) fn has_stream_input(&mut self) -> bool {
         self.stream(self.context().input).state == State::Reading
+            || (self.reads_host() && self.has_host_input())
     }
 
     /// The next byte as it would be typed. The end of the file is one Ctrl-Z.
     pub(super) fn take_stream_input(&mut self) -> Result<Option<u8>> {
+        if self.reads_host() {
+            return self.take_host_input().map(Some);
+        }
         let number = self.context().input;
         while let Some(place) = self.next_place(number)? {
             let byte = self.machine.byte(place);
             let stream = self.stream(number);
-            return Ok(Some(match stream.decoder.feed(byte) {
+            let decoded = stream.decoder.feed(byte);
+            stream.at -= u16::from(stream.decoder.is_behind());
+            return Ok(Some(match decoded {
                 Decoded::Nothing => continue,
                 Decoded::Byte(byte) => byte,
                 Decoded::EndOfLine => b'\r',
@@ -205,7 +242,13 @@ impl<X: Machine> Kernel<X> {
         let own = self.process().caller;
         let caller = &mut self.process_mut().caller;
         (caller.personality, caller.compatibility) = (Personality::Concurrent, 0);
+        let folder = self.machine.word(stream.area.at(FOLDER));
+        let own_folder = self.exchange_folder(stream.area, Some(folder));
         let done = self.move_window(&mut stream, is_last);
+        // A change of disk has sent everybody to the root.
+        if self.exchange_folder(stream.area, None) == folder {
+            self.exchange_folder(stream.area, Some(own_folder));
+        }
         (self.process_mut().caller, self.pd_mut().user) = (own, own_user);
 
         (stream.holders, stream.is_busy) = (self.stream(number).holders, false);
@@ -222,7 +265,7 @@ impl<X: Machine> Kernel<X> {
             self.fresh_line();
             self.say_file_name(&self.machine.get::<FileSpec>(stream.area.at(SPEC)).name);
             self.say_all(&[b": ", cause.as_bytes(), b"\r\n"]);
-            if is_last { Error::NotReady } else { self.end_caller(Ending::Error) }
+            if is_last { REPORTED } else { self.end_caller(Ending::Error) }
         })
     }
 
@@ -234,11 +277,20 @@ impl<X: Machine> Kernel<X> {
         if state == State::ToReplace {
             self.ask_by_spec(stream, FileCall::FDelete)?;
         }
-        let exists = self.ask_by_spec(stream, FileCall::FOpen)? != NOT_FOUND;
+        // Output that has been made is not given up just because another console is reading it.
+        let start = self.rtm.ticks;
+        let exists = loop {
+            let is_patient =
+                state == State::Writing && self.rtm.ticks.wrapping_sub(start) < PATIENCE;
+            match self.ask_by_spec(stream, FileCall::FOpen) {
+                Err(Fault::FileOpen) if is_patient => self.sleep_deaf(Wait::Poll),
+                opened => break opened? != UNSUCCESSFUL,
+            }
+        };
         let byte_count = if exists { self.machine.byte(current_record) } else { 0 };
         if !exists && matches!(state, State::Reading | State::Writing) {
             return Err(Fault::Unsuccessful);
-        } else if !exists && self.ask_by_spec(stream, FileCall::FMake)? == NOT_FOUND {
+        } else if !exists && self.ask_by_spec(stream, FileCall::FMake)? == UNSUCCESSFUL {
             return Err(Fault::DiskFull);
         }
         let moved = self.transfer_window(stream, byte_count);
@@ -264,9 +316,12 @@ impl<X: Machine> Kernel<X> {
             (stream.record, stream.at) = (stream.record + u32::from(WINDOW / RECORD), 0);
         }
         let appends = stream.state == State::ToAppend;
-        if appends {
+        if appends || stream.state == State::Reading && stream.record == 0 {
             self.ask_stream(area, FileCall::FSize, PASSWORD, 1)?;
-            stream.record = self.machine.get::<Fcb>(area.at(FCB)).random_record().saturating_sub(1);
+            let records = self.machine.get::<Fcb>(area.at(FCB)).random_record();
+            let unused = u32::from(byte_count).wrapping_neg() % u32::from(RECORD);
+            self.machine.put(area.at(SIZE), &(records * u32::from(RECORD)).saturating_sub(unused));
+            stream.record = if appends { records.saturating_sub(1) } else { 0 };
         }
         if appends || stream.state == State::Reading {
             self.ask_to_transfer(stream, FileCall::FReadrand, WINDOW / RECORD)?;
@@ -328,5 +383,3 @@ impl<X: Machine> Kernel<X> {
         }
     }
 }
-
-type Moved<T> = core::result::Result<T, Fault>;

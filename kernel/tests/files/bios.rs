@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use quartet_abi::FarPtr;
+use quartet_abi::raw_disk::FIRST_HARD_DISK;
 use quartet_kernel::bdos::formats::Geometry;
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::disk::{
@@ -95,8 +96,8 @@ impl HardDisk {
         self.other_sectors.entry(number).or_insert(vec![0; SECTOR])
     }
 
-    fn attempt(&mut self, ram: &Ram, transfer: &Transfer) -> Result<(), DiskError> {
-        let Transfer { direction, start, lba, sectors, buffer, .. } = *transfer;
+    fn first_sector(&self, transfer: &Transfer) -> Result<u32, DiskError> {
+        let Transfer { start, lba, sectors, .. } = *transfer;
         let Capacity { heads, sectors_per_track, by_lba, .. } = self.capacity;
         assert_eq!(lba.is_some(), by_lba);
         let first = lba.unwrap_or_else(|| {
@@ -108,14 +109,7 @@ impl HardDisk {
         if first + u32::from(sectors) > self.capacity.sectors {
             return Err(DiskError::Failed);
         }
-        for index in 0..u16::from(sectors) {
-            let (place, sector) = (buffer.plus(index * 512), self.sector(first + u32::from(index)));
-            match direction {
-                Direction::Read => ram.write(place, sector),
-                Direction::Write => ram.read(place, sector),
-            }
-        }
-        Ok(())
+        Ok(first)
     }
 }
 
@@ -127,7 +121,9 @@ pub struct Hardware {
     pub transfers: usize,
     /// The transfer with this number fails, and every attempt to repeat it.
     pub doomed_transfer: Option<usize>,
-    /// Every sector written to a floppy: its offset in the image, and its contents.
+    /// Whether that transfer has come, and which way it went.
+    pub doomed_direction: Option<Direction>,
+    /// Every sector written: its offset in the image of the floppy or partition, and its contents.
     pub writes: Vec<(usize, Vec<u8>)>,
     doomed_offset: Option<usize>,
     table_sectors: u8,
@@ -142,14 +138,54 @@ pub struct Bios {
 }
 
 impl Hardware {
+    /// Makes the doomed sector work again.
+    pub fn cure(&mut self) {
+        self.doomed_offset = None;
+    }
+
+    fn is_doomed(&mut self, offset: usize, direction: Direction) -> bool {
+        if self.doomed_transfer == Some(self.transfers) {
+            (self.doomed_offset, self.doomed_direction) = (Some(offset), Some(direction));
+        }
+        self.doomed_offset = self.doomed_offset.filter(|&doomed| doomed == offset);
+        self.doomed_offset.is_some()
+    }
+
+    fn on_hard_disk(
+        &mut self,
+        index: usize,
+        ram: &Ram,
+        transfer: &Transfer,
+    ) -> Result<(), DiskError> {
+        let first = self.hard_disks[index].first_sector(transfer)?;
+        if self.is_doomed(first as usize, transfer.direction) {
+            return Err(DiskError::Failed);
+        }
+        let disk = &mut self.hard_disks[index];
+        let start =
+            disk.partitions.iter().map(|(start, _)| *start).filter(|&start| start <= first).max();
+        for (index, number) in (0..u16::from(transfer.sectors)).zip(first..) {
+            let (place, sector) =
+                (transfer.buffer.plus(index * SECTOR as u16), disk.sector(number));
+            if transfer.direction == Direction::Read {
+                ram.write(place, sector);
+            } else {
+                ram.read(place, sector);
+                self.writes
+                    .push(((number - start.unwrap_or(0)) as usize * SECTOR, sector.to_vec()));
+            }
+        }
+        Ok(())
+    }
+
     fn attempt(&mut self, ram: &Ram, transfer: &Transfer) -> Result<(), DiskError> {
         let Transfer { direction, unit, start, sectors, buffer, .. } = *transfer;
         let length = usize::from(sectors) * SECTOR;
         let last = start.sector + sectors - 1;
         assert!(buffer.linear() as usize % 0x1_0000 + length <= 0x1_0000, "crossed a DMA boundary");
         assert!(usize::from(buffer.offset) + length <= 0x1_0000, "ran off the segment");
-        if let Some(index) = unit.0.checked_sub(0x80) {
-            return self.hard_disks[usize::from(index)].attempt(ram, transfer);
+        if let Some(index) = unit.0.checked_sub(FIRST_HARD_DISK) {
+            return self.on_hard_disk(index.into(), ram, transfer);
         }
         assert!(last <= self.table_sectors, "went past the diskette table's last sector");
         assert!(!self.needs_reset, "tried again without a reset");
@@ -166,12 +202,12 @@ impl Hardware {
             return Err(DiskError::Failed);
         }
         let offset = disk.geometry.image_offset(start) as usize;
-        if self.doomed_transfer == Some(self.transfers) {
-            self.doomed_offset = Some(offset);
-        }
-        self.doomed_offset = self.doomed_offset.filter(|&doomed| doomed == offset);
         let bytes = offset..offset + length;
-        if self.doomed_offset.is_some() || disk.bad_sectors.iter().any(|bad| bytes.contains(bad)) {
+        if self.is_doomed(offset, direction) {
+            return Err(DiskError::Failed);
+        }
+        let disk = self.drives[usize::from(unit.0)].disk.as_mut().unwrap();
+        if disk.bad_sectors.iter().any(|bad| bytes.contains(bad)) {
             return Err(DiskError::Failed);
         }
         match direction {
@@ -202,7 +238,7 @@ impl Disks for Bios {
 
     fn capacity(&mut self, unit: Unit) -> Option<Capacity> {
         let hardware = self.hardware.borrow();
-        if let Some(index) = unit.0.checked_sub(0x80) {
+        if let Some(index) = unit.0.checked_sub(FIRST_HARD_DISK) {
             return hardware.hard_disks.get(usize::from(index)).map(|disk| disk.capacity);
         }
         let floppy = Capacity {

@@ -128,7 +128,7 @@ fn a_512_mb_drive_holds_a_file_of_32_mb_and_no_larger() {
 }
 
 #[test]
-fn names_are_checked() {
+fn names_that_are_taken_ambiguous_blank_or_on_no_drive_are_refused() {
     for mut program in on_both_formats() {
         program.save("ONE", b"");
         program.save("TWO", b"");
@@ -308,4 +308,14 @@ fn a_file_is_read_and_written_a_track_at_a_time() {
     assert_eq!(program.load("FILE"), pattern(1, 0x1_0000));
     let to_read = system.hardware().transfers;
     assert!(to_write <= 24 && to_read <= 17, "{to_write} and {to_read} transfers");
+}
+
+#[test]
+fn records_in_a_row_wrap_round_the_end_of_the_dma_segment() {
+    for mut program in on_both_formats() {
+        program.caller.dma.offset = 0xFFC0;
+        program.save("FILE", &pattern(1, 9 * RECORD));
+        assert!(program.system.disk().files()["FILE"] == pattern(1, 9 * RECORD));
+        assert!(program.load("FILE") == pattern(1, 9 * RECORD));
+    }
 }

@@ -38,6 +38,8 @@ impl Bench {
             .args(arguments)
             .current_dir(&self.0)
             .env("PATH", path)
+            // mtools takes a jump to the last cluster for a sign that the disk is not FAT.
+            .env("MTOOLS_SKIP_CHECK", "1")
             .env("TZ", "UTC")
             .env("LC_ALL", "C");
         command.output().unwrap_or_else(|error| panic!("cannot run {tool}: {error}"))

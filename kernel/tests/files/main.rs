@@ -3,15 +3,21 @@
 
 mod bios;
 mod calls;
+mod channels;
+mod failures;
 mod folders;
 mod hard_disks;
 mod interchange;
 mod judges;
 mod model;
+mod moved_entries;
 mod passwords;
 mod paths;
 mod power_cuts;
 mod raw_sectors;
+mod scale;
 mod sharing;
+mod split_entries;
 mod system;
 mod trouble;
+mod workload;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use quartet_abi::Segment;
 use quartet_abi::fcb::Fcb;
 use quartet_kernel::bdos::FileCall::*;
 
@@ -161,7 +162,7 @@ impl Model {
         self.program.end().unwrap();
         let disk = self.program.system.disk();
         let found = disk.files();
-        assert!(found.keys().eq(self.files.keys()), "{}", disk.format);
+        assert!(found.keys().eq(self.files.keys()), "{} {}", disk.format, disk.complaints());
         for (name, records) in &self.files {
             assert_eq!(found[*name].len(), records.len() * RECORD, "{} {name}", disk.format);
             let mut pairs = records.iter().zip(found[*name].chunks(RECORD));
@@ -192,12 +193,7 @@ fn random_calls_match_the_model_on_every_format() {
 #[test]
 fn random_calls_match_the_model_on_ram_disks_of_every_block_size() {
     for sectors in [256, 2048, 30_000, 60_000, 1 << 20] {
-        let system = System::build(
-            Floppy::blank("pc160"),
-            BOTH_KINDS[0],
-            sectors,
-            quartet_abi::Segment(0x1000),
-        );
+        let system = System::build(Floppy::blank("pc160"), BOTH_KINDS[0], sectors, Segment(0x1000));
         let mut program = system.program(1);
         assert_eq!(program.call_dx(DrvSet, (M - 1).into()), Ok(0));
         let mut model = Model::new(program, sectors.into(), true);

@@ -1,6 +1,6 @@
 //! File and label passwords.
 
-use quartet_abi::fcb::{Attributes, Fcb, Protection};
+use quartet_abi::fcb::{Attributes, Fcb, LabelOptions, NEW_PASSWORD, Protection};
 use quartet_kernel::bdos::Fault;
 use quartet_kernel::bdos::FileCall::*;
 
@@ -12,7 +12,7 @@ const SECRET: &[u8; 8] = b"SECRET  ";
 
 fn program_with_protected_file(mode: Protection) -> Program {
     let mut program = System::with(Floppy::with_stamps("pc360")).program(1);
-    program.begin(DrvSetlabel, Fcb { extent: 0x80, ..fcb("LABEL") });
+    program.begin(DrvSetlabel, Fcb { extent: LabelOptions::PASSWORDS.0, ..fcb("LABEL") });
     program.set_dma(&[&SECRET[..], &[mode.0]].concat());
     let mut file = program.begin(FMake, fcb_with("FILE", Attributes::F6));
     assert_eq!(program.write(&mut file, &[0; RECORD]), Ok(0));
@@ -45,7 +45,7 @@ fn cpmtools_deciphers_our_passwords() {
     let mut program = program_with_protected_file(Protection::READ);
     program.system.disk().assert_sound();
     program.set_dma(b"SECRET  SHOWN\x01  ");
-    program.begin(FWritexfcb, Fcb { extent: 0x81, ..fcb("FILE") });
+    program.begin(FWritexfcb, Fcb { extent: Protection::READ.0 | NEW_PASSWORD, ..fcb("FILE") });
     let complaints = program.system.disk().complaints();
     assert!(complaints.contains("password=SHOWN"), "{complaints}");
 }
@@ -66,7 +66,7 @@ fn the_password_follows_a_rename_and_goes_with_the_file() {
 fn a_password_can_be_changed_and_removed() {
     let mut program = program_with_protected_file(Protection::DELETE);
     program.set_dma(b"SECRET  OTHER   ");
-    program.begin(FWritexfcb, Fcb { extent: 0x81, ..fcb("FILE") });
+    program.begin(FWritexfcb, Fcb { extent: Protection::READ.0 | NEW_PASSWORD, ..fcb("FILE") });
     assert_eq!(program.on(FOpen, "FILE"), Err(Fault::Password));
     program.set_dma(b"OTHER   ");
     program.begin(FDelete, fcb_with("FILE", Attributes::F5));
@@ -78,7 +78,7 @@ fn a_password_can_be_changed_and_removed() {
 fn the_label_switches_file_passwords_off_but_never_its_own() {
     let mut program = program_with_protected_file(Protection::READ);
     program.set_dma(b"        MASTER  ");
-    program.begin(DrvSetlabel, Fcb { extent: 0x01, ..fcb("LABEL") });
+    program.begin(DrvSetlabel, Fcb { extent: NEW_PASSWORD, ..fcb("LABEL") });
     assert_eq!(program.on(FWritexfcb, "FILE"), Ok(FAILED));
     assert_eq!(program.on(FOpen, "FILE"), Ok(0));
     assert_eq!(program.on(DrvSetlabel, "OTHER"), Err(Fault::Password));

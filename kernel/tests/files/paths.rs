@@ -8,22 +8,38 @@ use quartet_kernel::machine::Memory;
 use crate::bios::Floppy;
 use crate::system::*;
 
-const MKDIR: u16 = 1;
-const RMDIR: u16 = 2;
-const CHDIR: u16 = 3;
-const CREATE: u16 = 4;
-const OPEN: u16 = 5;
-const CLOSE: u16 = 6;
-const UNLINK: u16 = 9;
+const GET_DPB: u16 = 0;
+pub const MKDIR: u16 = 1;
+pub const RMDIR: u16 = 2;
+pub const CHDIR: u16 = 3;
+pub const CREATE: u16 = 4;
+pub const OPEN: u16 = 5;
+pub const CLOSE: u16 = 6;
+pub const READ: u16 = 7;
+const WRITE: u16 = 8;
+pub const UNLINK: u16 = 9;
+pub const LSEEK: u16 = 10;
 const CHMOD: u16 = 11;
+const GET_DIRECTORY: u16 = 12;
+const FIND_FIRST: u16 = 13;
+const FIND_NEXT: u16 = 14;
+const RENAME: u16 = 15;
+const FILE_TIME: u16 = 16;
+const MKTEMP: u16 = 17;
 const MKNEW: u16 = 18;
+const LOCK: u16 = 19;
+const DUP: u16 = 20;
+const DUP2: u16 = 21;
+const IOCTL: u16 = 26;
+pub const COMMIT: u16 = 27;
+const EXPAND: u16 = 28;
 
 const DATA: u16 = 0x8000;
 const FIRST: FarPtr = Segment(0x7000).at(0);
 const SECOND: FarPtr = Segment(0x7100).at(0);
 
 impl Program {
-    fn dos(&mut self, block: &[u16]) -> i16 {
+    pub fn dos(&mut self, block: &[u16]) -> i16 {
         let bytes: Vec<u8> = block.iter().flat_map(|word| word.to_le_bytes()).collect();
         self.system.ram().write(self.fcb_place(), &bytes);
         self.raw(FDos, self.fcb_place()).unwrap().ax as i16
@@ -38,54 +54,55 @@ impl Program {
         bytes.iter().take_while(|&&byte| byte != 0).map(|&byte| char::from(byte)).collect()
     }
 
-    fn by_path(&mut self, function: u16, path: &str, rest: &[u16]) -> i16 {
+    pub fn by_path(&mut self, function: u16, path: &str, rest: &[u16]) -> i16 {
         self.system.ram().write(FIRST, format!("{path}\0").as_bytes());
         self.dos(&[&[function, 0, FIRST.segment.0], rest].concat())
     }
 
     #[track_caller]
-    fn handle(&mut self, function: u16, path: &str, mode: u16) -> u16 {
+    pub fn handle(&mut self, function: u16, path: &str, mode: u16) -> u16 {
         self.by_path(function, path, &[mode]).try_into().unwrap()
     }
 
-    fn move_path(&mut self, from: &str, to: &str) -> i16 {
+    pub fn move_path(&mut self, from: &str, to: &str) -> i16 {
         self.system.ram().write(SECOND, format!("{to}\0").as_bytes());
-        self.by_path(15, from, &[0, SECOND.segment.0])
+        self.by_path(RENAME, from, &[0, SECOND.segment.0])
     }
 
-    fn put_bytes(&mut self, handle: u16, bytes: &[u8]) -> Result<usize, i16> {
+    pub fn put_bytes(&mut self, handle: u16, bytes: &[u8]) -> Result<usize, i16> {
         self.system.ram().write(Segment(DATA).at(0), bytes);
-        let ax = self.dos(&[8, handle, 0, DATA, bytes.len() as u16]);
+        let ax = self.dos(&[WRITE, handle, 0, DATA, bytes.len() as u16]);
         if ax == 0 { Ok(self.word(4).into()) } else { Err(ax) }
     }
 
-    fn get_bytes(&mut self, handle: u16, most: u16) -> Result<Vec<u8>, i16> {
-        let ax = self.dos(&[7, handle, 0, DATA, most]);
+    pub fn get_bytes(&mut self, handle: u16, most: u16) -> Result<Vec<u8>, i16> {
+        let ax = self.dos(&[READ, handle, 0, DATA, most]);
         if ax != 0 {
             return Err(ax);
         }
         Ok(self.system.ram().bytes(Segment(DATA).at(0), self.word(4).into()))
     }
 
-    fn seek(&mut self, handle: u16, offset: i32, method: u16) -> usize {
-        assert_eq!(self.dos(&[10, handle, offset as u16, (offset >> 16) as u16, method]), 0);
+    pub fn seek(&mut self, handle: u16, offset: i32, method: u16) -> usize {
+        assert_eq!(self.dos(&[LSEEK, handle, offset as u16, (offset >> 16) as u16, method]), 0);
         usize::from(self.word(2)) | usize::from(self.word(3)) << 16
     }
 
     fn find(&mut self, pattern: &str, attributes: u16, room: u16) -> Vec<String> {
-        let (mut names, mut count) = (Vec::new(), self.by_path(13, pattern, &[attributes, room]));
+        let (mut names, mut count) =
+            (Vec::new(), self.by_path(FIND_FIRST, pattern, &[attributes, room]));
         while count > 0 {
             names.extend(
                 (0..count as u16).map(|at| self.text_at(self.caller.dma.plus(at * 47 + 30))),
             );
-            count = self.dos(&[14, room]);
+            count = self.dos(&[FIND_NEXT, room]);
         }
         assert_eq!(count, -18);
         names
     }
 
     fn expanded(&mut self, path: &str) -> Result<String, i16> {
-        let ax = self.by_path(28, path, &[0, SECOND.segment.0]);
+        let ax = self.by_path(EXPAND, path, &[0, SECOND.segment.0]);
         if ax == 0 { Ok(self.text_at(SECOND)) } else { Err(ax) }
     }
 }
@@ -107,7 +124,7 @@ fn random_bytes_through_a_handle_match_a_model_and_the_other_tools() {
                     assert_eq!(program.put_bytes(handle, &[]), Ok(0));
                     model.resize(at, 0);
                 }
-                1 => assert_eq!(program.dos(&[27, handle]), 0),
+                1 => assert_eq!(program.dos(&[COMMIT, handle]), 0),
                 2..7 => {
                     let bytes = pattern(step, length);
                     assert_eq!(program.put_bytes(handle, &bytes), Ok(length));
@@ -134,7 +151,7 @@ fn random_bytes_through_a_handle_match_a_model_and_the_other_tools() {
 #[test]
 fn a_full_disk_gives_a_short_count_and_create_gives_the_room_back() {
     for mut program in on_both_formats() {
-        assert_eq!(program.dos(&[0, 0, 0, DATA]), 0);
+        assert_eq!(program.dos(&[GET_DPB, 0, 0, DATA]), 0);
         let dpb = program.system.ram().bytes(Segment(DATA).at(0), 32);
         let free = usize::from(u16::from_le_bytes([dpb[30], dpb[31]])) << dpb[5] << 9;
         assert_eq!(free, program.free_space(0) * RECORD);
@@ -173,16 +190,16 @@ fn paths_are_followed_reported_and_expanded() {
     ] {
         assert_eq!(program.by_path(function, path, &[0]), ax, "{function} {path}");
     }
-    assert_eq!(program.dos(&[12, 1, 0, SECOND.segment.0]), 0);
+    assert_eq!(program.dos(&[GET_DIRECTORY, 1, 0, SECOND.segment.0]), 0);
     assert_eq!(program.text_at(SECOND), r"ONE\TWOTWOTW.LON");
     assert_eq!(program.expanded(r"..\new\file.c").unwrap(), r"A:\ONE\NEW\FILE.C");
     assert_eq!(program.expanded("n:x").unwrap(), r"A:\ONE\X");
     assert_eq!(program.expanded(r"..\..").unwrap(), r"A:\");
     assert_eq!(program.expanded(r"\.."), Err(-3));
 
-    let handle = program.handle(17, r"\one", 0);
+    let handle = program.handle(MKTEMP, r"\one", 0);
     let temporary = program.text_at(FIRST);
-    program.handle(17, r"\one\", 0);
+    program.handle(MKTEMP, r"\one\", 0);
     assert_ne!(program.text_at(FIRST), temporary);
     assert_eq!(program.put_bytes(handle, b"text"), Ok(4));
     assert_eq!(program.move_path(&temporary, "moved.txt"), -32);
@@ -215,7 +232,7 @@ fn a_search_obeys_attributes_and_gives_sizes_and_stamps() {
         assert_eq!(program.find(r"sub\*.*", 0x10, room), [".", ".."]);
         assert_eq!(program.find(r"sub\*.*", 0x08, room), ["LABEL"]);
     }
-    assert_eq!(program.by_path(13, "a.t?t", &[0, 0]), 1);
+    assert_eq!(program.by_path(FIND_FIRST, "a.t?t", &[0, 0]), 1);
     let (time, date) = (14 << 11 | 25 << 5, 51 << 9 | 7 << 5 | 9);
     let fields: [u16; 4] = program.system.ram().get(program.caller.dma.plus(22));
     assert_eq!(fields, [time, date, 300, 0]);
@@ -234,10 +251,10 @@ fn stamps_and_passwords_are_set_and_read() {
     let (date, time) = (19 << 9 | 12 << 5 | 31, 23 << 11 | 58 << 5);
     for path in ["a:file", "m:file"] {
         let handle = program.handle(CREATE, path, 0);
-        assert_eq!(program.dos(&[16, handle, 1, date, time]), 0);
+        assert_eq!(program.dos(&[FILE_TIME, handle, 1, date, time]), 0);
         assert_eq!((program.put_bytes(handle, b"x"), program.dos(&[CLOSE, handle])), (Ok(1), 0));
         let handle = program.handle(OPEN, path, 0);
-        assert_eq!(program.dos(&[16, handle, 0, 0, 0]), 0);
+        assert_eq!(program.dos(&[FILE_TIME, handle, 0, 0, 0]), 0);
         assert_eq!(
             (program.word(3), program.word(4), program.dos(&[CLOSE, handle])),
             (date, time, 0)
@@ -286,14 +303,14 @@ fn handles_and_fcbs_share_one_lock_list() {
             (-32, Err(-5))
         );
 
-        assert_eq!(program.dos(&[19, mine, 2, 0, 4, 0, 0]), 0);
-        assert_eq!(program.dos(&[19, mine, 5, 0, 4, 0, 0]), -33);
-        assert_eq!(program.dos(&[19, mine, 2, 0, 3, 0, 1]), -33);
+        assert_eq!(program.dos(&[LOCK, mine, 2, 0, 4, 0, 0]), 0);
+        assert_eq!(program.dos(&[LOCK, mine, 5, 0, 4, 0, 0]), -33);
+        assert_eq!(program.dos(&[LOCK, mine, 2, 0, 3, 0, 1]), -33);
         assert_eq!(
             (program.put_bytes(mine, b"abc"), other.get_bytes(theirs, 3)),
             (Ok(3), Err(-33))
         );
-        assert_eq!(program.dos(&[19, mine, 2, 0, 4, 0, 1]), 0);
+        assert_eq!(program.dos(&[LOCK, mine, 2, 0, 4, 0, 1]), 0);
         assert_eq!(other.get_bytes(theirs, 4).unwrap(), b"abc\x01");
     }
 }
@@ -302,7 +319,7 @@ fn handles_and_fcbs_share_one_lock_list() {
 fn duplicates_share_a_position_and_handles_run_out() {
     let mut program = System::with(Floppy::blank("fat360")).program(1);
     let handle = program.handle(CREATE, "file", 0);
-    assert_eq!((program.dos(&[20, handle]), program.dos(&[21, handle, 1])), (6, 1));
+    assert_eq!((program.dos(&[DUP, handle]), program.dos(&[DUP2, handle, 1])), (6, 1));
     for (handle, text) in [(handle, b"a"), (6, b"b"), (1, b"c")] {
         assert_eq!((program.put_bytes(handle, text), program.dos(&[CLOSE, handle])), (Ok(1), 0));
     }
@@ -312,14 +329,14 @@ fn duplicates_share_a_position_and_handles_run_out() {
     for (block, status) in
         [([1, 0], 0x40), ([1, 6], 0xFF), ([0, 0], 0x80D3), ([1, 8], 0), ([13, 8], 1)]
     {
-        assert_eq!((program.dos(&[26, block[0], block[1], 0]), program.word(3)), (0, status));
+        assert_eq!((program.dos(&[IOCTL, block[0], block[1], 0]), program.word(3)), (0, status));
     }
     assert_eq!(
-        (program.dos(&[26, 0, 2]), program.dos(&[26, 9, 0]), program.dos(&[26, 9, 9])),
+        (program.dos(&[IOCTL, 0, 2]), program.dos(&[IOCTL, 9, 0]), program.dos(&[IOCTL, 9, 9])),
         (-1, -6, -15)
     );
     assert_eq!((0..15).map(|_| program.handle(OPEN, "file", 0)).last(), Some(19));
-    assert_eq!((program.by_path(OPEN, "file", &[0]), program.dos(&[20, 0])), (-4, -4));
+    assert_eq!((program.by_path(OPEN, "file", &[0]), program.dos(&[DUP, 0])), (-4, -4));
 }
 
 #[test]
@@ -337,10 +354,14 @@ fn nonsense_blocks_harm_nothing() {
                 *word = [0, 0, 1, 2, 0x10, 700, 0xFFFF][random.below(7)];
             }
             match block[0] {
-                15 | 28 => block[1..5].copy_from_slice(&[0, FIRST.segment.0, 0, SECOND.segment.0]),
-                0 | 7 | 8 | 12 => block[3] = DATA,
-                14 => program.set_dma(&[1, 0, random.below(9) as u8, 0, 0, 0, 0]),
-                1..=5 | 9 | 11 | 13 | 17 | 18 => block[1..3].copy_from_slice(&[0, FIRST.segment.0]),
+                RENAME | EXPAND => {
+                    block[1..5].copy_from_slice(&[0, FIRST.segment.0, 0, SECOND.segment.0])
+                }
+                GET_DPB | READ | WRITE | GET_DIRECTORY => block[3] = DATA,
+                FIND_NEXT => program.set_dma(&[1, 0, random.below(9) as u8, 0, 0, 0, 0]),
+                MKDIR..=OPEN | UNLINK | CHMOD | FIND_FIRST | MKTEMP | MKNEW => {
+                    block[1..3].copy_from_slice(&[0, FIRST.segment.0])
+                }
                 _ => {}
             }
             program.dos(&block);

@@ -1,5 +1,6 @@
 //! S_DISK, and two letters on one floppy drive.
 
+use quartet_abi::fcb::Fcb;
 use quartet_abi::raw_disk::{DiskRequest, Operation, UnitKind};
 use quartet_abi::{Drive, FarPtr, Segment};
 use quartet_kernel::bdos::Fault;
@@ -116,7 +117,7 @@ fn a_file_is_copied_from_a_to_b_in_one_drive() {
         system.insert(0, Some(source));
         let (mut program, mut out) = (system.program(1), Some(Floppy::blank("fat360")));
         let mut swaps = 0;
-        let mut call = |function, fcb: &mut quartet_abi::fcb::Fcb| {
+        let mut call = |function, fcb: &mut Fcb| {
             if program.call(function, fcb).map(|ax| assert_eq!(ax, 0)) == Err(Fault::OtherDiskIn) {
                 out = system.insert(0, out.take());
                 system.files().disk_inserted(Drive(fcb.drive - 1));

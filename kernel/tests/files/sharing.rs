@@ -63,7 +63,7 @@ fn two_opens_go_together_only_if_both_are_unlocked_or_both_read_only() {
             }
             assert_eq!(
                 system.files().open_file(0),
-                Some((ProcessId(1), Drive(0), User(0), name("FILE")))
+                Some((ProcessId::new(1).unwrap(), Drive(0), User(0), name("FILE")))
             );
             assert_eq!((first.end(), second.end()), (Ok(()), Ok(())));
             assert_eq!(system.files().open_drives(), 0);
@@ -174,7 +174,7 @@ fn a_drive_in_use_by_another_cannot_be_reset_protected_or_locked() {
         }
         for function in [DrvReset, DrvAllreset, DrvSetro] {
             let failure = other.raw(function, Segment(0).at(1)).unwrap_err();
-            assert_eq!(failure.error, FileError::Denied(ProcessId(1)));
+            assert_eq!(failure.error, FileError::Denied(ProcessId::new(1).unwrap()));
         }
         assert_eq!(other.call_dx(DrvLock, 0), Ok(FAILED));
         assert_eq!(holder.call_dx(DrvFree, 1), Ok(0));
@@ -252,7 +252,7 @@ fn a_program_may_copy_its_fcbs_and_never_close_a_hundred_files() {
 }
 
 #[test]
-fn the_lock_list_has_limits() {
+fn a_file_beyond_the_limit_of_its_process_or_of_the_lock_list_is_not_made() {
     let system = System::with(Floppy::blank("pc720"));
     let make = |process, number| {
         system.program(process).call(FMake, &mut fcb_with(&format!("F{number}"), UNLOCKED))

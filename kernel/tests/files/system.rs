@@ -96,8 +96,13 @@ impl System {
     pub fn program_as(&self, number: u8, personality: Personality) -> Program {
         let dma = Segment(0x4000 + u16::from(number) * 0x200).at(0x80);
         self.ram().write(dma, &[0; RECORD]);
-        let caller =
-            Caller { process: ProcessId(number), personality, dma, now: NOW, ..Caller::NEW };
+        let caller = Caller {
+            process: ProcessId::new(number.into()).unwrap(),
+            personality,
+            dma,
+            now: NOW,
+            ..Caller::NEW
+        };
         Program { system: self.clone(), caller }
     }
 }
@@ -269,6 +274,11 @@ impl Program {
         self.set_dma(&[0; 4]);
         assert_eq!(self.call_dx(DrvSpace, drive), Ok(0));
         u32::from_le_bytes(self.dma(4).try_into().unwrap()) as usize
+    }
+
+    /// On the default drive.
+    pub fn free_records(&mut self) -> usize {
+        self.free_space(self.caller.drive.0.into())
     }
 
     pub fn search(&mut self, mut fcb: Fcb) -> Vec<DirectoryEntry> {

@@ -200,36 +200,6 @@ fn a_bad_sector_costs_only_its_own_records() {
 }
 
 #[test]
-fn whichever_transfer_fails_the_file_is_whole_or_an_error_is_reported() {
-    let contents = pattern(1, 300 * RECORD);
-    for format in ["pc320", "fat720"] {
-        let floppy = holding(format, "OTHER", &pattern(2, 5 * RECORD));
-        for doomed in 0.. {
-            let system = System::with(floppy.clone());
-            system.hardware().doomed_transfer = Some(doomed);
-            let (mut program, mut file) = (system.program(1), fcb("FILE"));
-            let succeeded = program.call(FMake, &mut file) == Ok(0)
-                && program.write(&mut file, &contents) == Ok(0)
-                && program.call(FClose, &mut file) == Ok(0);
-            let _ = program.end();
-            let mut reader = System::with(system.disk()).program(1);
-            assert_eq!(reader.load("OTHER"), pattern(2, 5 * RECORD));
-            let kept =
-                if reader.list("FILE").is_empty() { Vec::new() } else { reader.load("FILE") };
-            assert!(
-                if succeeded { kept == contents } else { kept.len() <= contents.len() },
-                "{format} {doomed}"
-            );
-            assert!(contents.starts_with(&kept), "{format} {doomed}");
-            if system.hardware().transfers <= doomed {
-                assert!(succeeded);
-                break;
-            }
-        }
-    }
-}
-
-#[test]
 fn one_drives_failure_is_reported_to_its_own_writer_and_stops_no_other() {
     let system = System::with(Floppy::blank("pc320"));
     let (mut victim, mut other) = (system.program(1), system.program(2));

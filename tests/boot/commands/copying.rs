@@ -7,7 +7,7 @@ use super::{answer, line_of, refused, setup};
 #[test]
 fn copies_are_exact_and_a_failure_keeps_the_old_file() {
     let (big, old) = (noise(1, 100_001), noise(2, 150_000));
-    for format in [FAT_FORMATS[3], CPM_320] {
+    for format in [FAT_360, CPM_320] {
         let disk = HostDisk::blank(format).with("OLD.BIN", &old).with("EMPTY", "");
         let disk = disk.with("ONE.TXT", "one\r\n\x1ajunk").with("TWO.TXT", "t\two\r\n");
         let mut pc = setup(&disk).file("BIG.BIN", &big).file("HUGE", noise(3, 120_000)).boot();
@@ -78,7 +78,7 @@ fn pip_serves_devices_and_goes_on_at_its_prompt_after_an_error() {
     assert_eq!(pc.expect_on(|ports| &ports.lpt1, "Beta\r\n"), "Alpha\r\n\x0cBeta\r\n");
     pc.run("pip aux:=b:t[fp2],eof:");
     assert_eq!(pc.expect_on(|ports| &ports.com2, "\x1a"), "\x0cAlpha\r\nBeta\r\n\x1a");
-    pc.ports.com2.as_ref().unwrap().input().send(b"from afar\x1a");
+    pc.send_on_com2(b"from afar\x1a");
     pc.run("pip b:far=aux:");
     assert_eq!(disk.get("FAR"), b"from afar");
 

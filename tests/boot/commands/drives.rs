@@ -117,7 +117,7 @@ fn date_and_device_set_what_they_show_and_type_pages_by_it() {
     assert_eq!(line_of(&pc.run("device"), "COM2"), "COM2 2400 XON auxiliary device 0, AUX:");
     // With the divisor latch switched in, the UART's first register is 115200 / 2400.
     pc.qemu().monitor_command("o /b 0x2fb 0x83").unwrap();
-    assert_contains(&pc.qemu().monitor_command("i /b 0x2f8").unwrap(), "0x30");
+    assert_eq!(pc.read_io_port(0x2f8), 48);
     pc.qemu().monitor_command("o /b 0x2fb 0x03").unwrap();
     refused(&mut pc, "device com2[100000]", "not a speed");
     refused(&mut pc, "device com4[9600]", "no such port");

@@ -17,10 +17,6 @@ fn edit(pc: &mut Pc, file: &str, keys: &str) {
     pc.expect_prompt();
 }
 
-fn shows(pc: &mut Pc, text: &str) {
-    pc.expect_screen(text, |screen| screen.to_string().contains(text));
-}
-
 #[test]
 fn edit_changes_only_what_was_edited() {
     for format in [FAT_1440, CPM_320] {
@@ -50,23 +46,23 @@ fn a_failed_save_keeps_the_old_file_and_the_text() {
     let mut pc = setup(&disk).boot();
     start(&mut pc, "b:t");
     pc.press("pgdn down");
-    shows(&mut pc, "Line 22 ");
+    pc.expect_shown("Line 22 ");
     pc.press("up up");
-    shows(&mut pc, "Line 20 ");
+    pc.expect_shown("Line 20 ");
     pc.expect_screen("lines 20 to 40", |screen| {
         let screen = screen.to_string();
         screen.lines().skip(1).take(21).map(str::trim_end).eq(text.lines().skip(19).take(21))
     });
     pc.press("x f2");
-    shows(&mut pc, "NOT SAVED: disk full");
+    pc.expect_shown("NOT SAVED: disk full");
     assert_eq!(disk.get("T"), text.as_bytes());
     assert_eq!(disk.names(), ["FILLER", "T"]);
     pc.press("f1");
-    shows(&mut pc, "Press any key");
+    pc.expect_shown("Press any key");
     pc.press("spc f9");
-    shows(&mut pc, "Save as:");
+    pc.expect_shown("Save as:");
     pc.send("a:rescued\r");
-    shows(&mut pc, "Saved A:RESCUED");
+    pc.expect_shown("Saved A:RESCUED");
     pc.press("esc");
     pc.expect_prompt();
     let rescued = HostDisk::copy_of(&pc.system_image(), FAT_1440).get("RESCUED");
@@ -98,10 +94,10 @@ fn after_random_keys_the_screen_shows_what_is_saved() {
     for round in 1..=20 {
         let typed = noise(round, 25).into_iter().map(|it| keys[usize::from(it) % keys.len()]);
         pc.send(typed.collect::<String>() + &format!("\x11f#{round}#\r"));
-        shows(&mut pc, &format!("Not found: #{round}#"));
+        pc.expect_shown(&format!("Not found: #{round}#"));
     }
     pc.send("\x11r\x0bs");
-    shows(&mut pc, "Saved B:T");
+    pc.expect_shown("Saved B:T");
     let saved = disk.text("T");
     assert!(saved != text && saved.matches('\r').count() == saved.matches("\r\n").count());
     let expected = saved.lines().chain(std::iter::repeat("")).map(|line| {

@@ -30,15 +30,7 @@ fn the_reference_page_of_commands_is_up_to_date() {
         sections +=
             &format!("\n## {name}\n\n{summary}\n\n```\n{}\n```\n", usage.trim_matches('\n'));
     }
-    let (path, page) =
-        (project_path("docs/commands.md"), format!("{INTRODUCTION}\n{index}{sections}"));
-    if std::env::var_os("QUARTET_UPDATE").is_some() {
-        fs::write(&path, &page).unwrap();
-    }
-    assert!(
-        fs::read_to_string(path).unwrap() == page,
-        "docs/commands.md is stale; its head says how to renew it"
-    );
+    assert_up_to_date("docs/commands.md", &format!("{INTRODUCTION}\n{index}{sections}"));
 }
 
 #[test]
@@ -76,8 +68,7 @@ fn the_system_disks_leave_500k_free() {
         |text: &str| text.replace(|it: char| !it.is_ascii_digit(), "").parse::<usize>().unwrap();
     let listing = HostDisk::copy_of(&built("quartet.img"), FAT_1440).tool("mdir", &["::"]);
     assert!(number(&line_of(&listing, "bytes free")) >= WANTED, "{listing}");
-    let listing =
-        HostDisk::copy_of(&built("quartet-cpm.img"), CPM_FORMATS[7]).tool("cpmls", &["-D"]);
+    let listing = HostDisk::copy_of(&built("quartet-cpm.img"), CPM_1440).tool("cpmls", &["-D"]);
     let summary = line_of(&listing, "Free");
     assert!(number(summary.rsplit(',').next().unwrap()) * 1024 >= WANTED, "{listing}");
 }

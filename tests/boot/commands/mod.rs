@@ -6,13 +6,10 @@ mod editing;
 mod help;
 mod xmodem;
 
-use std::fs;
-
-use quartet_tests::{HostDisk, Pc, Setup, assert_contains, built};
+use quartet_tests::{HostDisk, Pc, Setup, assert_contains};
 
 fn setup(disk: &HostDisk) -> Setup {
-    let checks = fs::read(built("sdk_checks/SDKCHECK.CMD")).unwrap();
-    Setup::new().file("SDKCHECK.CMD", checks).b(disk)
+    Setup::new().sdk_checks().b(disk)
 }
 
 /// Fails unless the command says this, and leaves a failing return code.

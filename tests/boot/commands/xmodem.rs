@@ -68,7 +68,7 @@ fn xmodem_exchanges_files_with_lrzsz_over_a_noisy_line() {
     let folder = folder.path();
     fs::write(folder.join("long"), &long).unwrap();
     fs::write(folder.join("short"), &short).unwrap();
-    let (cpm, fat) = (HostDisk::blank(CPM_320), HostDisk::blank(FAT_FORMATS[3]).with("S", &short));
+    let (cpm, fat) = (HostDisk::blank(CPM_320), HostDisk::blank(FAT_360).with("S", &short));
     let mut pc = setup(&cpm).qemu(|qemu| qemu.com2 = true).boot();
     pc.run("device com2 [115200]");
     exchange(&mut pc, "xmodem r b:crc", "sx long", folder);
@@ -97,7 +97,7 @@ fn a_transfer_that_times_out_or_is_stopped_keeps_the_old_file() {
     pc.expect("Replace it");
     pc.enter("y");
     pc.expect_on(|ports| &ports.com2, "C");
-    pc.ports.com2.as_ref().unwrap().input().send(b"\x18\x18");
+    pc.send_on_com2(b"\x18\x18");
     assert_contains(&pc.expect_prompt(), "the other end cancelled");
     pc.enter("xmodem r b:new");
     pc.expect("Waiting");

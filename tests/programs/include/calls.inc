@@ -136,5 +136,8 @@ A_READBLK      equ 172
 A_WRITEBLK     equ 173
 S_DISK         equ 201
 P_SUBMIT       equ 202
+P_FIND         equ 220
+P_UNDER        equ 221
 S_PORT         equ 210
 F_PASSWD_PARENT equ 211
+S_TRACE        equ 240

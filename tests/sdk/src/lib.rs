@@ -2,6 +2,8 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod z80check;
+
 mod sdkcheck {
     use core::hint::black_box;
     use quartet_sdk::arguments::number;

@@ -1,6 +1,7 @@
 //! CHSET: shows and changes what a CMD header tells the loader.
 
-use crate::header::{self, file_named, split_options, words};
+use crate::header;
+use crate::words::{file_named, split_options, words};
 use quartet_sdk::abi::Personality;
 use quartet_sdk::abi::cmd::{Header, ProgramFlags, group};
 use quartet_sdk::{Arguments, OrFail, fail, println, program};

@@ -2,6 +2,7 @@
 
 use crate::usage::Usage;
 use quartet_sdk::abi::call::{T_GETTIME, T_SET, T_SETTIME};
+use quartet_sdk::abi::system::TICKS_PER_SECOND;
 use quartet_sdk::abi::time::{Date, Stamp, Time, weekday};
 use quartet_sdk::arguments::number;
 use quartet_sdk::console::{self, Line};
@@ -10,6 +11,7 @@ use quartet_sdk::show::Hex;
 use quartet_sdk::{Arguments, OrFail, fail, keywords, print, println, process, program, time};
 
 const USAGE: Usage = Usage(include_str!("../help/DATE.txt"));
+const KEY_POLL: u16 = TICKS_PER_SECOND as u16 / 10;
 const WEEKDAYS: [[u8; 3]; 7] = [*b"Sun", *b"Mon", *b"Tue", *b"Wed", *b"Thu", *b"Fri", *b"Sat"];
 
 keywords!(Word: Continuous, Set);
@@ -65,7 +67,7 @@ fn show_until_a_key() {
             show();
             print!("\r");
         }
-        process::delay(6);
+        process::delay(KEY_POLL);
     }
     console::read_key();
 }

@@ -7,6 +7,7 @@ use quartet_sdk::arguments::number;
 use quartet_sdk::directory::{File, Listing};
 use quartet_sdk::file::{FileSpec, Result};
 use quartet_sdk::pager::{Pager, last_column};
+use quartet_sdk::path::Prefix;
 use quartet_sdk::scanner::{Item, Scanner};
 use quartet_sdk::show::{Left, Padded, Text};
 use quartet_sdk::{Arguments, OrFail, drive, fail, keywords, listing, print, println, program};
@@ -65,7 +66,7 @@ impl Request {
                     let Some(place) = self.names.get_mut(count) else {
                         fail!("DIR takes at most ", MOST_NAMES, " names")
                     };
-                    let spec = place.insert(USAGE.file_spec(word));
+                    let spec = place.insert(USAGE.file_or_directory(word));
                     if spec.name == FileName::BLANK {
                         spec.name = FileName::ANY;
                     }
@@ -129,7 +130,7 @@ impl Request {
         let free = drive::free_records(drive)? / drive::RECORDS_IN_A_K;
         for files in listing.files().chunk_by(|one, other| one.user() == other.user()) {
             self.pager.begin_line();
-            print!("Directory of ", drive, ":");
+            print!("Directory of ", Prefix(drive));
             if !listing.is_fat {
                 print!(" user ", files[0].user().0);
             }
@@ -182,8 +183,7 @@ impl Request {
             }
             let mut protection = Default::default();
             if options.contains(LabelOptions::PASSWORDS) {
-                let mut spec = FileSpec::new(drive.code(), file.name);
-                spec.name.set_attributes(Attributes::empty());
+                let mut spec = FileSpec::new(drive.code(), file.plain_name());
                 spec.set_user(file.user());
                 protection = spec.protection().or_fail(spec);
             }

@@ -1,10 +1,8 @@
 //! DUMP: shows a file's bytes in hexadecimal and as text.
 
-use quartet_sdk::abi::fcb::FileName;
-use quartet_sdk::file::FileSpec;
 use quartet_sdk::show::{Byte, Hex};
 use quartet_sdk::stream::Reader;
-use quartet_sdk::{Arguments, OrFail, fail, print, println, program};
+use quartet_sdk::{Arguments, OrFail, fail, print, println, program, scanner};
 
 const ROW: usize = 16;
 
@@ -15,8 +13,8 @@ fn main(mut arguments: Arguments) {
     if matches!(name, [b'/' | b'-' | b'[', ..]) {
         usage();
     }
-    let spec = FileSpec::parse(name).or_fail(name);
-    if spec.name.is_ambiguous() || spec.name == FileName::BLANK {
+    let spec = scanner::file_spec(name).or_fail(name);
+    if !spec.is_one_file() {
         usage();
     }
     let mut buffer = [[0; _]; 32];

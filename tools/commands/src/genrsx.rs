@@ -3,7 +3,8 @@
 //! The list is a record after the program, and attached RSXs follow it. The file is changed in
 //! place, the additions first, so a failure leaves the program as it was.
 
-use crate::header::{self, file_named, split_options, words};
+use crate::header;
+use crate::words::{file_named, split_options, words};
 use quartet_sdk::abi::cmd::{ProgramFlags, RsxEntry};
 use quartet_sdk::file::{Error, FileSpec};
 use quartet_sdk::records::Records;
@@ -50,7 +51,7 @@ fn convert(spec: &FileSpec) {
     header::write(&mut file, header, spec);
     file.close().or_fail(spec);
     let mut rsx = *spec;
-    rsx.name.0[8..].copy_from_slice(b"RSX");
+    rsx.set_type(b"RSX");
     if rsx.name != spec.name {
         match rsx.delete() {
             Err(Error::NotFound) => {}

@@ -1,22 +1,10 @@
-//! What the shell's commands share: lists of words, naming a file, and a program's header.
+//! Reading and changing the header of a CMD file.
 
 use quartet_sdk::abi::cmd::{Header, group};
-use quartet_sdk::file::{Error, FileSpec};
+use quartet_sdk::file::FileSpec;
 use quartet_sdk::records::Records;
 use quartet_sdk::{OrFail, fail};
 use zerocopy::transmute;
-
-/// One file, of this type unless the name has its own.
-pub fn file_named(word: &[u8], kind: &[u8; 3]) -> FileSpec {
-    let mut spec = FileSpec::parse(word).or_fail(word);
-    if !spec.is_one_file() {
-        fail!(word, ": ", Error::BadName);
-    }
-    if spec.name.0.ends_with(b"   ") {
-        spec.name.0[8..].copy_from_slice(kind);
-    }
-    spec
-}
 
 /// Ends the program unless the file starts like a CMD file.
 pub fn open(spec: &FileSpec, for_changes: bool) -> (Records, Header) {
@@ -34,14 +22,4 @@ pub fn open(spec: &FileSpec, for_changes: bool) -> (Records, Header) {
 
 pub fn write(file: &mut Records, header: Header, spec: &FileSpec) {
     file.write(0, transmute!(header)).or_fail(spec);
-}
-
-/// The words of a list such as `a, b=(c,d)]`.
-pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split(|byte| b" \t,=()[]".contains(byte)).filter(|word| !word.is_empty())
-}
-
-/// What stands before a bracket, and the options after it.
-pub fn split_options(text: &[u8]) -> (&[u8], &[u8]) {
-    text.split_at(text.iter().take_while(|&&byte| byte != b'[').count())
 }

@@ -4,6 +4,7 @@
 
 mod chset;
 mod copy;
+mod cpm80;
 mod date;
 mod device;
 mod dir;
@@ -16,14 +17,19 @@ mod header;
 mod help;
 mod initdir;
 mod pip;
+mod screen;
 mod set;
 mod setdef;
+mod setdos;
 mod show;
 mod stop;
 mod submit;
+mod suspend;
 mod systat;
+mod trace;
 mod transfer;
 mod r#type;
 mod usage;
 mod window;
+mod words;
 mod xmodem;

@@ -7,7 +7,7 @@ use quartet_sdk::abi::process::return_code;
 use quartet_sdk::console::Line;
 use quartet_sdk::scanner::Scanner;
 use quartet_sdk::show::Text;
-use quartet_sdk::{Arguments, print, println, process, program, write};
+use quartet_sdk::{Arguments, path, print, println, process, program, write};
 
 const USAGE: Usage = Usage(include_str!("../help/PIP.txt"));
 
@@ -40,6 +40,7 @@ fn converse() -> bool {
 }
 
 fn run(line: &[u8]) -> Result<(), Failed> {
+    path::return_drives();
     let (mut scanner, mut request) = (Scanner::new(line), Request::default());
     request.destination = End::parse(&mut scanner)?;
     let is_complete = scanner.accept(b'=') && {

@@ -204,8 +204,7 @@ impl Changes {
             }
         }
         for file in listing.files() {
-            spec.name = file.name;
-            spec.name.set_attributes(Attributes::empty());
+            spec.name = file.plain_name();
             let attributes = (file.name.attributes() - self.attributes.0) | self.attributes.1;
             with_password(&mut spec, |spec| self.apply_to_file(spec, attributes)).or_fail(spec);
             print!(Left(spec, 15));

@@ -1,6 +1,6 @@
 //! SETDEF: shows and sets the search path, the order of types, two drives and the page mode.
 
-use crate::header::{split_options, words};
+use crate::words::{split_options, words};
 use core::mem::offset_of;
 use quartet_sdk::abi::call::S_SYSDAT;
 use quartet_sdk::abi::shell::search::{self, List};

@@ -28,11 +28,15 @@ fn main(arguments: Arguments) {
     }
     let is_plain = topics.iter().all(Option::is_none);
     if is_plain {
-        topics[0] = Some(Word::Space);
+        topics[Word::Space as usize] = Some(Word::Space);
     }
     let is_named = drives != 0;
     if !is_named {
-        drives = if topics[0].is_some() { drive::in_use() } else { 1 << drive::current().0 };
+        drives = if topics[Word::Space as usize].is_some() {
+            drive::in_use()
+        } else {
+            1 << drive::current().0
+        };
     }
     for drive in drive::members(drives) {
         // A disk that was used and has been taken out is no error.

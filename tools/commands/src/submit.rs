@@ -2,7 +2,7 @@
 //!
 //! The whole file is read first, so a bad line means that none is run.
 
-use crate::header::file_named;
+use crate::words::file_named;
 use quartet_sdk::abi::Error as SystemError;
 use quartet_sdk::abi::User;
 use quartet_sdk::abi::call::P_SUBMIT;
@@ -36,8 +36,7 @@ fn main(arguments: Arguments) {
     }
     drop(file);
     let Some(text) = job.bytes() else { fail!(spec, ": too long; the limit is 32K") };
-    let mut block =
-        Chcb { text: raw::data_segment().at(raw::offset_of(text)), length: text.len() as u16 };
+    let mut block = Chcb { text: raw::address_of(text), length: text.len() as u16 };
     match raw::call_with(P_SUBMIT, &mut block).result() {
         Err(error) if error == SystemError::QueueFull.into() => {
             fail!(spec, ": SUB files nest at most 16 deep")

@@ -1,12 +1,12 @@
 //! TYPE with options: shows text files a page at a time.
 
 use crate::usage::Usage;
-use quartet_sdk::abi::fcb::{Attributes, FileName};
+use quartet_sdk::abi::fcb::FileName;
 use quartet_sdk::file::{Error, FileSpec, Result};
 use quartet_sdk::pager::{Pager, last_column};
 use quartet_sdk::scanner::{Item, Scanner};
 use quartet_sdk::show::Byte;
-use quartet_sdk::stream::{END_OF_TEXT, Reader};
+use quartet_sdk::stream::{BYTE_ORDER_MARK, END_OF_TEXT, Reader, is_utf16};
 use quartet_sdk::{Arguments, OrFail, fail, keywords, listing, print, println, program};
 
 const USAGE: Usage = Usage(include_str!("../help/TYPE.txt"));
@@ -40,8 +40,7 @@ fn main(arguments: Arguments) {
         fail!(spec, ": ", Error::NotFound);
     }
     for file in listing.files() {
-        spec.name = file.name;
-        spec.name.set_attributes(Attributes::empty());
+        spec.name = file.plain_name();
         pager.begin_line();
         println!("==> ", spec, " <==");
         show(&spec, &mut pager).or_fail(spec);
@@ -53,10 +52,10 @@ fn show(spec: &FileSpec, pager: &mut Pager) -> Result<()> {
     let mut buffer = [[0; _]; 32];
     let mut file = Reader::open(spec, &mut buffer)?;
     let width = if pager.is_on { u16::from(last_column()) } else { u16::MAX };
-    let mut start = [0; 3];
+    let mut start = [0; BYTE_ORDER_MARK.len()];
     let start = match file.read(&mut start)? {
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return Err(Error::Utf16),
-        [0xef, 0xbb, 0xbf] => &[],
+        start if is_utf16(start) => return Err(Error::Utf16),
+        BYTE_ORDER_MARK => &[],
         start => start,
     };
     let mut start = start.iter();

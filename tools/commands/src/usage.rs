@@ -1,4 +1,5 @@
-//! How a command answers wrong arguments: with the text that HELP shows for it.
+//! How a command answers arguments that will not do: wrong ones with the text that HELP shows for
+//! it, and a name that lacks its password by asking for that.
 
 use quartet_sdk::file::{Error, FileSpec, NO_PASSWORD, Result};
 use quartet_sdk::{OrFail, console, fail, print, println, scanner};
@@ -27,6 +28,13 @@ impl Usage {
         }
         scanner::file_spec(word).or_fail(word)
     }
+
+    pub fn file_or_directory(&self, word: &[u8]) -> FileSpec {
+        if asks_for_help(word) {
+            self.show();
+        }
+        scanner::file_or_directory(word).or_fail(word)
+    }
 }
 
 pub fn asks_for_help(word: &[u8]) -> bool {
@@ -51,7 +59,7 @@ fn ask_password(spec: &mut FileSpec) -> bool {
         match console::read_key() {
             b'\r' => break,
             console::CONTROL_C => fail!("^C"),
-            8 | 0x7f => length = length.saturating_sub(1),
+            console::BACKSPACE | console::RUBOUT => length = length.saturating_sub(1),
             key if length < spec.password.len() => {
                 spec.password[length] = key.to_ascii_uppercase();
                 length += 1;

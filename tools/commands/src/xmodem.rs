@@ -3,6 +3,7 @@
 //! A block is a start byte, its number and that inverted, 128 or 1024 bytes, and a checksum or CRC.
 //! The receiver asks for the first with NAK (checksum) or `C` (CRC), and answers each with ACK or NAK.
 
+use crate::screen::ERASE_REST_OF_LINE;
 use crate::usage::Usage;
 use quartet_sdk::abi::call::A_SET;
 use quartet_sdk::abi::fcb::Attributes;
@@ -127,7 +128,7 @@ fn main(arguments: Arguments) {
     if outcome.is_err() && serial::has_room() {
         let _ = transfer.put(&[CAN; 3]);
     }
-    print!("\r\x1bK");
+    print!("\r", ERASE_REST_OF_LINE);
     outcome.or_fail(spec);
     println!(
         spec,

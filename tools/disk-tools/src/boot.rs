@@ -1,7 +1,6 @@
 //! Our boot sectors, and putting them on a file system.
 
-use quartet_abi::formats::BOOT_MARK;
-use quartet_abi::formats::BOOT_MARK_OFFSET;
+use quartet_abi::formats::{BOOT_MARK, BOOT_MARK_OFFSET};
 
 use crate::{BLANK, Disk, Error, Place, Result, Sector, Volume};
 

@@ -1,15 +1,16 @@
 //! Recognises a file system by the kernel's rules, but without trusting its directory.
 
 use quartet_abi::fcb::FileName;
-use quartet_abi::formats::{CPM_FORMATS, CpmFormat, SHORTEST_DOS_TRACK};
-use quartet_abi::formats::{FAT_FORMATS, Geometry};
+use quartet_abi::file_error::Fault;
+use quartet_abi::formats::{Geometry, TrackOrder};
 use quartet_abi::partition::{CPM_MARK, CPM_MARK_OFFSET};
+use quartet_abi::probe::{self, Floppy};
 use quartet_abi::time::Stamp;
 
-use crate::{BLANK, Disk, Error, Place, Result, cpm, fat};
+use crate::{BLANK, Disk, Error, Place, Result, Sector, cpm, fat, tracks};
 
-/// Disks from before the BIOS parameter block have these media bytes.
-const LOWEST_OLD_MEDIA_BYTE: u8 = 0xFC;
+/// The longest that the commands' buffers hold.
+const LONGEST_TRACK: u8 = tracks::LONGEST as u8;
 
 #[derive(Clone, Copy)]
 pub enum Volume {
@@ -25,6 +26,32 @@ pub struct Label {
     pub serial_number: u32,
 }
 
+struct Probe<'a, D> {
+    disk: &'a mut D,
+    buffer: &'a mut Sector,
+}
+
+impl<D: Disk> Floppy for Probe<'_, D> {
+    fn start_of_fat(&mut self) -> core::result::Result<[u8; 3], Fault> {
+        self.disk.read_one(1, self.buffer).map_err(|_| Fault::DiskIo)?;
+        Ok([self.buffer[0], self.buffer[1], self.buffer[2]])
+    }
+
+    fn has_sector(&mut self, head: u8, sector: u8, _expected: bool) -> bool {
+        let cylinder = Geometry::new(1, head + 1, sector, TrackOrder::Alternating);
+        self.disk.set_geometry(cylinder);
+        self.disk.read_one(cylinder.sectors() - 1, self.buffer).is_ok()
+    }
+}
+
+fn refusal(fault: Fault) -> Error {
+    match fault {
+        Fault::Fat32 => Error::Fat32,
+        Fault::DiskIo => Error::Io,
+        _ => Error::UnknownFormat,
+    }
+}
+
 impl Volume {
     /// Also gives `disk` a floppy's geometry.
     #[inline(never)]
@@ -34,57 +61,33 @@ impl Volume {
             Error::Io if place == Place::Floppy => Error::UnknownFormat,
             other => other,
         })?;
+        let mut layout = fat::Layout::read(&first);
         if let Place::Partition { sectors, .. } = place {
             if first[CPM_MARK_OFFSET.into()..].starts_with(&CPM_MARK) {
                 return cpm::Layout::of_partition(sectors).map(Volume::Cpm);
             }
-            let layout = fat::Layout::read(&first)?.filter(|layout| layout.sectors() <= sectors);
-            return layout.map(Volume::Fat).ok_or(Error::UnknownFormat);
+            let fits = layout.bpb.is_present().map_err(refusal)? && layout.bpb.fits(sectors);
+            return if fits { Ok(Volume::Fat(layout)) } else { Err(Error::UnknownFormat) };
         }
-        let ending @ [.., last_byte]: [u8; 10] = *first.last_chunk().ok_or(Error::UnknownFormat)?;
-        let cpm = |format: Option<&CpmFormat>| {
-            format.map(|format| Volume::Cpm(cpm::Layout::of_floppy(format)))
-        };
-        let named = CpmFormat::with_format_byte(last_byte);
-        let mut is_unnamed = false;
-        let volume = if let Some(byte) = CpmFormat::outranking_byte(ending) {
-            cpm(CpmFormat::with_format_byte(byte))
-        } else if let Some(layout) = fat::Layout::read(&first)? {
-            Some(Volume::Fat(layout))
-        } else {
-            disk.read_one(1, &mut first)?;
-            match first {
-                [media_byte @ LOWEST_OLD_MEDIA_BYTE..=0xFF, 0xFF, 0xFF, ..] => FAT_FORMATS
-                    .iter()
-                    .find(|format| format.media_byte == media_byte)
-                    .map(|format| Volume::Fat(fat::Layout::of_floppy(format))),
-                _ => {
-                    // The first systems knew one format, and did not name it.
-                    is_unnamed = named.is_none();
-                    cpm(CPM_FORMATS.first())
-                }
-            }
-        };
-        let volume = volume.ok_or(Error::UnknownFormat)?;
-        let geometry = volume.geometry();
-        let Geometry { heads, sectors_per_track, .. } = geometry;
-        let mut has_sector = |heads: u8, sectors_per_track: u8| {
-            disk.set_geometry(Geometry { heads, sectors_per_track, ..geometry });
-            let last = u32::from(heads) * u32::from(sectors_per_track) - 1;
-            disk.read_one(last, &mut first).is_ok()
-        };
-        let longest = sectors_per_track.max(if is_unnamed { 0 } else { SHORTEST_DOS_TRACK });
-        let fits = matches!((heads, sectors_per_track), (1 | 2, 1..=36))
-            && !(is_unnamed && has_sector(2, 1))
-            && !has_sector(1, longest + 1)
-            && has_sector(heads, sectors_per_track);
-        if fits { Ok(volume) } else { Err(Error::UnknownFormat) }
+        let ending = *first.last_chunk().ok_or(Error::UnknownFormat)?;
+        let mut bpb = layout.bpb;
+        let format = probe::recognise(&mut Probe { disk, buffer: &mut first }, &mut bpb, ending);
+        if bpb != layout.bpb {
+            layout = fat::Layout::new(bpb);
+        }
+        let cpm = format.map_err(refusal)?.map(cpm::Layout::of_floppy);
+        let volume = cpm.map_or(Volume::Fat(layout), Volume::Cpm);
+        if volume.geometry().sectors_per_track > LONGEST_TRACK {
+            return Err(Error::UnknownFormat);
+        }
+        disk.set_geometry(volume.geometry());
+        Ok(volume)
     }
 
     /// Of a floppy.
     pub fn geometry(&self) -> Geometry {
         match self {
-            Volume::Fat(layout) => layout.geometry(),
+            Volume::Fat(layout) => layout.bpb.geometry(),
             Volume::Cpm(layout) => layout.geometry,
         }
     }
@@ -100,7 +103,7 @@ impl Volume {
     /// Writes an empty file system.
     pub fn create(&self, disk: &mut impl Disk, place: Place, label: &Label) -> Result {
         // Until the end, the disk is plainly unformatted.
-        disk.write_one(0, &[crate::tracks::DOS_FILLER; _])?;
+        disk.write_one(0, &[tracks::DOS_FILLER; _])?;
         match self {
             Volume::Fat(layout) => fat::create(disk, layout, place, label),
             Volume::Cpm(layout) => cpm::create(disk, layout, label),

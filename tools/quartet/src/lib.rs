@@ -1,8 +1,16 @@
-//! Quartet from the host's side: disk images, and emulators to boot them in.
+//! Quartet from the host's side: disk images, emulators to boot them in, and users' projects.
 #![forbid(unsafe_code)]
 
+pub mod clock;
 pub mod console;
+pub mod debug;
+pub mod device;
 pub mod disk;
+pub mod drives;
 pub mod emulator;
 pub mod kept_disk;
+pub mod project;
+pub mod run;
+pub mod signals;
+pub mod system;
 mod terminal;

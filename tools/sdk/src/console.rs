@@ -1,6 +1,6 @@
 //! The console. Output is sent at the end of each line, and before any other system call.
 
-use crate::raw::{self, call, call_with};
+use crate::raw::{self, GET, call, call_with};
 use crate::show::{Show, Sink};
 use core::cell::Cell;
 use quartet_abi::call::{C_MODE, C_RAWIO, C_READSTR, C_STAT, C_WRITEBLK};
@@ -8,6 +8,9 @@ use quartet_abi::console::{Chcb, ConsoleMode};
 use zerocopy::{FromBytes, IntoBytes};
 
 pub const CONTROL_C: u8 = 3;
+pub const BACKSPACE: u8 = 8;
+pub const ESCAPE: u8 = 0x1b;
+pub const RUBOUT: u8 = 0x7f;
 const WAIT_FOR_KEY: u16 = 0xfd;
 
 pub struct Console;
@@ -39,7 +42,7 @@ impl Sink for Console {
 pub fn flush() {
     let length = UNSENT.length.take().into();
     if length != 0 {
-        let text = raw::data_segment().at(raw::offset_of(&UNSENT.bytes));
+        let text = raw::address_of(&UNSENT.bytes);
         raw::interrupt(C_WRITEBLK, raw::offset_of(&Chcb { text, length }));
     }
 }
@@ -67,7 +70,7 @@ pub struct HeldInterrupt(ConsoleMode);
 
 impl HeldInterrupt {
     pub fn begin() -> HeldInterrupt {
-        let usual = ConsoleMode::from_bits_retain(call(C_MODE, u16::MAX).ax);
+        let usual = ConsoleMode::from_bits_retain(call(C_MODE, GET).ax);
         set_mode(usual | ConsoleMode::NO_CONTROL_C | ConsoleMode::STATUS_IS_CONTROL_C);
         HeldInterrupt(usual)
     }

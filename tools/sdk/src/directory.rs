@@ -9,10 +9,12 @@ use quartet_abi::fcb::*;
 use quartet_abi::{Drive, User};
 use zerocopy::{FromZeros, transmute_ref};
 
+pub(crate) const ENTRIES_IN_A_RECORD: usize = RECORD as usize / size_of::<DirectoryEntry>();
+
 /// A walk over every entry of a directory, whatever its kind. Any other file call ends it.
 pub(crate) struct Entries {
     unsearched: Option<Drive>,
-    record: [DirectoryEntry; 4],
+    record: [DirectoryEntry; ENTRIES_IN_A_RECORD],
     place: usize,
 }
 
@@ -70,6 +72,14 @@ pub struct File {
 impl File {
     pub fn user(&self) -> User {
         User(self.user)
+    }
+
+    /// The name without its attributes, as the calls want it.
+    #[inline(always)]
+    pub fn plain_name(&self) -> FileName {
+        let mut name = self.name;
+        name.set_attributes(Attributes::empty());
+        name
     }
 
     fn order(&self, entry: &DirectoryEntry) -> Ordering {

@@ -2,6 +2,8 @@
 //!
 //! These calls set the process's error mode to "return", and move its DMA address.
 
+use crate::directory::ENTRIES_IN_A_RECORD;
+use crate::path::Prefix;
 use crate::raw::{self, call, call_with};
 use crate::show::{Show, Sink};
 use quartet_abi::call::*;
@@ -10,9 +12,14 @@ use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, User, error::FAILURE};
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
 
-const RETURN_ERRORS: u16 = 0xff;
+/// For F_ERRMODE.
+pub const RETURN_ERRORS: u16 = 0xff;
 const GET_USER: u16 = 0xff;
 const UNSUCCESSFUL: u8 = Fault::Unsuccessful.code();
+/// Where the type begins in a name.
+const TYPE: usize = 8;
+/// With room for blanks around its parts.
+const LONGEST_SPEC: usize = 31;
 
 /// Why a file call failed. Up to `TooManyOpen`, the values are the system's own codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,6 +41,8 @@ pub enum Error {
     Utf16,
     TooManyFiles,
     Interrupted,
+    NoDirectory,
+    TooManyDirectories,
 }
 
 pub type Result<T> = core::result::Result<T, Error>;
@@ -46,7 +55,8 @@ impl Show for Error {
             disk was changed|wrong password|file exists|not a valid file name|\
             too many open files|disk full|directory full|line too long|\
             UTF-16 text; save it as ASCII|too many files at once; use a narrower name|\
-            stopped by Ctrl-C";
+            stopped by Ctrl-C|no such directory|\
+            too many directories: each needs an unmapped one of N:, O: and P:";
         let mut index = 0;
         for &byte in CAUSES {
             if byte == b'|' {
@@ -143,8 +153,8 @@ impl FileSpec {
 
     /// All of `text` must be one name. It may hold wildcards, or be just a drive.
     pub fn parse(text: &[u8]) -> Result<FileSpec> {
-        let mut line = [0; 32];
-        line[..31].get_mut(..text.len()).ok_or(Error::BadName)?.copy_from_slice(text);
+        let mut line = [0; LONGEST_SPEC + 1];
+        line[..LONGEST_SPEC].get_mut(..text.len()).ok_or(Error::BadName)?.copy_from_slice(text);
         let mut spec = FileSpec::new_zeroed();
         let mut pfcb = [raw::offset_of(&line), raw::offset_of_mut(&mut spec)];
         match call_with(F_PARSE, &mut pfcb) {
@@ -175,6 +185,10 @@ impl FileSpec {
 
     pub fn set_user(&mut self, user: User) {
         self.owner = Owner(user.0 % User::COUNT + 1);
+    }
+
+    pub fn set_type(&mut self, kind: &[u8; 3]) {
+        self.name.0[TYPE..].copy_from_slice(kind);
     }
 
     /// Whether it stands for exactly one name.
@@ -232,7 +246,7 @@ impl FileSpec {
     pub fn search(&self) -> impl Iterator<Item = Result<DirectoryEntry>> {
         let (mut fcb, mut next, owner) = (self.fcb(), Some(F_SFIRST), self.owner);
         core::iter::from_fn(move || {
-            let mut record = [DirectoryEntry::default(); 4];
+            let mut record = [DirectoryEntry::default(); ENTRIES_IN_A_RECORD];
             match directory_call(next.take()?, owner, &mut fcb, raw::offset_of_mut(&mut record)) {
                 Ok(slot) => {
                     next = Some(F_SNEXT);
@@ -248,7 +262,7 @@ impl FileSpec {
 impl Show for FileSpec {
     fn show(&self, sink: &mut impl Sink) {
         if let Some(drive) = self.drive.checked_sub(1) {
-            [Drive(drive).letter(), b':'].show(sink);
+            Prefix(Drive(drive)).show(sink);
         }
         self.name.show(sink);
     }
@@ -256,7 +270,6 @@ impl Show for FileSpec {
 
 impl Show for FileName {
     fn show(&self, sink: &mut impl Sink) {
-        const TYPE: usize = 8;
         for (index, character) in self.characters().enumerate().filter(|&(_, c)| c != b' ') {
             if index == TYPE {
                 sink.put(b'.');

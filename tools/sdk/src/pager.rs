@@ -1,11 +1,9 @@
 //! Output that waits for a key after each screenful, and the console's width.
 
-use crate::console::{self, CONTROL_C};
+use crate::console::{self, CONTROL_C, ESCAPE};
 use crate::{print, process, variables};
 use quartet_abi::process::return_code;
 use quartet_abi::shell::variable::{IS_REDIRECTED, LAST_COLUMN, PAGE_LENGTH, PAGE_MODE};
-
-const ESCAPE: u8 = 0x1b;
 
 /// One less than the console's width.
 pub fn last_column() -> u8 {

@@ -1,14 +1,12 @@
 //! Ending this program, and starting, waiting for and ending others.
 
-use crate::raw::{self, CallError, call, call_with};
+use crate::raw::{self, CallError, GET, call, call_with};
 use crate::show::Show;
 use quartet_abi::Error;
 use quartet_abi::call::*;
-use quartet_abi::process::{Apb, Name, Pd, priority, return_code};
+use quartet_abi::process::{Apb, Exec, ExecFlags, Name, Pd, priority, return_code};
+use quartet_abi::shell::MAX_COMMAND;
 
-/// The longest command line.
-const COMMAND_BYTES: usize = 127;
-const GET: u16 = 0xffff;
 const STILL_RUNNING: u16 = 0x0300;
 
 /// Ends the program. Codes from FF00h up mean failure.
@@ -65,18 +63,25 @@ pub fn name(text: &[u8]) -> Name {
 }
 
 /// The argument of P_CLI: a zero, the text, and a zero.
-fn command_buffer(line: &[u8]) -> Result<[u8; COMMAND_BYTES + 2], CallError> {
+fn command_buffer(line: &[u8]) -> Result<[u8; MAX_COMMAND + 2], CallError> {
     let mut buffer = [0; _];
-    buffer[1..=COMMAND_BYTES]
-        .get_mut(..line.len())
-        .ok_or(Error::IllegalName)?
-        .copy_from_slice(line);
+    buffer[1..=MAX_COMMAND].get_mut(..line.len()).ok_or(Error::IllegalName)?.copy_from_slice(line);
     Ok(buffer)
 }
 
-/// Starts a command and does not wait. It gets the console, so printing waits until it lets go.
+/// Starts a command and does not wait. It gets the console, and when it ends the shell shows its
+/// prompt again. A program that goes on wants [`start_worker`] or [`run`].
 pub fn start(line: &[u8]) -> Result<(), CallError> {
     call_with(P_CLI, &mut command_buffer(line)?).result().map(drop)
+}
+
+/// Starts a command and does not wait, but keeps the console. If the command prints, it waits for
+/// the console.
+pub fn start_worker(line: &[u8]) -> Result<(), CallError> {
+    let [no_tail, text @ ..] = &command_buffer(line)?;
+    let (name, tail) = (raw::address_of(text), raw::address_of(no_tail));
+    let mut exec = Exec { name, kind: Exec::CMD, flags: ExecFlags::KEEP_CONSOLE, tail };
+    call_with(P_EXEC, &mut exec).result().map(drop)
 }
 
 /// Runs a command to its end. Says whether it succeeded.

@@ -10,6 +10,9 @@ use quartet_abi::error::FAILURE;
 use quartet_abi::{Error, FarPtr, Segment};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
+/// In DX, makes a call that sets a word give it instead.
+pub const GET: u16 = 0xffff;
+
 /// The registers in which a call answers.
 #[derive(Clone, Copy)]
 pub struct Reply {
@@ -46,6 +49,24 @@ pub fn call_with<T: FromBytes + IntoBytes + ?Sized>(number: u8, argument: &mut T
     call(number, offset_of_mut(argument))
 }
 
+/// Makes a call whose argument lies in another segment.
+#[inline(never)]
+pub fn call_at(number: u8, argument: FarPtr) -> u16 {
+    crate::console::flush();
+    let ax;
+    // SAFETY: as in `interrupt`, and DS is restored.
+    unsafe {
+        asm!(
+            "push esi", "push edi", "push ebx", "push ebp", "push es", "push ds",
+            "mov ds, ax", "int 224",
+            "pop ds", "pop es", "pop ebp", "pop ebx", "pop edi", "pop esi", "cld",
+            inout("ax") argument.segment.0 => ax, inout("cx") u16::from(number) => _,
+            inout("dx") argument.offset => _,
+        );
+    }
+    ax
+}
+
 #[inline(always)]
 pub(crate) fn interrupt(number: u8, dx: u16) -> Reply {
     let (ax, cx, es);
@@ -69,6 +90,18 @@ pub fn offset_of<T: ?Sized>(value: &T) -> u16 {
 /// Where the system can write a value, in the program's data segment.
 pub fn offset_of_mut<T: ?Sized>(value: &mut T) -> u16 {
     core::ptr::from_mut(value).expose_provenance() as u16
+}
+
+/// Like [`offset_of`], with the segment.
+#[inline(always)]
+pub fn address_of<T: ?Sized>(value: &T) -> FarPtr {
+    data_segment().at(offset_of(value))
+}
+
+/// Like [`offset_of_mut`], with the segment.
+#[inline(always)]
+pub fn address_of_mut<T: ?Sized>(value: &mut T) -> FarPtr {
+    data_segment().at(offset_of_mut(value))
 }
 
 /// The program's DS, ES and SS. The base page is at its start.
@@ -95,11 +128,11 @@ pub fn copy(from: FarPtr, to: FarPtr, length: u16) {
 }
 
 pub fn read(from: FarPtr, into: &mut [u8]) {
-    copy(from, data_segment().at(offset_of_mut(into)), into.len() as u16);
+    copy(from, address_of_mut(into), into.len() as u16);
 }
 
 pub fn write(to: FarPtr, bytes: &[u8]) {
-    copy(data_segment().at(offset_of(bytes)), to, bytes.len() as u16);
+    copy(address_of(bytes), to, bytes.len() as u16);
 }
 
 pub fn get<T: FromBytes + IntoBytes>(from: FarPtr) -> T {

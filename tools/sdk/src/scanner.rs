@@ -2,7 +2,9 @@
 
 use crate::arguments::number;
 use crate::file::{Error, FileSpec, Result};
+use crate::path;
 use quartet_abi::User;
+use quartet_abi::fcb::FileName;
 
 /// Declares an enum whose variants a user may type, or shorten while that leaves only one.
 #[macro_export]
@@ -36,8 +38,33 @@ pub fn choose(word: &[u8], choices: &str) -> Option<usize> {
     found.filter(|_| count == 1)
 }
 
-/// Like [`FileSpec::parse`], but a user number may go with the drive: `B3:NAME` or `3:NAME`.
+/// Like [`file_spec`], but the name of a directory counts as a drive's does.
+pub fn file_or_directory(word: &[u8]) -> Result<FileSpec> {
+    let is_plain = !matches!(word, [] | [.., b':']) && !word.contains(&b'*');
+    match is_plain.then(|| path::drive_for(word)) {
+        Some(Ok(drive)) => Ok(FileSpec::new(drive.code(), FileName::BLANK)),
+        Some(Err(error @ Error::TooManyDirectories)) => Err(error),
+        _ => file_spec(word),
+    }
+}
+
+/// Like [`FileSpec::parse`], but a directory may come before the name, as in `C:\WORK\NAME`, or a
+/// user number with the drive, as in `B3:NAME` or `3:NAME`.
 pub fn file_spec(word: &[u8]) -> Result<FileSpec> {
+    if let Some(last) = word.iter().rposition(|&byte| byte == b'\\') {
+        let (directory, name) = word.split_at(last + 1);
+        let mut spec = FileSpec::parse(name)?;
+        if spec.drive != 0 {
+            return Err(Error::BadName);
+        }
+        spec.drive = path::drive_for(directory)?.code();
+        return Ok(spec);
+    }
+    let spec = spec_with_user(word)?;
+    path::reserve(spec.real_drive()).and(Ok(spec))
+}
+
+fn spec_with_user(word: &[u8]) -> Result<FileSpec> {
     let letter = usize::from(word.first().is_some_and(u8::is_ascii_alphabetic));
     let colon = word.iter().position(|&byte| byte == b':').unwrap_or(0);
     let Some(user) = word.get(letter..colon).and_then(|digits| number(digits, 10)) else {

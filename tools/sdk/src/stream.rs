@@ -3,19 +3,22 @@
 //! The caller lends the buffer: the more records it has, up to 128, the fewer the system calls.
 //! Lengths are exact to the byte wherever the disk records one.
 
-use crate::file::{Error, FileSpec, Owner, Result, directory_call};
+use crate::file::{Error, FileSpec, NO_PASSWORD, Owner, Password, Result, directory_call};
 use crate::raw::{self, call};
 use crate::show::Sink;
 use quartet_abi::call::*;
-use quartet_abi::fcb::{Attributes, Fcb, RECORD, Stamps};
+use quartet_abi::fcb::{Attributes, EXTENT_RECORDS, Fcb, RECORD, Stamps};
 use quartet_abi::file_error::Fault;
 
 pub use quartet_abi::fcb::END_OF_TEXT;
 
 pub type Record = [u8; RECORD as usize];
 
+/// What may stand before UTF-8 text.
+pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
 const RECORD_BYTES: usize = RECORD as usize;
-const MOST_RECORDS: usize = 128;
+const MOST_RECORDS: usize = EXTENT_RECORDS as usize;
 /// In the CR field, asks F_OPEN for the number of bytes in the last record.
 const ASK_BYTE_COUNT: u8 = 0xff;
 
@@ -24,6 +27,12 @@ const NO_EXTENT: u8 = Fault::UnwrittenExtent.code();
 const DISK_FULL: u8 = Fault::DiskFull.code();
 const LOCKED: u8 = Fault::RecordLocked.code();
 const PHYSICAL: u8 = Fault::Unsuccessful.code();
+
+/// Whether text starts with either of UTF-16's byte order marks.
+#[inline(always)]
+pub fn is_utf16(text: &[u8]) -> bool {
+    matches!(text, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
+}
 
 fn usable(buffer: &mut [Record]) -> &mut [u8] {
     assert!(!buffer.is_empty());
@@ -149,9 +158,9 @@ impl<'a> Reader<'a> {
                 Some(byte) => {
                     *line.get_mut(length).ok_or(Error::LongLine)? = byte;
                     length += 1;
-                    match line[..length] {
-                        [0xff, 0xfe] | [0xfe, 0xff] => return Err(Error::Utf16),
-                        [0xef, 0xbb, 0xbf] => length = 0,
+                    match &line[..length] {
+                        start @ [_, _] if is_utf16(start) => return Err(Error::Utf16),
+                        BYTE_ORDER_MARK => length = 0,
                         _ => {}
                     }
                 }
@@ -212,7 +221,8 @@ impl<'a> Writer<'a> {
             self.put(END_OF_TEXT);
         }
         self.flush();
-        let no_password = raw::offset_of(b"        ");
+        let blanks: &'static Password = &NO_PASSWORD;
+        let no_password = raw::offset_of(blanks);
         self.status.and(directory_call(F_CLOSE, self.owner, &mut self.fcb, no_password))?;
         if byte_count != 0 {
             let mut fcb = Fcb::new(self.fcb.drive, self.fcb.name);

@@ -2,7 +2,9 @@
 
 use crate::{process, raw, system};
 use core::arch::asm;
-use quartet_abi::console::{Point, VirtualScreen, WindowData, xios};
+use core::mem::offset_of;
+use quartet_abi::FarPtr;
+use quartet_abi::console::{Point, Suspension, VirtualScreen, WindowData, xios};
 use zerocopy::{FromBytes, IntoBytes};
 
 /// In DL, in place of a console's number.
@@ -17,12 +19,10 @@ pub fn xios_call(function: u8, bx: u16, cx: u16, dx: u16) -> u16 {
     let frame = [entry.offset, entry.segment.0, system::segment().0, process::descriptor().uda.0];
     let ax;
     // SAFETY: the XIOS changes only AX and BX, and the segment registers are restored. The call
-    // is made with a far return, since the linker refuses a call whose target it cannot know.
+    // goes through linker/src/runtime.s, since the linker refuses one to an unknown target.
     unsafe {
         asm!(
-            "pushw %ds", "pushw %es", "pushl $2f", "pushw 2(%di)", "pushw (%di)",
-            "movw 6(%di), %es", "movw 4(%di), %ds", "lretw",
-            "2:", "popw %es", "popw %ds",
+            "pushw %ds", "pushw %es", "calll call_via_frame", "popw %es", "popw %ds",
             inout("ax") u16::from(function) => ax, inout("bx") bx => _,
             inout("cx") cx => _, inout("dx") dx => _, in("di") raw::offset_of(&frame),
             options(att_syntax),
@@ -38,6 +38,20 @@ fn structure<T: FromBytes + IntoBytes>(console: u8) -> T {
 /// A virtual console's window, cursor and modes, as they are now.
 pub fn state(console: u8) -> VirtualScreen {
     structure(console)
+}
+
+/// Where a console's cursor is kept, for a program that often looks. Serial terminals' structures
+/// follow those of the virtual consoles.
+pub fn cursor_address(console: u8) -> FarPtr {
+    let within =
+        usize::from(console) * size_of::<VirtualScreen>() + offset_of!(VirtualScreen, cursor);
+    system::segment().at(xios_call(xios::WW_POINTER, 0, 0, 0) + within as u16)
+}
+
+/// Sets which of a console's DOS programs run only in front.
+pub fn set_suspension(console: u8, suspension: Suspension) {
+    let state = system::segment().at(xios_call(xios::WW_POINTER, 0, 0, console.into()));
+    raw::put(state.plus(offset_of!(VirtualScreen, suspension) as u16), &suspension);
 }
 
 /// The order of the windows.

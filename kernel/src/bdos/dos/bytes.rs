@@ -11,7 +11,7 @@ use super::Sharing;
 use crate::bdos::FileSystem;
 use crate::bdos::records::RECORD_BYTES;
 use crate::bdos::request::Request;
-use crate::bdos::store::{FatEntry, File, Result, blank};
+use crate::bdos::store::{FatEntry, File, Result, Span, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};
 
@@ -23,13 +23,42 @@ struct Progress {
     /// `None` writes zeros.
     buffer: Option<FarPtr>,
     left: u32,
+    /// The span used last, and its position.
+    last: Option<(u32, Span)>,
 }
 
 impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// A full disk is no error: the count comes back short.
     pub(super) fn move_bytes(&mut self, request: &mut Request, direction: Direction) -> Result {
-        let TransferBlock { buffer, count, .. } = self.store.memory.get(request.argument);
-        let Some(index) = self.handle_item(request)? else { return self.leave_to_kernel(request) };
+        let TransferBlock { handle, buffer, count, .. } = self.store.memory.get(request.argument);
+        // Writing nothing may cut the file.
+        self.store.spans_expired = count == 0;
+        let moved = self.move_through_cache(request, direction, buffer, count);
+        if self.store.spans_expired || moved.is_err() {
+            self.shut_windows();
+        }
+        if let Some((item, last)) = moved?
+            && request.function.is_int21()
+            && !self.locks.records.any_on(self.locks.opens[item].file)
+        {
+            let channel = self.channel(request, handle);
+            self.open_byte_window((request.caller.process, channel, direction), item, last);
+        }
+        Ok(())
+    }
+
+    /// Gives the item, and the part of its file that is sure to be in the cache still.
+    #[inline(never)]
+    fn move_through_cache(
+        &mut self,
+        request: &mut Request,
+        direction: Direction,
+        buffer: FarPtr,
+        count: u16,
+    ) -> Result<Option<(usize, (u32, Span))>> {
+        let Some(index) = self.handle_item(request)? else {
+            return self.leave_to_kernel(request).and(Ok(None));
+        };
         let open = self.locks.opens[index];
         if !Sharing::allows(open.mode, direction) {
             return Err(Fault::AccessDenied);
@@ -41,7 +70,8 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             direction,
         )?;
         let mut file = self.store.files[open.file.index()];
-        let mut progress = Progress { position, buffer: Some(buffer), left: count.into() };
+        let mut progress =
+            Progress { position, buffer: Some(buffer), left: count.into(), last: None };
         let outcome = if direction == Direction::Read {
             progress.left = progress.left.min(file.size.saturating_sub(position));
             self.copy_bytes(&mut file, direction, &mut progress)
@@ -50,12 +80,13 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         };
         self.store.files[open.file.index()] = file;
         match outcome {
-            Ok(()) | Err(Fault::DiskFull | Fault::DirectoryFull) => {}
-            failure => return failure,
+            Err(Fault::DiskFull | Fault::DirectoryFull) => progress.last = None,
+            other => other?,
         }
         self.locks.opens[index].position = progress.position;
         let moved = (progress.position - position) as u16;
-        self.give_word(request, offset_of!(TransferBlock, count), moved)
+        self.give_word(request, offset_of!(TransferBlock, count), moved)?;
+        Ok(progress.last.map(|last| (index, last)))
     }
 
     /// Writing nothing sets the file's size.
@@ -69,7 +100,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             if left / RECORD_BYTES > self.store.free_records()? {
                 return Err(Fault::DiskFull);
             }
-            let mut gap = Progress { position: file.size, buffer: None, left };
+            let mut gap = Progress { position: file.size, buffer: None, left, last: None };
             self.copy_bytes(file, Direction::Write, &mut gap)?;
         } else if progress.left == 0 && progress.position < file.size {
             self.store.commit(file)?;
@@ -87,6 +118,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
                 Err(Fault::UnwrittenData | Fault::UnwrittenExtent) => None,
                 span => Some(span?),
             };
+            at.last = span.map(|span| (at.position, span));
             let held = span.map_or(RECORD - at.position as u16 % RECORD, |span| span.bytes);
             let bytes = at.left.min(held.into()) as u16;
             let cache = span.map(|span| span.start);

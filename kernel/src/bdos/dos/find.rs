@@ -9,9 +9,9 @@ use quartet_abi::{Drive, User};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::path::spell;
-use crate::bdos::FileSystem;
 use crate::bdos::request::Request;
 use crate::bdos::store::{Cursor, DosAttributes, FatEntry, File, Folder, Result, blank};
+use crate::bdos::{FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
@@ -73,6 +73,11 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             let skipped = offset_of!(Found, attributes);
             let place = dma.plus(request.ax * Found::STRIDE + skipped as u16);
             self.store.memory.write(place, &found.as_bytes()[skipped..]);
+            if request.function == FileCall::Int21Fcb {
+                // An FCB's search gives the entry itself, under the name that opens it.
+                entry.set_name(&entry.cpm_name());
+                self.store.memory.put(place, &entry);
+            }
             request.ax += 1;
         }
         self.store.memory.put(dma, &state);

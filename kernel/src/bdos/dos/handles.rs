@@ -11,12 +11,15 @@ use super::DEVICE_REPLY;
 use super::names::deny_if_taken;
 use super::path::{MAX_PATH, is_slash};
 use crate::bdos::FileSystem;
-use crate::bdos::lock_list::{Mode, Open};
+use crate::bdos::lock_list::{Mode, OPEN_LIMIT, Open};
 use crate::bdos::request::Request;
-use crate::bdos::store::{DosAttributes, FatEntry, File, HANDLES, Result, blank};
+use crate::bdos::store::{DosAttributes, FatEntry, File, HANDLES, MAX_FILES, Result, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};
 use crate::process_id::ProcessId;
+
+/// A DOS program's files cannot be put aside, so it may have all but a few for the others.
+const DOS_OPEN_LIMIT: usize = MAX_FILES - 4;
 
 /// What a handle leads to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +34,7 @@ impl Channel {
     pub const AUXILIARY: Channel = Channel(3);
     pub const PRINTER: Channel = Channel(4);
     pub const NOWHERE: Channel = Channel(5);
-    const FIRST_FILE: u8 = 6;
+    pub const FIRST_FILE: u8 = 6;
     const CLOSED: Channel = Channel(0x7E);
     /// Added to a device whose input is neither edited nor echoed.
     const RAW: u8 = 0x80;
@@ -99,6 +102,11 @@ impl Sharing {
             && !(same_process && mine.compatible && theirs.compatible)
     }
 
+    /// DOS lets a program change or delete a file that it has open in the compatible way.
+    pub(in crate::bdos) fn gives_way_to(self, request: &Request) -> bool {
+        self.compatible && request.function.is_int21()
+    }
+
     pub(super) fn allows(mode: Mode, direction: Direction) -> bool {
         Sharing::of(mode).uses & if direction == Direction::Read { READING } else { WRITING } != 0
     }
@@ -107,7 +115,10 @@ impl Sharing {
 impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// The table holds one more than the channel, so that 0 can mean "as at the start".
     #[inline(never)]
-    fn channel(&self, request: &Request, handle: u16) -> Channel {
+    pub(super) fn channel(&self, request: &Request, handle: u16) -> Channel {
+        if request.function.is_int21() {
+            return Channel(handle as u8);
+        }
         match self.store.memory.byte(self.store.handle_place(request.caller.process, handle)) {
             0 if handle <= Channel::PRINTER.0.into() => Channel(handle as u8),
             code if code != 0 && handle < HANDLES => Channel(code - 1),
@@ -117,8 +128,10 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
     #[inline(never)]
     fn set_channel(&self, request: &Request, handle: u16, channel: Channel) {
-        let place = self.store.handle_place(request.caller.process, handle);
-        self.store.memory.set_byte(place, channel.0 + 1);
+        if !request.function.is_int21() {
+            let place = self.store.handle_place(request.caller.process, handle);
+            self.store.memory.set_byte(place, channel.0 + 1);
+        }
     }
 
     pub(in crate::bdos) fn forget_handles(&self, process: ProcessId) {
@@ -127,14 +140,14 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
     #[inline(never)]
     fn handle_to(&self, request: &Request, channel: Channel) -> Option<u16> {
-        (0..HANDLES).find(|&handle| self.channel(request, handle) == channel)
+        let handles = if request.function.is_int21() { 0 } else { HANDLES };
+        (0..handles).find(|&handle| self.channel(request, handle) == channel)
     }
 
     #[inline(never)]
-    fn item_behind(&self, request: &Request, channel: Channel) -> Option<usize> {
+    pub(super) fn item_behind(&self, process: ProcessId, channel: Channel) -> Option<usize> {
         self.locks.opens.iter().position(|open| {
-            open.process == request.caller.process
-                && matches!(open.mode, Mode::Handle(own, _) if own == channel)
+            open.process == process && matches!(open.mode, Mode::Handle(own, _) if own == channel)
         })
     }
 
@@ -146,7 +159,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         if channel.is_device() {
             return Ok(None);
         }
-        let index = self.item_behind(request, channel).ok_or(Fault::BadHandle)?;
+        let index = self.item_behind(request.caller.process, channel).ok_or(Fault::BadHandle)?;
         let id = self.locks.opens[index].file;
         self.turn_to(request, self.store.files[id.index()].drive)?;
         self.need_disk(request)?;
@@ -166,8 +179,13 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
     #[inline(never)]
     pub(super) fn open_handle(&mut self, request: &mut Request, function: u16) -> Result {
-        let NameBlock { name, mode, .. } = self.name_block(request);
+        let NameBlock { name, mode, extra, .. } = self.name_block(request);
         let sharing = Sharing::of_open_mode(if function == OPEN { mode } else { READ_AND_WRITE })?;
+        if request.function.is_int21() {
+            self.follow_to_one(request, name)?;
+            let opening = Mode::Handle(Channel(extra as u8), sharing);
+            return self.open_item(request, function, opening, DosAttributes(mode as u8));
+        }
         let handle = self.handle_to(request, Channel::CLOSED).ok_or(Fault::NoHandles)?;
         self.follow_to_one(request, name)?;
         let mut channel = Channel(Channel::FIRST_FILE);
@@ -184,6 +202,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         request.answer(handle)
     }
 
+    #[inline(never)]
     fn open_item(
         &mut self,
         request: &mut Request,
@@ -194,7 +213,8 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let (process, name) = (request.caller.process, request.fcb.name);
         let (user, writable) =
             (self.user_on_disk(request), Sharing::allows(mode, Direction::Write));
-        let mut id = self.make_room(process)?;
+        let limit = if request.function.is_int21() { DOS_OPEN_LIMIT } else { OPEN_LIMIT };
+        let mut id = self.make_room_within(process, limit)?;
         if self.named_folder(request, &mut blank())?.is_some()
             || function != OPEN && !DosAttributes::OF_FILES.contains(attributes)
         {
@@ -221,7 +241,10 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             return Err(Fault::AccessDenied);
         }
         for open in self.locks.opens.iter().filter(|open| self.is_for(open, user, &name)) {
-            if function != OPEN || Sharing::clash(mode, open.mode, open.process == process) {
+            let is_own = open.process == process;
+            if function != OPEN && !(is_own && Sharing::of(open.mode).gives_way_to(request))
+                || Sharing::clash(mode, open.mode, is_own)
+            {
                 return Err(Fault::FileOpen);
             }
             id = open.file;
@@ -235,13 +258,22 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             {
                 return Err(Fault::AccessDenied);
             }
-            self.store.shorten(&mut file, Some(0))?;
-            self.store.set_dos_attributes(&mut file, attributes | DosAttributes::ARCHIVE)?;
+            let emptied = self.empty(&mut file, attributes);
+            if self.locks.opens.iter().any(|open| open.file == id) {
+                self.store.files[id.index()] = file;
+            }
+            emptied?;
         }
         self.store.files[id.index()] = file;
         let open =
             Open { process, user, file: id, mode, count: 1, writable, has_password, position: 0 };
         self.locks.opens.push(open).map_err(|_| Fault::LockListFull)
+    }
+
+    fn empty(&mut self, file: &mut File, attributes: DosAttributes) -> Result {
+        self.store.commit(file)?;
+        self.store.shorten(file, Some(0))?;
+        self.store.set_dos_attributes(file, attributes | DosAttributes::ARCHIVE)
     }
 
     /// Tries names of eight hexadecimal digits, counting on from the time.
@@ -280,7 +312,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         if channel == Channel::CLOSED {
             return Err(Fault::BadHandle);
         }
-        let (item, mut outcome) = (self.item_behind(request, channel), Ok(()));
+        let (item, mut outcome) = (self.item_behind(request.caller.process, channel), Ok(()));
         if let Some(index) = item {
             outcome = self.commit(self.locks.opens[index].file);
             match outcome {

@@ -7,12 +7,16 @@
 mod bytes;
 mod find;
 mod handles;
+pub mod layer;
 mod names;
 mod path;
+mod windows;
 
 pub use handles::{Channel, Sharing};
+pub use path::spell;
 use quartet_abi::dos::*;
 use quartet_abi::file_error::Fault;
+pub use windows::ByteWindows;
 
 use super::FileSystem;
 use super::request::Request;
@@ -25,7 +29,7 @@ pub const DEVICE_REPLY: u8 = 0x40;
 
 /// DOS's number for a fault.
 #[inline(never)]
-fn error_number(fault: Fault) -> u8 {
+pub fn error_number(fault: Fault) -> u8 {
     match fault {
         Fault::Unsuccessful => 2,
         Fault::Wildcard | Fault::IllegalName => 3,
@@ -35,6 +39,7 @@ fn error_number(fault: Fault) -> u8 {
         Fault::NoDisk => 21,
         Fault::DiskIo => 23,
         Fault::UnknownFormat | Fault::Fat32 => 26,
+        Fault::OutOfRange => 27,
         Fault::DataLost => 29,
         Fault::Damaged => 31,
         Fault::FileOpen => 32,
@@ -47,22 +52,37 @@ fn error_number(fault: Fault) -> u8 {
     }
 }
 
+/// Whether DOS would ask the user what to do about it.
+fn is_critical(fault: Fault) -> bool {
+    !fault.is_logical() && matches!(error_number(fault), 19..=32 | 34)
+}
+
 impl<M: Memory, D: Disks> FileSystem<M, D> {
     #[inline(never)]
     pub(super) fn f_dos(&mut self, request: &mut Request) -> Result {
         let outcome = self.dos_subfunction(request);
         let flushed = self.store.flush_metadata();
         match flushed.and(outcome) {
+            Err(fault) if request.function.is_int21() && is_critical(fault) => Err(fault),
             Ok(()) | Err(Fault::OtherDiskIn) => outcome,
             Err(fault) => request.answer(u16::from(error_number(fault)).wrapping_neg()),
         }
     }
 
+    /// The shell needs these few. The others are optional code.
     fn dos_subfunction(&mut self, request: &mut Request) -> Result {
         match self.store.memory.word(request.argument) {
-            GET_DPB => self.get_dpb(request),
             function @ (MKDIR | RMDIR | UNLINK) => self.make_or_remove(request, function),
             CHDIR => self.chdir(request),
+            GET_DIRECTORY => self.get_directory(request),
+            function => self.file_subfunction(request, function),
+        }
+    }
+
+    #[inline(never)]
+    fn file_subfunction(&mut self, request: &mut Request, function: u16) -> Result {
+        match function {
+            GET_DPB => self.get_dpb(request),
             function @ (CREATE | OPEN | MKNEW) => self.open_handle(request, function),
             MKTEMP => self.mktemp(request),
             CLOSE => self.close_handle(request, self.handle_block(request).handle),
@@ -70,7 +90,6 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             WRITE => self.move_bytes(request, Direction::Write),
             LSEEK => self.lseek(request),
             CHMOD => self.chmod(request),
-            GET_DIRECTORY => self.get_directory(request),
             FIND_FIRST => self.find_first(request),
             FIND_NEXT => self.find_next(request, self.handle_block(request).handle),
             RENAME => self.rename_path(request),
@@ -80,7 +99,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             IOCTL => self.ioctl(request),
             COMMIT => self.commit_handle(request),
             EXPAND => self.expand(request),
-            _ => Err(Fault::BadFunction),
+            function => self.layer_subfunction(request, function),
         }
     }
 

@@ -53,6 +53,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// A file may move to another folder. A folder may only change its name.
     pub(super) fn rename_path(&mut self, request: &mut Request) -> Result {
         let TwoNameBlock { from, to, .. } = self.store.memory.get(request.argument);
+        request.f5 = request.function.is_int21();
         self.follow_to_one(request, to)?;
         let (drive, folder, name) = (request.drive, self.store.folder(), request.fcb.name);
         let user = self.user_on_disk(request);
@@ -79,8 +80,10 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             request.fcb.set_new_name(&name);
             return self.f_rename(request);
         }
-        self.withdraw(request, user)?;
-        self.store.move_entry(index, folder, &name)
+        let kept = self.withdraw(request, user)?;
+        self.store.move_entry(index, folder, &name)?;
+        self.store.enter(folder);
+        self.end_change(kept, &mut file, &name)
     }
 
     pub(super) fn chmod(&mut self, request: &mut Request) -> Result {
@@ -102,8 +105,10 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
                     return Err(Fault::AccessDenied);
                 }
                 self.check_may_change(request, file.user, &file.name)?;
-                self.withdraw(request, file.user)?;
-                return self.store.set_dos_attributes(&mut file, wanted);
+                request.f5 = request.function.is_int21();
+                let kept = self.withdraw(request, file.user)?;
+                self.store.set_dos_attributes(&mut file, wanted)?;
+                return self.end_change(kept, &mut file, &request.fcb.name);
             }
             GET_PASSWORD_MODE => match self.password_mode(file.user, &file.name)? {
                 mode if mode.contains(Protection::READ) => READING | WRITING | DELETING,

@@ -5,11 +5,11 @@ use quartet_abi::fcb::{FileName, WILDCARD};
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr};
 
-use crate::bdos::FileSystem;
 use crate::bdos::request::Request;
 use crate::bdos::store::{
     FIRST_FLOATING, FatEntry, Folder, ITSELF, LOAD_DRIVE, PARENT, Result, blank, is_forbidden,
 };
+use crate::bdos::{FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
@@ -118,9 +118,15 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// Enters the folder that holds the path's last name, which goes into the request's FCB.
     #[inline(never)]
     pub(super) fn follow(&mut self, request: &mut Request, mut text: FarPtr) -> Result {
+        if request.function == FileCall::Int21Fcb {
+            return self.follow_place(request, text);
+        }
         self.begin_path(request, &mut text)?;
         while self.next_name(&mut text, &mut request.fcb.name)? {
-            self.store.descend(&request.fcb.name)?;
+            // Programs that join paths double a slash now and then.
+            if request.fcb.name != FileName::BLANK {
+                self.store.descend(&request.fcb.name)?;
+            }
         }
         request.folder = Some(self.store.folder());
         Ok(())

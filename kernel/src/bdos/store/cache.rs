@@ -1,4 +1,4 @@
-//! The sector cache. It reads ahead to the end of the track, and holds written data back until
+//! The sector cache. It reads ahead to the end of a track, and holds written data back until
 //! its buffers are needed or the file is committed.
 //!
 //! A write that fails is never forgotten. If the user can cure the cause, the data stays. If not,
@@ -11,12 +11,14 @@ use quartet_abi::file_error::Fault;
 
 use super::slots::{DATA, Key, METADATA, Slot};
 use super::volume::{Device, Witness};
-use super::{Result, Store};
+use super::{File, Result, Store};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
 
 /// In sectors.
 const MOST_AHEAD: usize = 9;
+/// A shorter file is likely to end before it has filled two more tracks.
+const LONG_FILE: u32 = 8192;
 
 /// Consecutive bytes of a file, in the cache.
 #[derive(Clone, Copy)]
@@ -31,10 +33,16 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     /// A sector of the directory or FAT. Up to `ahead` sectors are read if it is not at hand.
+    #[inline(always)]
     pub(super) fn metadata(&mut self, sector: u32, ahead: usize) -> Result<Slot> {
         if self.slots.key(self.slots.recent) == self.key(sector) {
             return Ok(self.slots.recent);
         }
+        self.other_metadata(sector, ahead)
+    }
+
+    #[inline(never)]
+    fn other_metadata(&mut self, sector: u32, ahead: usize) -> Result<Slot> {
         if let Ok(slot) = self.slots.find(METADATA, self.key(sector), 1) {
             self.slots.recent = slot;
             return Ok(slot);
@@ -82,7 +90,10 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let copies = if sector < layout.directory { layout.fat_copies } else { 1 };
         for _ in 0..copies {
             if let Err(fault) = self.transfer(Direction::Write, sector, slot, 1) {
+                // What was worked out from the sector as edited is not true of the disk.
                 self.slots.vacate(METADATA);
+                self.forget_notes();
+                self.volume.vector_valid = false;
                 return Err(fault);
             }
             sector += u32::from(self.volume.layout.sectors_per_fat);
@@ -93,6 +104,16 @@ impl<M: Memory, D: Disks> Store<M, D> {
             self.volume.witness = Witness { sector, hash: self.hash_sector(slot) };
         }
         Ok(())
+    }
+
+    /// The sectors from one on that a lone file takes at once, if that is more than the rest of
+    /// their track. Short tracks go in pairs, which halves the calls that miss the cache.
+    #[inline(never)]
+    pub(super) fn two_tracks(&self, sector: u32) -> Option<usize> {
+        let track = usize::from(self.volume.layout.geometry.sectors_per_track);
+        let suits =
+            4 * track <= self.slots.ring().len() && self.slots.continues_at(self.key(sector));
+        suits.then(|| self.rest_of_track(sector) + track)
     }
 
     /// File data from `offset` in `sector`, which begins a run of `sectors` in the same file.
@@ -108,7 +129,9 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let found = if self.slots.key(self.slots.cleared) == key {
             Ok(self.slots.cleared)
         } else {
-            self.slots.find(DATA, key, self.rest_of_track(sector))
+            let rest = self.rest_of_track(sector);
+            let ahead = self.two_tracks(sector).filter(|_| sectors > rest).unwrap_or(rest);
+            self.slots.find(self.slots.ring(), key, ahead)
         };
         let slot = match found {
             Ok(slot) => slot,
@@ -130,8 +153,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     /// How many blocks or clusters from `sector` on a growing file may take at once, so that its
     /// next records find room waiting. It gives back the unused ones when it is committed.
-    pub(super) fn units_ahead(&self, sector: u32) -> u16 {
-        (self.rest_of_track(sector).min(MOST_AHEAD) as u16 >> self.volume.layout.unit_shift).max(1)
+    pub(super) fn units_ahead(&self, sector: u32, file: &File) -> u16 {
+        let sectors = match self.two_tracks(sector) {
+            Some(sectors) if file.size >= LONG_FILE => sectors,
+            _ => self.rest_of_track(sector).min(MOST_AHEAD),
+        };
+        (sectors as u16 >> self.volume.layout.unit_shift).max(1)
     }
 
     /// Fills new blocks or clusters with zeros, so that no file shows another's old data.
@@ -140,13 +167,13 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let mut sectors = units << self.volume.layout.unit_shift;
         if self.is_fat() {
             // Nothing beyond a FAT file's size is ever read, so a large cluster needs no more.
-            sectors = sectors.min(DATA.len() as u16 / 2);
+            sectors = sectors.min(self.slots.ring().len().max(2 * MOST_AHEAD) as u16 / 2);
         }
         let end = first_sector + u32::from(sectors);
         let mut sector = first_sector;
         while sector < end {
             let key = self.key(sector);
-            let slots = match self.slots.find(DATA, key, (end - sector) as usize) {
+            let slots = match self.slots.find(self.slots.ring(), key, (end - sector) as usize) {
                 Ok(slot) => slot..slot + 1,
                 Err(missing) => self.make_room(key, missing)?,
             };

@@ -3,16 +3,14 @@
 
 use core::mem::offset_of;
 
+pub use quartet_abi::dos::{FIRST_FLOATING, LOAD_DRIVE};
 use quartet_abi::{Drive, FarPtr, Segment};
 
 use super::{Folder, Store, Workspace};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
-use crate::process_id::{MAX_PROCESSES, ProcessId};
+use crate::process_id::ProcessId;
 
-pub const FIRST_FLOATING: Drive = Drive(b'N' - b'A');
-/// A floating drive beyond P:, which stands for the directory in which a command was found.
-pub const LOAD_DRIVE: Drive = Drive(Drive::COUNT);
 const LETTERS: u8 = LOAD_DRIVE.0 + 1;
 pub const HANDLES: u16 = 20;
 
@@ -25,13 +23,63 @@ pub struct ProcessFiles {
     handles: [u8; HANDLES as usize],
 }
 
+/// A directory, whatever letter stands for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place {
+    /// As an FCB names it.
+    pub drive: u8,
+    pub folder: u16,
+}
+
 impl ProcessFiles {
     const HANDLES_AT: u16 = offset_of!(ProcessFiles, handles) as u16;
+    const LOAD_FOLDER_AT: u16 = offset_of!(ProcessFiles, floating) as u16 - 2;
+    const LOAD_CODE_AT: u16 = Self::HANDLES_AT - 1;
+
+    /// The folder, and the code of the drive, that the load drive stands for.
+    pub fn load_drive(memory: &impl Memory, workspace: Segment, process: ProcessId) -> (u16, u8) {
+        let own = Workspace::at(workspace).process(process);
+        (memory.word(own.plus(Self::LOAD_FOLDER_AT)), memory.byte(own.plus(Self::LOAD_CODE_AT)))
+    }
+
+    pub fn set_load_drive(
+        memory: &impl Memory,
+        workspace: Segment,
+        process: ProcessId,
+        (folder, code): (u16, u8),
+    ) {
+        let own = Workspace::at(workspace).process(process);
+        memory.set_word(own.plus(Self::LOAD_FOLDER_AT), folder);
+        memory.set_byte(own.plus(Self::LOAD_CODE_AT), code);
+    }
+
+    /// Where a letter leads.
+    pub fn place(memory: &impl Memory, workspace: Segment, whose: (ProcessId, Drive)) -> Place {
+        let (process, letter) = whose;
+        let place = floating_place(Workspace::at(workspace), process, letter);
+        let mapped = place.map(|place| memory.byte(place)).filter(|&code| code != 0);
+        let folder = Self::exchange_folder(memory, workspace, whose, None);
+        Place { drive: mapped.unwrap_or(letter.0.wrapping_add(1)), folder }
+    }
 
     /// `workspace` is what the file system was started with.
     pub fn inherit(memory: &impl Memory, workspace: Segment, parent: ProcessId, child: ProcessId) {
         let workspace = Workspace::at(workspace);
         memory.copy(workspace.process(parent), workspace.process(child), Self::HANDLES_AT);
+    }
+
+    /// Gives the number of a letter's current directory, and makes another current if asked to.
+    pub fn exchange_folder(
+        memory: &impl Memory,
+        workspace: Segment,
+        (process, letter): (ProcessId, Drive),
+        other: Option<u16>,
+    ) -> u16 {
+        let place =
+            Workspace::at(workspace).process(process).plus(u16::from(letter.0 % LETTERS) * 2);
+        let current = memory.word(place);
+        memory.set_word(place, other.unwrap_or(current));
+        current
     }
 
     pub fn clear(memory: &impl Memory, workspace: Segment, process: ProcessId) {
@@ -40,16 +88,17 @@ impl ProcessFiles {
     }
 }
 
+#[inline(never)]
+fn floating_place(workspace: Workspace, process: ProcessId, letter: Drive) -> Option<FarPtr> {
+    let at = offset_of!(ProcessFiles, floating) as u16;
+    (FIRST_FLOATING.0..LETTERS)
+        .contains(&letter.0)
+        .then(|| workspace.process(process).plus(at + u16::from(letter.0 - FIRST_FLOATING.0)))
+}
+
 impl<M: Memory, D: Disks> Store<M, D> {
     fn folder_place(&self, process: ProcessId, letter: Drive) -> FarPtr {
         self.workspace.process(process).plus(u16::from(letter.0 % LETTERS) * 2)
-    }
-
-    fn floating_place(&self, process: ProcessId, letter: Drive) -> Option<FarPtr> {
-        let at = offset_of!(ProcessFiles, floating) as u16;
-        (FIRST_FLOATING.0..LETTERS).contains(&letter.0).then(|| {
-            self.workspace.process(process).plus(at + u16::from(letter.0 - FIRST_FLOATING.0))
-        })
     }
 
     pub fn handle_place(&self, process: ProcessId, handle: u16) -> FarPtr {
@@ -59,7 +108,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// The drive that a letter stands for.
     #[inline(never)]
     pub fn real_drive(&self, process: ProcessId, letter: Drive) -> Drive {
-        let code = self.floating_place(process, letter).map_or(0, |place| self.memory.byte(place));
+        let code = floating_place(self.workspace, process, letter)
+            .map_or(0, |place| self.memory.byte(place));
         code.checked_sub(1).map_or(letter, Drive)
     }
 
@@ -70,7 +120,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     /// Makes the folder entered current for a letter: the selected drive's own, or a floating one.
     pub fn make_current(&self, process: ProcessId, letter: Drive) {
-        if let Some(place) = self.floating_place(process, letter) {
+        if let Some(place) = floating_place(self.workspace, process, letter) {
             self.memory.set_byte(place, self.volume.drive.code());
         }
         self.memory.set_word(self.folder_place(process, letter), self.folder().0);
@@ -87,7 +137,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// Seeks a folder among the selected drive's current ones, or without one resets them all.
     #[inline(never)]
     fn visit_current(&self, sought: Option<Folder>) -> bool {
-        for process in (0..MAX_PROCESSES as u8).map(ProcessId) {
+        for process in ProcessId::all() {
             // The drive's own letter, and then the floating ones.
             let mut letter = self.volume.drive;
             while letter.0 < LETTERS {

@@ -20,7 +20,9 @@ const SMALLEST_RAM_DISK: u32 = 256;
 /// A motor that has just started spoils the first attempts.
 pub(super) const ATTEMPTS: u8 = 4;
 const DMA_PAGE: u32 = 0x1_0000;
+/// The most that INT 13h can name, on a hard disk and on a floppy.
 const BIOS_CYLINDERS: u32 = 1024;
+pub(super) const FLOPPY_CYLINDERS: u16 = 256;
 
 /// The whole sectors between a buffer's start and the next DMA boundary.
 pub(super) fn before_boundary(buffer: FarPtr) -> u8 {
@@ -64,7 +66,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         (per_track - sector % per_track) as usize
     }
 
-    /// Transfers consecutive sectors of one track to or from consecutive slots.
+    /// Transfers consecutive sectors to or from consecutive slots.
     pub(super) fn transfer(
         &mut self,
         direction: Direction,
@@ -80,6 +82,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
             if *device == Device::Ram {
                 let copied = self.disks.copy_extended(direction, sector, sectors, buffer);
                 copied.map_err(|_| Fault::DiskIo)?;
+            } else if self.volume.has_driver() {
+                self.transfer_by_driver(direction, sector, sectors, buffer)?;
             } else {
                 // Reading ahead must not run off a partition that ends in the middle of a track.
                 if *device == Device::Partition && sector + u32::from(sectors) > area.sectors {

@@ -1,13 +1,20 @@
 //! Directories. Both formats have 32-byte entries; a search shows either kind as CP/M's.
 
-use quartet_abi::fcb::{DirectoryEntry, FileName};
+use core::mem::offset_of;
+
+use quartet_abi::FarPtr;
+use quartet_abi::fcb::{DirectoryEntry, FileName, WILDCARD};
 use quartet_abi::file_error::Fault;
 use zerocopy::{FromZeros, IntoBytes, transmute};
 
+use super::index::{SMALL_DIRECTORY, Sought};
 use super::volume::{ENTRIES_PER_SECTOR, ENTRY, Format, Signature};
 use super::{Folder, Result, Store, Volume, fat};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
+
+/// Sectors of a folder read at once.
+const FOLDER_AHEAD: u16 = 4;
 
 /// Room for an entry of any kind. Clearing one in line takes five times the code of a call.
 #[inline(never)]
@@ -18,13 +25,22 @@ pub fn blank<T: FromZeros>() -> T {
 /// A search through a directory, and the entry that it found last.
 pub struct Cursor {
     pub next: u16,
+    /// The search stops before this entry.
+    pub end: u16,
+    /// CP/M entries for lower extents may be passed over.
+    pub least_extent: u16,
     pub entry: DirectoryEntry,
 }
 
 impl Cursor {
     #[inline(never)]
     pub fn at(next: u16) -> Cursor {
-        Cursor { next, entry: DirectoryEntry::default() }
+        Cursor { next, end: u16::MAX, least_extent: 0, entry: DirectoryEntry::default() }
+    }
+
+    /// Makes it a search of the one sector that starts at an entry.
+    pub(super) fn confine(&mut self, first: u16) {
+        (self.next, self.end) = (first, first + ENTRIES_PER_SECTOR);
     }
 
     /// Of the entry found last.
@@ -33,18 +49,29 @@ impl Cursor {
     }
 }
 
-#[inline(never)]
-pub(super) fn hash(seed: u32, entry: &DirectoryEntry) -> u32 {
+#[inline(always)]
+pub(super) fn mix(sum: u32, word: u32) -> u32 {
     /// 2^32 divided by the golden ratio.
     const SCATTER: u32 = 0x9E37_79B1;
+    (sum.rotate_left(13) ^ word).wrapping_mul(SCATTER)
+}
+
+#[inline(never)]
+pub(super) fn hash(seed: u32, entry: &DirectoryEntry) -> u32 {
     let words: [u32; 8] = transmute!(*entry);
-    words.iter().fold(seed, |sum, word| (sum.rotate_left(13) ^ word).wrapping_mul(SCATTER))
+    words.iter().fold(seed, |sum, &word| mix(sum, word))
 }
 
 impl Signature {
+    /// What an entry adds to the sum.
+    #[inline(always)]
+    pub(super) fn term(index: u16, entry: &DirectoryEntry) -> u32 {
+        hash(u32::from(index) + 1, entry)
+    }
+
     /// Adds an entry if `sign` is 1, and takes it away if -1.
     pub(super) fn count(&mut self, index: u16, entry: &DirectoryEntry, sign: i16) {
-        let term = hash(u32::from(index) + 1, entry).wrapping_mul(sign as u32);
+        let term = Signature::term(index, entry).wrapping_mul(sign as u32);
         self.sum = self.sum.wrapping_add(term);
         if entry.user < DirectoryEntry::XFCB && entry.map[0] != 0 {
             self.owners = self.owners.wrapping_add_signed(sign);
@@ -85,20 +112,33 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if self.folder() == Folder::ROOT { self.volume.layout.entries } else { u16::MAX }
     }
 
-    /// An entry as it is on the disk. Those past the end of a subdirectory are blank.
-    pub fn read_entry(&mut self, index: u16, entry: &mut DirectoryEntry) -> Result {
+    /// Where an entry is in the cache; `None` past the end of a subdirectory. Unless it is wanted
+    /// `alone`, those after it are read too.
+    #[inline(never)]
+    fn entry_place(&mut self, index: u16, alone: bool) -> Result<Option<FarPtr>> {
         let Volume { used_entries, layout, .. } = &self.volume;
         let wanted = if index < *used_entries { *used_entries } else { layout.entries };
         let (mut sector, offset, mut ahead) = self.place_of_entry(index, wanted);
         if self.folder() != Folder::ROOT {
-            let Some(found) = self.sector_in_folder(index)? else {
-                *entry = blank();
-                return Ok(());
-            };
-            (sector, ahead) = (found, 1);
+            let Some(found) = self.sector_in_folder(index)? else { return Ok(None) };
+            let (cluster, before) = (self.volume.layout.unit_sectors(), index / ENTRIES_PER_SECTOR);
+            // Most folders are short, so the reading grows as it goes on.
+            let rest = cluster - (before & (cluster - 1));
+            (sector, ahead) = (found, rest.min(before.clamp(1, FOLDER_AHEAD)).into());
         }
-        let slot = self.metadata(sector, ahead)?;
-        self.memory.read(self.workspace.buffer(slot).plus(offset), entry.as_mut_bytes());
+        let slot = self.metadata(sector, if alone { 1 } else { ahead })?;
+        Ok(Some(self.workspace.buffer(slot).plus(offset)))
+    }
+
+    /// An entry as it is on the disk. Those past the end of a subdirectory are blank.
+    pub fn read_entry(&mut self, index: u16, entry: &mut DirectoryEntry) -> Result {
+        // Whoever goes through a directory comes to each sector at its start.
+        let alone =
+            !index.is_multiple_of(ENTRIES_PER_SECTOR) && self.used_entries() > SMALL_DIRECTORY;
+        match self.entry_place(index, alone)? {
+            Some(place) => self.memory.read(place, entry.as_mut_bytes()),
+            None => *entry = blank(),
+        }
         Ok(())
     }
 
@@ -114,6 +154,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         }
         let buffer = self.edit_metadata(sector)?;
         self.memory.put(buffer.plus(offset), entry);
+        self.index_entry(index, entry);
         if self.folder() != Folder::ROOT {
             return Ok(());
         }
@@ -135,19 +176,85 @@ impl<M: Memory, D: Disks> Store<M, D> {
         self.write_entry(cursor.index(), &cursor.entry)
     }
 
+    /// A quick look at a name where it lies, which rules out most that do not match. It ignores
+    /// case, and lets an underscore stand for anything, as on FAT it does.
+    #[inline(always)]
+    fn resembles(&self, mut name: FarPtr, pattern: &FileName) -> bool {
+        /// All but the attribute, and of those all but the case.
+        const CHARACTER: u8 = 0x7F;
+        const SIGNIFICANT: u8 = 0x5F;
+        for &wanted in &pattern.0 {
+            if (self.memory.byte(name) ^ wanted) & SIGNIFICANT != 0
+                && !matches!(wanted & CHARACTER, WILDCARD | b'_')
+            {
+                return false;
+            }
+            name = name.plus(1);
+        }
+        true
+    }
+
+    /// Whether the CP/M entry that has its name at a place is for an extent below `least`.
+    #[inline(always)]
+    fn is_below(&self, name: FarPtr, least: u16) -> bool {
+        let byte =
+            |field| self.memory.byte(name.plus((field - offset_of!(DirectoryEntry, name)) as u16));
+        least != 0 && {
+            let (extent, module) = (
+                byte(offset_of!(DirectoryEntry, extent)),
+                byte(offset_of!(DirectoryEntry, module)),
+            );
+            DirectoryEntry { extent, module, ..DirectoryEntry::default() }.extent_number() < least
+        }
+    }
+
+    /// Reads the first entry from `next` on and before `end` that may be what is sought, if there
+    /// is one, and leaves `next` after it.
+    #[inline(never)]
+    pub(super) fn approach(
+        &mut self,
+        next: &mut u16,
+        end: u16,
+        sought: &Sought,
+        entry: &mut DirectoryEntry,
+    ) -> Result<bool> {
+        let (end, is_fat) = (end.min(self.used_entries()), self.is_fat());
+        let name_offset = if is_fat { 0 } else { offset_of!(DirectoryEntry, name) as u16 };
+        while *next < end {
+            let alone =
+                if next.is_multiple_of(ENTRIES_PER_SECTOR) && end - *next > ENTRIES_PER_SECTOR {
+                    self.skip_sectors(next, sought)?
+                } else {
+                    self.used_entries() > SMALL_DIRECTORY
+                };
+            let place = if *next < end { self.entry_place(*next, alone)? } else { None };
+            let Some(mut name) = place.map(|place| place.plus(name_offset)) else { break };
+            for index in *next..end.min((*next | (ENTRIES_PER_SECTOR - 1)).saturating_add(1)) {
+                if is_fat && self.memory.byte(name) == fat::END_OF_DIRECTORY {
+                    return Ok(false);
+                }
+                *next = index + 1;
+                if !self.is_below(name, sought.least_extent) && self.resembles(name, sought.pattern)
+                {
+                    self.memory.read(name.plus(name_offset.wrapping_neg()), entry.as_mut_bytes());
+                    return Ok(true);
+                }
+                name = name.plus(ENTRY);
+            }
+        }
+        Ok(false)
+    }
+
     /// Moves to the next entry whose first byte is `user` and whose name matches. On FAT, every
     /// file belongs to user 0.
     pub fn find(&mut self, cursor: &mut Cursor, user: u8, pattern: &FileName) -> Result<bool> {
-        while cursor.next < self.used_entries() {
-            self.read_entry(cursor.next, &mut cursor.entry)?;
-            cursor.next += 1;
+        let sought = Sought { user, pattern, least_extent: cursor.least_extent };
+        while self.approach(&mut cursor.next, cursor.end, &sought, &mut cursor.entry)? {
             if self.is_fat() {
-                if cursor.entry.user == fat::END_OF_DIRECTORY {
-                    break;
-                }
                 fat::show_as_cpm(&mut cursor.entry);
             }
-            if cursor.entry.user == user && pattern.matches(&cursor.entry.name) {
+            let name = &cursor.entry.name;
+            if cursor.entry.user == user && (pattern.is_same(name) || pattern.matches(name)) {
                 return Ok(true);
             }
         }
@@ -157,15 +264,28 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// The first entry that is free, and not promised to a growing file.
     pub fn free_entry(&mut self) -> Result<u16> {
         let mut entry: DirectoryEntry = blank();
-        for index in 0..self.most_entries() {
-            self.read_entry(index, &mut entry)?;
-            if self.volume.layout.format.is_free(&entry)
-                && !self.files.iter().any(|file| file.has_reserved(&self.volume, index))
-            {
-                self.grow_folder(index)?;
-                return Ok(index);
+        let mut first = 0;
+        loop {
+            first = self.skip_full_sectors(first)?;
+            let end = self.most_entries().min(first.saturating_add(ENTRIES_PER_SECTOR));
+            if first >= end {
+                return Err(Fault::DirectoryFull);
             }
+            let mut full = true;
+            for index in first..end {
+                self.read_entry(index, &mut entry)?;
+                if self.volume.layout.format.is_free(&entry) {
+                    full = false;
+                    if !self.files.iter().any(|file| file.has_reserved(&self.volume, index)) {
+                        self.grow_folder(index)?;
+                        return Ok(index);
+                    }
+                }
+            }
+            if full {
+                self.note_full_sector(first);
+            }
+            first = end;
         }
-        Err(Fault::DirectoryFull)
     }
 }

@@ -5,7 +5,7 @@ use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, User};
 
 use super::cpm::Extent;
-use super::fat::Chain;
+use super::fat::{Chain, is_forbidden, map_in_fcb};
 use super::{Cursor, DosAttributes, FatEntry, Folder, Result, Span, Store, Volume, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};
@@ -84,7 +84,7 @@ impl File {
         }
     }
 
-    pub(super) fn is_unsaved_on(&self, volume: &Volume) -> bool {
+    pub fn is_unsaved_on(&self, volume: &Volume) -> bool {
         self.modified && self.drive == volume.drive && self.losses == volume.losses
     }
 
@@ -138,9 +138,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     pub fn check_name(&self, name: &FileName) -> Result {
         let illegal = |character: u8| {
-            character < b' '
-                || character == 0x7F
-                || self.is_fat() && super::fat::is_forbidden(character)
+            character < b' ' || character == b'\x7F' || self.is_fat() && is_forbidden(character)
         };
         if name.characters().next() == Some(b' ') || name.characters().any(illegal) {
             return Err(Fault::IllegalName);
@@ -248,7 +246,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let first = u32::from(fcb.extent_number()) * u32::from(EXTENT_RECORDS);
         let (exists, end);
         if self.is_fat() {
-            fcb.map = super::fat::map_in_fcb(file);
+            fcb.map = map_in_fcb(file);
             end = file.records();
             exists = first < end || first == 0;
         } else {

@@ -12,34 +12,41 @@
 mod cache;
 mod cpm;
 mod current;
+mod described;
 mod device;
 mod directory;
+mod driver;
 mod fat;
 mod file;
+mod index;
+mod logical;
 mod mount;
+mod notes;
 mod parameters;
 mod partitions;
+mod placement;
 mod raw;
 mod slots;
 mod volume;
 mod workspace;
 
 pub use cache::Span;
-pub use current::{FIRST_FLOATING, HANDLES, LOAD_DRIVE, ProcessFiles};
+pub use current::{FIRST_FLOATING, HANDLES, LOAD_DRIVE, Place, ProcessFiles};
+pub use described::Description;
 pub use directory::{Cursor, blank};
 pub use fat::{DosAttributes, FatEntry, Folder, ITSELF, PARENT, folder_in_map, is_forbidden};
 pub use file::{File, FileId, MAX_FILES};
 use quartet_abi::file_error::Fault;
 use quartet_abi::raw_disk::MAX_HARD_DISKS;
 use quartet_abi::time::Stamp;
-use quartet_abi::{Drive, Segment};
-use slots::Slots;
+use quartet_abi::{Drive, Paragraphs, Segment};
+use slots::{FEWEST_SLOTS, SLOTS, Slot, Slots};
 pub use volume::{DriveSet, Format, Volume};
-pub use workspace::Workspace;
+use workspace::Workspace;
 
 use crate::machine::Memory;
 use crate::machine::disk::{Capacity, Disks};
-use crate::process_id::{MAX_PROCESSES, ProcessId};
+use crate::process_id::ProcessId;
 
 pub type Result<T = ()> = core::result::Result<T, Fault>;
 
@@ -62,12 +69,16 @@ pub struct Store<M, D> {
     pub swapped_out: DriveSet,
     hard_disks: [Option<Capacity>; MAX_HARD_DISKS as usize],
     slots: Slots,
+    /// How many buffers there are.
+    buffers: Slot,
     volumes: [Volume; Drive::COUNT as usize],
     /// An operation works on a copy of its file, and the caller stores that back.
     pub files: [File; MAX_FILES],
 }
 
 impl<M: Memory, D: Disks> Store<M, D> {
+    pub const LARGEST_WORKSPACE: Paragraphs = Workspace::size(SLOTS);
+
     pub const fn new(memory: M, disks: D) -> Self {
         Store {
             memory,
@@ -82,15 +93,24 @@ impl<M: Memory, D: Disks> Store<M, D> {
             swapped_out: DriveSet::NONE,
             hard_disks: [None; MAX_HARD_DISKS as usize],
             slots: Slots::EMPTY,
+            buffers: 0,
             volumes: [Volume::ABSENT; Drive::COUNT as usize],
             files: [File::UNUSED; MAX_FILES],
         }
     }
 
+    /// Without extended memory, programs need the room more than the cache does.
+    pub fn workspace_size(&mut self) -> Paragraphs {
+        self.buffers = if self.disks.extended_sectors() == 0 { FEWEST_SLOTS } else { SLOTS };
+        Workspace::size(self.buffers)
+    }
+
     pub fn start(&mut self, workspace: Segment) {
+        self.workspace_size();
+        self.slots.end_ring_at(self.buffers);
         self.workspace = Workspace::at(workspace);
-        for process in 0..MAX_PROCESSES as u8 {
-            ProcessFiles::clear(&self.memory, workspace, ProcessId(process));
+        for process in ProcessId::all() {
+            ProcessFiles::clear(&self.memory, workspace, process);
         }
         self.find_drives();
     }

@@ -3,9 +3,11 @@
 //! Only the disk is trusted, never the type of its drive. A disk is accepted if its first sector
 //! names a format, its tracks have that format's length, and its directory makes sense.
 
+use quartet_abi::bpb::Bpb;
 use quartet_abi::fcb::{DirectoryEntry, LabelOptions};
 use quartet_abi::file_error::Fault;
 use quartet_abi::partition::{CPM_MARK, CPM_MARK_OFFSET, CpmLayout};
+use quartet_abi::probe::{self, Floppy};
 use quartet_abi::{Drive, FarPtr};
 use zerocopy::IntoBytes;
 
@@ -14,13 +16,15 @@ use super::slots::{METADATA, Slot};
 use super::volume::{
     Device, ENTRIES_PER_SECTOR, ENTRY, Format, Layout, Signature, Volume, Witness,
 };
-use super::{Folder, Result, Store, blank};
-use crate::bdos::formats::{BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat, SHORTEST_DOS_TRACK};
+use super::{Folder, Result, Store, blank, cpm, fat};
+use crate::bdos::formats::{BOOT_MARK_OFFSET, Geometry, SHORTEST_DOS_TRACK, TrackOrder};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
 
 /// What the cache takes for a track of a partition, and so reads at once.
-const PARTITION_TRACK: u8 = 16;
+pub(super) const PARTITION_TRACK: u8 = 16;
+/// A disk is refused if more than one entry in this many is nonsense.
+const NONSENSE_SHARE: u16 = 4;
 
 /// What one reading of a directory found.
 struct Survey {
@@ -28,6 +32,7 @@ struct Survey {
     used_entries: u16,
     label: LabelOptions,
     nonsense: u16,
+    unfinished: Option<u16>,
 }
 
 impl<M: Memory, D: Disks> Store<M, D> {
@@ -50,7 +55,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
             }
         }
         self.volume.logged_in = true;
-        Ok(())
+        if self.volume.unfinished.is_some() { self.finish_intent() } else { Ok(()) }
     }
 
     /// Makes the selected drive look at its disk again when next used.
@@ -77,9 +82,24 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let volume = &mut self.volume;
         volume.generation = volume.generation.wrapping_add(1);
         (volume.layout, volume.logged_in, volume.rover) = (Layout::UNKNOWN, false, 0);
-        volume.witness.sector = 0;
+        (volume.witness.sector, volume.unfinished) = (0, None);
         self.enter(Folder::ROOT);
         self.send_all_to_root();
+    }
+
+    /// A program has written sectors of the selected drive. Its open files and current directories
+    /// stay, unless the format may have changed.
+    pub(super) fn note_rewritten(&mut self, first_sector: bool) {
+        self.slots.forget_clean(METADATA, self.volume.drive);
+        self.forget_data();
+        (self.volume.vector_valid, self.volume.witness.sector) = (false, 0);
+        self.enter(Folder::ROOT);
+        // Mounting the RAM disk again would empty it.
+        let is_ram = self.volume.device == Device::Ram;
+        let stays = self.volume.is_mounted() && (is_ram || !first_sector);
+        if !stays || self.take_stock().is_err() && !is_ram {
+            self.forget_disk();
+        }
     }
 
     pub(super) fn confirm_disk(&mut self) -> Result {
@@ -94,12 +114,14 @@ impl<M: Memory, D: Disks> Store<M, D> {
         }
         if self.volume.device == Device::FloppyWithChangeLine
             && self.disks.changed(self.volume.area.unit)
+            || self.volume.device == Device::RemovableDriver && self.driver_reports_change()
         {
             self.volume.suspect = true;
             self.forget_data();
         }
         if self.volume.suspect || self.volume.device == Device::Floppy {
             self.slots.forget_clean(METADATA, drive);
+            self.forget_notes();
             let same = self.looks_the_same();
             self.volume.suspect = same != Ok(true);
             if self.volume.suspect {
@@ -167,21 +189,29 @@ impl<M: Memory, D: Disks> Store<M, D> {
             self.format_ram_disk()?;
         } else if self.volume.device == Device::Partition {
             self.recognise_partition()?;
+        } else if self.volume.has_driver() {
+            self.recognise_by_driver()?;
+            self.volume.first_sector_hash = self.hash_first_sector()?;
         } else {
             self.volume.layout.geometry.sectors_per_track = SHORTEST_DOS_TRACK;
             self.recognise()?;
         }
-        let entries = self.volume.layout.entries;
-        let survey = self.survey(entries)?;
-        if survey.nonsense > entries / 4 {
+        if self.take_stock()? > self.volume.layout.entries / NONSENSE_SHARE {
             return Err(Fault::UnknownFormat);
         }
-        self.volume.signature = survey.signature;
-        self.volume.used_entries = survey.used_entries;
-        self.volume.label = survey.label;
         self.volume.suspect = false;
         self.confirmed.insert(drive);
         Ok(())
+    }
+
+    /// Learns the directory of a disk whose layout is known. Gives the entries that are nonsense.
+    pub(super) fn take_stock(&mut self) -> Result<u16> {
+        let survey = self.survey(self.volume.layout.entries)?;
+        self.volume.signature = survey.signature;
+        self.volume.used_entries = survey.used_entries;
+        self.volume.label = survey.label;
+        self.volume.unfinished = survey.unfinished;
+        Ok(survey.nonsense)
     }
 
     fn recognise_partition(&mut self) -> Result {
@@ -191,9 +221,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if mark == CPM_MARK && sectors >= CpmLayout::SMALLEST {
             self.adopt_cpm_partition(sectors)?;
         } else {
-            let boot = self.memory.get(first);
-            let layout = super::fat::layout_from_boot_sector(&boot, Some(sectors))?;
-            self.volume.layout = layout.ok_or(Fault::UnknownFormat)?;
+            let bpb: Bpb = self.memory.get(first.plus(Bpb::OFFSET));
+            if !bpb.is_present()? || !bpb.fits(sectors) {
+                return Err(Fault::UnknownFormat);
+            }
+            self.adopt_fat(&bpb);
         }
         self.volume.layout.geometry.sectors_per_track = PARTITION_TRACK;
         Ok(())
@@ -205,36 +237,33 @@ impl<M: Memory, D: Disks> Store<M, D> {
             other => other,
         })?;
         let first = self.read_sector(0)?;
-        let ending @ [.., last_byte]: [u8; 10] = self.memory.get(first.plus(BOOT_MARK_OFFSET));
-        let mut longest_track = SHORTEST_DOS_TRACK;
-        let named = CpmFormat::with_format_byte(last_byte);
-        if let Some(byte) = CpmFormat::outranking_byte(ending) {
-            self.adopt_cpm(CpmFormat::with_format_byte(byte))?;
-        } else if !self.adopt_fat(first)? {
-            if named.is_none() && !self.has_sector(1, 1, false) {
-                // The first systems knew one format, and did not name it.
-                self.adopt_cpm(CPM_FORMATS.first())?;
-                longest_track = 0;
-            } else {
-                self.adopt_cpm(named)?;
-            }
+        let ending = self.memory.get(first.plus(BOOT_MARK_OFFSET));
+        let mut bpb = self.memory.get(first.plus(Bpb::OFFSET));
+        let format = probe::recognise(self, &mut bpb, ending)?;
+        if format.is_some() {
+            return self.adopt_cpm(format);
         }
-        let geometry = self.volume.layout.geometry;
-        let fits = self.has_sector(geometry.heads - 1, geometry.sectors_per_track, true)
-            && !self.has_sector(0, geometry.sectors_per_track.max(longest_track) + 1, false);
-        if fits { Ok(()) } else { Err(Fault::UnknownFormat) }
+        self.adopt_fat(&bpb);
+        Ok(())
     }
 
-    fn adopt_fat(&mut self, first_sector: FarPtr) -> Result<bool> {
-        let mut layout = super::fat::layout_from_boot_sector(&self.memory.get(first_sector), None)?;
-        if layout.is_none() {
-            let fat = self.read_sector(1)?;
-            layout = super::fat::layout_from_media_byte(self.memory.get(fat));
-        }
-        if let Some(layout) = layout {
-            self.volume.layout = layout;
-        }
-        Ok(layout.is_some())
+    #[inline(never)]
+    pub(super) fn adopt_fat(&mut self, bpb: &Bpb) {
+        let (heads, per_track) = (bpb.heads as u8, bpb.sectors_per_track as u8);
+        self.volume.layout = Layout {
+            format: Format::Fat,
+            // Alternating tracks are found without knowing the number of cylinders.
+            geometry: Geometry::new(0, heads, per_track, TrackOrder::Alternating),
+            directory: bpb.root(),
+            entries: bpb.root_entries,
+            data: bpb.data(),
+            unit_shift: bpb.cluster_shift(),
+            units: bpb.clusters() as u16,
+            fat: bpb.reserved_sectors,
+            sectors_per_fat: bpb.sectors_per_fat,
+            fat_copies: bpb.fat_copies,
+            ..Layout::UNKNOWN
+        };
     }
 
     fn survey(&mut self, entries: u16) -> Result<Survey> {
@@ -243,6 +272,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
             used_entries: 0,
             label: LabelOptions::empty(),
             nonsense: 0,
+            unfinished: None,
         };
         let format = self.volume.layout.format;
         let mut entry: DirectoryEntry = blank();
@@ -257,18 +287,31 @@ impl<M: Memory, D: Disks> Store<M, D> {
                 survey.signature.count(index, &entry, 1);
                 survey.used_entries = index + 1;
                 if format == Format::Fat {
-                    survey.nonsense += u16::from(!super::fat::makes_sense(&entry));
+                    survey.nonsense += u16::from(!fat::makes_sense(&entry));
                 } else {
-                    survey.nonsense += u16::from(!super::cpm::makes_sense(&entry));
+                    survey.nonsense += u16::from(!cpm::makes_sense(&entry));
                     if entry.user == DirectoryEntry::LABEL {
                         survey.label = LabelOptions(entry.extent) | LabelOptions::PRESENT;
                     }
                 }
+            } else if format == Format::Cpm && cpm::is_intent(&entry) {
+                survey.unfinished = Some(index);
             }
         }
         if format == Format::Fat {
             survey.label = LabelOptions::PRESENT | LabelOptions::STAMP_UPDATE;
         }
         Ok(survey)
+    }
+}
+
+impl<M: Memory, D: Disks> Floppy for Store<M, D> {
+    fn start_of_fat(&mut self) -> Result<[u8; 3]> {
+        let fat = self.read_sector(1)?;
+        Ok(self.memory.get(fat))
+    }
+
+    fn has_sector(&mut self, head: u8, sector: u8, expected: bool) -> bool {
+        Store::has_sector(self, head, sector, expected)
     }
 }

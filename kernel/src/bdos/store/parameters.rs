@@ -10,6 +10,8 @@ use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
 
 const ENTRIES_PER_RECORD: u16 = 4;
+/// Shifted right, gives the DPB's AL0 and AL1: a bit for each directory block, from the top.
+const ONES_ABOVE_A_WORD: u32 = 0xFFFF_0000;
 
 impl<M: Memory, D: Disks> Store<M, D> {
     pub fn dpb(&mut self) -> FarPtr {
@@ -25,7 +27,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
             extent_mask: blocks.extent_mask(),
             last_block: blocks.count - 1,
             last_entry: layout.entries - 1,
-            directory_blocks: ((0xFFFF_0000u32 >> directory_blocks) as u16).to_be_bytes(),
+            directory_blocks: ((ONES_ABOVE_A_WORD >> directory_blocks) as u16).to_be_bytes(),
             checked_records: if self.volume.is_removable() {
                 layout.entries / ENTRIES_PER_RECORD
             } else {

@@ -75,6 +75,9 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     fn assign(&mut self, next: &mut Drive, device: Device, area: &Area) {
+        while self.volume_of(*next).has_driver() {
+            next.0 += 1;
+        }
         if *next != RAM_DRIVE {
             // The drive is selected even if it does not exist.
             let _ = self.select(*next);

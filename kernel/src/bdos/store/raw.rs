@@ -3,7 +3,7 @@
 use quartet_abi::file_error::Fault;
 use quartet_abi::raw_disk::{DiskRequest, Operation, UnitKind};
 
-use super::device::{ATTEMPTS, aimless, before_boundary};
+use super::device::{ATTEMPTS, FLOPPY_CYLINDERS, aimless, before_boundary};
 use super::{Result, Store};
 use crate::bdos::formats::{Geometry, TrackOrder};
 use crate::machine::Memory;
@@ -11,7 +11,8 @@ use crate::machine::disk::{Direction, Disks, SECTOR, Transfer, Unit};
 
 /// In a sector's address field, stands for 512 bytes.
 const SIZE_CODE: u8 = 2;
-const FLOPPY_CYLINDERS: u16 = 256;
+/// The most sectors of a track that INT 13h can name.
+const LONGEST_TRACK: u8 = 63;
 /// Some BIOSes take no more at once.
 const LONGEST_TRANSFER: u8 = 64;
 
@@ -40,7 +41,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         }
         let limit = match self.hard_disk(Unit(request.unit)) {
             Some(capacity) if !formatting => capacity.sectors,
-            None if matches!((heads, sectors_per_track), (1..=2, 1..=63)) => {
+            None if matches!((heads, sectors_per_track), (1..=2, 1..=LONGEST_TRACK)) => {
                 u32::from(FLOPPY_CYLINDERS * u16::from(heads * sectors_per_track))
             }
             _ => 0,

@@ -2,6 +2,7 @@
 //!
 //! The buffers form two rings, so that streaming a file never pushes out its directory. A ring is
 //! filled in order, which leaves neighbouring sectors in neighbouring buffers for one transfer.
+//! The data ring gives up its first buffers to notes, and its last to a large allocation vector.
 
 use core::ops::Range;
 
@@ -14,17 +15,32 @@ pub type Slot = usize;
 pub const SLOTS: Slot = 40;
 pub const METADATA: Range<Slot> = 0..8;
 pub const DATA: Range<Slot> = METADATA.end..SLOTS;
+/// Where memory is short, the data ring holds just a track of a 1440K disk.
+pub const FEWEST_SLOTS: Slot = DATA.start + 18;
+/// What notes leave to the data ring, in any case and if there are plenty.
+const SHORTEST_RING: Slot = 8;
+const MOST_NOTES: Slot = SLOTS - FEWEST_SLOTS;
 
-/// A sector of a drive. Consecutive sectors have consecutive keys.
+/// A sector of a drive, or a note on it. Consecutive sectors have consecutive keys.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Key(u32);
 
 impl Key {
     const NONE: Key = Key(0);
-    const SECTOR_BITS: u32 = 24;
+    const SECTOR_BITS: u32 = 26;
+    const NOTE: u32 = 1 << 25;
+    const NUMBER_BITS: u32 = 9;
 
     pub fn new(drive: Drive, sector: u32) -> Key {
         Key(u32::from(drive.code()) << Key::SECTOR_BITS | sector)
+    }
+
+    pub fn of_note(drive: Drive, owner: u16, number: u16) -> Key {
+        Key::new(drive, Key::NOTE | u32::from(owner) << Key::NUMBER_BITS | u32::from(number))
+    }
+
+    pub fn has_owner_of(self, note: Key) -> bool {
+        (self.0 ^ note.0) >> Key::NUMBER_BITS == 0
     }
 
     pub fn drive(self) -> Drive {
@@ -54,8 +70,10 @@ pub struct Slots {
     pub cleared: Slot,
     next_metadata: Slot,
     next_data: Slot,
-    /// Slots at the top of the data ring that a large allocation vector has taken.
-    pub lent: Slot,
+    /// The data ring, as notes and the allocation vector leave it.
+    ring: Range<Slot>,
+    /// The note that gave way last.
+    victim: Slot,
 }
 
 impl Slots {
@@ -69,11 +87,53 @@ impl Slots {
         cleared: 0,
         next_metadata: 0,
         next_data: 0,
-        lent: 0,
+        ring: DATA,
+        victim: DATA.start,
     };
 
     pub fn key(&self, slot: Slot) -> Key {
         self.keys.get(slot).copied().unwrap_or(Key::NONE)
+    }
+
+    pub fn ring(&self) -> Range<Slot> {
+        self.ring.clone()
+    }
+
+    /// The slots from `end` on, which must be clean, are wanted for something else.
+    pub fn end_ring_at(&mut self, end: Slot) {
+        self.vacate(end..SLOTS);
+        self.ring.end = end;
+        let start = self.ring.start.min(end - SHORTEST_RING).max(DATA.start);
+        self.vacate(start..self.ring.start);
+        self.ring.start = start;
+    }
+
+    pub fn notes(&self) -> Range<Slot> {
+        DATA.start..self.ring.start
+    }
+
+    /// A slot for a note, which may be the first of the ring and so dirty. The notes of one owner
+    /// do not push each other out, or a directory too large for its index would never have one.
+    pub fn room_for_note(&mut self, key: Key) -> Option<Slot> {
+        let notes = self.notes();
+        if let Some(slot) = notes.clone().find(|&slot| self.key(slot) == Key::NONE) {
+            return Some(slot);
+        }
+        if notes.len() < MOST_NOTES && self.ring.len() > SHORTEST_RING {
+            return Some(notes.end);
+        }
+        for _ in notes.clone() {
+            self.victim = if self.victim + 1 < notes.end { self.victim + 1 } else { notes.start };
+            if !self.key(self.victim).has_owner_of(key) {
+                return Some(self.victim);
+            }
+        }
+        None
+    }
+
+    pub fn assign_note(&mut self, slot: Slot, key: Key) {
+        self.ring.start = self.ring.start.max(slot + 1);
+        self.assign(slot..slot + 1, key);
     }
 
     /// The slot that holds `key`. Otherwise, how many sectors from it on are not held, up to
@@ -81,14 +141,17 @@ impl Slots {
     #[inline(never)]
     pub fn find(&self, ring: Range<Slot>, key: Key, limit: usize) -> Result<Slot, usize> {
         let mut missing = limit as u32;
-        for (index, held) in self.keys[ring.clone()].iter().enumerate() {
+        let mut keys = self.keys.get(ring.clone()).unwrap_or_default();
+        while let [held, rest @ ..] = keys {
             let distance = held.0.wrapping_sub(key.0);
             if distance < missing {
+                core::hint::cold_path();
                 if distance == 0 {
-                    return Ok(ring.start + index);
+                    return Ok(ring.end - keys.len());
                 }
                 missing = distance;
             }
+            keys = rest;
         }
         Err(missing as usize)
     }
@@ -122,8 +185,11 @@ impl Slots {
     /// Forgets what a ring holds of a drive, but for unwritten data.
     pub fn forget_clean(&mut self, ring: Range<Slot>, drive: Drive) {
         for slot in ring {
-            if self.key(slot).drive() == drive && !self.is_dirty(slot) {
-                self.vacate(slot..slot + 1);
+            if self.key(slot).drive() == drive
+                && !self.is_dirty(slot)
+                && let Some(key) = self.keys.get_mut(slot)
+            {
+                *key = Key::NONE;
             }
         }
     }
@@ -141,15 +207,23 @@ impl Slots {
         start..self.next_metadata
     }
 
+    /// Whether the sectors that last came into the data ring lead up to `key`, as they do while one
+    /// file is read or written in sequence, and nothing else.
+    pub fn continues_at(&self, key: Key) -> bool {
+        self.key(self.next_data.wrapping_sub(1)).plus(1) == key
+    }
+
     /// The next data slots for up to `wanted` sectors from `key` on. They may be dirty.
     pub fn next_data(&mut self, key: Key, wanted: usize) -> Range<Slot> {
-        let end = DATA.end - self.lent;
-        let mut start = self.next_data.max(DATA.start);
+        while self.ring.start > DATA.start && self.key(self.ring.start - 1) == Key::NONE {
+            self.ring.start -= 1;
+        }
+        let end = self.ring.end;
+        let mut start = self.next_data.max(self.ring.start);
         // A lone reader has done with what came before. With several, each keeps part of a track.
-        let continues = self.key(start - 1).plus(1) == key;
-        let least = if continues { wanted } else { wanted.div_ceil(2) };
+        let least = if self.continues_at(key) { wanted } else { wanted.div_ceil(2) };
         if start + least > end {
-            start = DATA.start;
+            start = self.ring.start;
         }
         self.next_data = end.min(start + wanted);
         start..self.next_data

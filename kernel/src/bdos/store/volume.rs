@@ -6,7 +6,7 @@ use quartet_abi::partition::PartitionType;
 
 use super::cpm::Blocks;
 use super::fat::{Folder, Walk};
-use crate::bdos::formats::{Geometry, TrackOrder};
+use crate::bdos::formats::{Geometry, Oddities, TrackOrder};
 use crate::machine::disk::{SECTOR, Unit};
 
 pub const ENTRY: u16 = size_of::<DirectoryEntry>() as u16;
@@ -46,6 +46,9 @@ pub enum Device {
     FloppyWithChangeLine,
     Ram,
     Partition,
+    /// A DOS block driver serves it.
+    Driver,
+    RemovableDriver,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,6 +75,7 @@ pub struct Layout {
     pub fat: u16,
     pub sectors_per_fat: u16,
     pub fat_copies: u8,
+    pub oddities: Oddities,
 }
 
 impl Layout {
@@ -87,6 +91,7 @@ impl Layout {
         fat: 0,
         sectors_per_fat: 0,
         fat_copies: 0,
+        oddities: Oddities::NONE,
     };
 
     pub fn unit_sectors(&self) -> u16 {
@@ -103,7 +108,7 @@ impl Layout {
     pub fn blocks(&self) -> Blocks {
         match self.format {
             Format::Fat => Blocks::covering(u32::from(self.units) << self.unit_shift),
-            _ => Blocks { shift: self.unit_shift + RECORD_SHIFT, count: self.units },
+            _ => Blocks::new(self.unit_shift + RECORD_SHIFT, self.units, self.oddities),
         }
     }
 }
@@ -173,6 +178,10 @@ pub struct Volume {
     pub used_entries: u16,
     pub label: LabelOptions,
     pub(super) vector_valid: bool,
+    /// Some block is in two files, so that deleting one does not make it free.
+    pub(super) tangled: bool,
+    /// The entry that records a rename or a move which was cut short.
+    pub(super) unfinished: Option<u16>,
     /// Where the search for a free block or cluster starts.
     pub(super) rover: u16,
 }
@@ -194,6 +203,8 @@ impl Volume {
         used_entries: 0,
         label: LabelOptions::empty(),
         vector_valid: false,
+        tangled: false,
+        unfinished: None,
         rover: 0,
     };
 
@@ -206,11 +217,19 @@ impl Volume {
     }
 
     pub fn is_removable(&self) -> bool {
-        matches!(self.device, Device::Floppy | Device::FloppyWithChangeLine)
+        matches!(
+            self.device,
+            Device::Floppy | Device::FloppyWithChangeLine | Device::RemovableDriver
+        )
     }
 
-    /// The RAM disk has none.
+    pub fn has_driver(&self) -> bool {
+        matches!(self.device, Device::Driver | Device::RemovableDriver)
+    }
+
+    /// The RAM disk has none, nor has a driver's drive.
     pub fn unit(&self) -> Option<Unit> {
-        (!matches!(self.device, Device::Absent | Device::Ram)).then_some(self.area.unit)
+        matches!(self.device, Device::Floppy | Device::FloppyWithChangeLine | Device::Partition)
+            .then_some(self.area.unit)
     }
 }

@@ -1,10 +1,8 @@
 //! One program's piece of work, and the disk on which it is done.
 
-use std::{fs, panic};
+use std::panic;
 
-use quartet_tests::{CPM_320, HostDisk, Pc, Setup};
-
-use crate::library::Library;
+use quartet_tests::{CPM_320, FAT_1440, HostDisk, HostFormat, Library, Pc, Setup};
 
 pub struct Job {
     pub program: &'static str,
@@ -13,6 +11,7 @@ pub struct Job {
     pub needs: &'static [&'static str],
     /// Adds its own files to that disk, calls [`boot`], and panics at any wrong result.
     pub run: fn(HostDisk),
+    format: HostFormat,
 }
 
 pub const fn job(
@@ -21,7 +20,16 @@ pub const fn job(
     needs: &'static [&'static str],
     run: fn(HostDisk),
 ) -> Job {
-    Job { program, work, needs, run }
+    Job { program, work, needs, run, format: CPM_320 }
+}
+
+pub const fn dos_job(
+    program: &'static str,
+    work: &'static str,
+    needs: &'static [&'static str],
+    run: fn(HostDisk),
+) -> Job {
+    Job { format: FAT_1440, ..job(program, work, needs, run) }
 }
 
 pub enum Outcome {
@@ -38,9 +46,9 @@ impl Job {
             return Outcome::Lacks(lacking);
         }
         let result = panic::catch_unwind(|| {
-            let read = |name| fs::read(library.find(name).unwrap()).unwrap();
-            let blank = HostDisk::blank(CPM_320);
-            (self.run)(self.needs.iter().fold(blank, |disk, name| disk.with(name, read(name))));
+            (self.run)(self.needs.iter().fold(HostDisk::blank(self.format), |disk, name| {
+                disk.with(name.rsplit(['/', ':']).next().unwrap(), library.read(name))
+            }));
         });
         if result.is_ok() { Outcome::Passed } else { Outcome::Failed }
     }

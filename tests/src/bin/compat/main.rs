@@ -4,21 +4,29 @@
 //! with a list of [`Job`]s.
 
 mod concurrent;
+mod cpm80;
 mod cpm86;
+mod dos;
 mod job;
-mod library;
+mod processors;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use quartet_tests::Library;
 
 use job::{Job, Outcome};
-use library::Library;
 
-const FAMILIES: [(&str, &[Job]); 2] = [("CP/M-86", cpm86::JOBS), ("Concurrent", concurrent::JOBS)];
+const FAMILIES: [(&str, &[Job]); 5] = [
+    ("CP/M-86", cpm86::JOBS),
+    ("Concurrent", concurrent::JOBS),
+    ("CP/M-80", cpm80::JOBS),
+    ("DOS", dos::JOBS),
+    ("Processor", processors::JOBS),
+];
 
-/// Runs the real programs that it finds, each from a 320K CP/M disk in B:
+/// Runs the real programs that it finds, each from a disk in B:
 #[derive(Parser)]
 struct Arguments {
     /// Searched to any depth, for names in either case

@@ -5,11 +5,9 @@
 
 use quartet_disk_tools::tracks::{self, DOS_FILLER, LONGEST, TELLING_TRACKS};
 use quartet_disk_tools::{BLANK, Disk, Place, Sector, Volume};
-use quartet_sdk::abi::call::M_ALLOC;
-use quartet_sdk::abi::memory::Mpb;
 use quartet_sdk::abi::{Drive, FarPtr, Paragraphs, Segment};
 use quartet_sdk::console::{self, Line};
-use quartet_sdk::{Arguments, OrFail, print, println, program, raw};
+use quartet_sdk::{Arguments, OrFail, memory, print, println, program, raw};
 
 use super::unit::{Lock, Unit};
 use super::{OrStop, SECTORS_IN_A_K, Words, drive_in, go_on_if_confirmed, name_of, progress, stop};
@@ -157,10 +155,7 @@ impl Store {
         let holding = |tracks: u32| Paragraphs((tracks as u16).saturating_mul(track.0));
         let least = holding(TELLING_TRACKS);
         let most = if swaps { holding(tracks).max(least) } else { least };
-        // M_ALLOC wants zeros after the three words.
-        let mut block = [Mpb { start: Segment(0), least, most }, Mpb::default()];
-        raw::call_with(M_ALLOC, &mut block).result().or_fail("DISKCOPY");
-        let [Mpb { start, least: length, .. }, _] = block;
+        let (start, length) = memory::allocate(least, most).or_fail("DISKCOPY");
         Store { start, track, tracks: (length.0 / track.0).into() }
     }
 

@@ -4,14 +4,14 @@ mod chkdsk;
 mod diskcopy;
 mod fdisk;
 mod format;
+mod progress;
 mod sys;
 mod unit;
 
 use crate::usage::Usage;
 use quartet_disk_tools::Result;
 use quartet_sdk::abi::Drive;
-use quartet_sdk::show::Padded;
-use quartet_sdk::{Arguments, console, fail, print};
+use quartet_sdk::{Arguments, console, fail};
 
 const SECTORS_IN_A_K: u32 = 2;
 
@@ -74,28 +74,5 @@ fn stop(subject: &[u8], cause: &str) -> ! {
 fn go_on_if_confirmed() {
     if !console::confirm() {
         fail!("Nothing was changed");
-    }
-}
-
-/// A line that is written over, and gone before the next is printed.
-mod progress {
-    use super::*;
-    use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-    static IS_SHOWN: AtomicBool = AtomicBool::new(false);
-
-    #[inline(never)]
-    pub fn show(action: &str, number: u32, unit: &str) {
-        IS_SHOWN.store(true, Relaxed);
-        print!("\r", action, Padded(number, 4), unit);
-        console::flush();
-    }
-
-    #[inline(never)]
-    pub fn clear() {
-        if IS_SHOWN.load(Relaxed) {
-            IS_SHOWN.store(false, Relaxed);
-            print!("\r                      \r");
-        }
     }
 }

@@ -1,23 +1,19 @@
 //! SYS: makes a disk boot. The boot sector goes on after the system file, which it needs.
 
-use core::mem::offset_of;
-
 use quartet_disk_tools::{Volume, boot};
-use quartet_sdk::abi::call::S_SYSDAT;
+use quartet_sdk::abi::boot::SYSTEM_FILE;
 use quartet_sdk::abi::fcb::FileName;
-use quartet_sdk::abi::system::SysDat;
 use quartet_sdk::abi::{Drive, User};
 use quartet_sdk::file::{Error, FileSpec, Result};
 use quartet_sdk::replace::Replacement;
 use quartet_sdk::stream::Reader;
-use quartet_sdk::{Arguments, OrFail, drive, fail, print, println, program, raw};
+use quartet_sdk::{Arguments, OrFail, drive, fail, print, println, program, system};
 
 use super::unit::Unit;
 use super::{OrStop, Words, drive_in, go_on_if_confirmed, name_of, progress, stop};
 use crate::usage::Usage;
 
 const USAGE: Usage = Usage(include_str!("../../help/SYS.txt"));
-const SYSTEM: FileName = FileName(*b"QUARTET SYS");
 const CONFIGURATION: FileName = FileName(*b"CCONFIG SYS");
 const PROGRAMS: [FileName; 3] =
     [FileName(*b"????????CMD"), FileName(*b"????????RSP"), FileName(*b"????????RSX")];
@@ -46,7 +42,7 @@ fn main(arguments: Arguments) {
         go_on_if_confirmed();
     }
     if from != to {
-        copy(from, to, &SYSTEM).or_fail(file(to, &SYSTEM));
+        copy(from, to, &SYSTEM_FILE).or_fail(file(to, &SYSTEM_FILE));
     }
     let volume = Volume::identify(&mut unit, place).or_stop(&name);
     boot::install(&mut unit, &volume, place).or_stop(&name);
@@ -58,15 +54,14 @@ fn main(arguments: Arguments) {
 
 /// The default drive if the system file is there, and else the drive that was booted from.
 pub fn source() -> Drive {
-    if has(drive::current(), &SYSTEM) {
+    if has(drive::current(), &SYSTEM_FILE) {
         return drive::current();
     }
-    let sysdat = raw::call(S_SYSDAT, 0).address();
-    with_system(Drive(raw::get(sysdat.plus(offset_of!(SysDat, boot_drive) as u16))))
+    with_system(Drive(system::sysdat().boot_drive))
 }
 
 fn with_system(drive: Drive) -> Drive {
-    if has(drive, &SYSTEM) { drive } else { stop(&name_of(drive), "QUARTET.SYS is not there") }
+    if has(drive, &SYSTEM_FILE) { drive } else { stop(&name_of(drive), "QUARTET.SYS is not there") }
 }
 
 #[inline(never)]

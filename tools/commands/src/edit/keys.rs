@@ -1,9 +1,6 @@
 //! What the keys mean: the PC's own, and WordStar's.
 
-use quartet_sdk::console;
-
-pub const ESCAPE: u8 = 0x1b;
-pub const BACKSPACE: u8 = 0x08;
+use quartet_sdk::console::{self, BACKSPACE, ESCAPE, RUBOUT};
 
 pub const KEYS: &str =
     " F1 Help  F2 Save  F3 Find  F4 Next  F5 Cut line  F6 Copy  F7 Paste  Esc Exit";
@@ -71,7 +68,6 @@ const END: u8 = scan(0x4f);
 const DOWN: u8 = scan(0x50);
 const PAGE_DOWN: u8 = scan(0x51);
 const INSERT: u8 = scan(0x52);
-const DELETE: u8 = 0x7f;
 
 /// Each command's two keys.
 const PLAIN: &[(u8, u8, Command)] = &[
@@ -87,7 +83,7 @@ const PLAIN: &[(u8, u8, Command)] = &[
     (PAGE_UP, control(b'R'), Command::PageUp),
     (PAGE_DOWN, control(b'C'), Command::PageDown),
     (BACKSPACE, BACKSPACE, Command::Backspace),
-    (DELETE, control(b'G'), Command::Delete),
+    (RUBOUT, control(b'G'), Command::Delete),
     (control(b'T'), control(b'T'), Command::DeleteWord),
     (b'\n', b'\n', Command::LineFeed),
     (function(1), function(1), Command::Help),

@@ -6,6 +6,7 @@ mod storage;
 mod text;
 mod view;
 
+use crate::screen::{CLEAR, END_SHORT_KEYS, SHORT_KEYS};
 use crate::usage::Usage;
 use keys::Command;
 use quartet_sdk::abi::console::ConsoleMode;
@@ -19,6 +20,7 @@ use text::Text;
 
 const USAGE: Usage = Usage(include_str!("../../help/EDIT.txt"));
 const CLIPBOARD_BYTES: usize = 6 * 1024;
+const NO_ROOM: &str = "There is no room for more text.";
 
 struct Editor<'a> {
     text: Text<'a>,
@@ -80,10 +82,9 @@ fn main(mut arguments: Arguments) {
             | ConsoleMode::NO_CONTROL_C
             | ConsoleMode::NO_CONTROL_O,
     );
-    // Clear the screen, and have each key arrive as one byte.
-    print!("\x1bE\x1b6");
+    print!(CLEAR, SHORT_KEYS);
     while editor.step() {}
-    print!("\x1bE\x1b7\n");
+    print!(CLEAR, END_SHORT_KEYS, "\n");
 }
 
 impl Editor<'_> {
@@ -212,7 +213,7 @@ impl Editor<'_> {
         if self.text.insert(self.cursor, bytes) {
             self.inserted(bytes.len());
         } else {
-            self.say("There is no room for more text.");
+            self.say(NO_ROOM);
         }
     }
 
@@ -257,7 +258,7 @@ impl Editor<'_> {
         } else if self.text.insert(self.cursor, &self.clipboard[..self.clipboard_length]) {
             self.inserted(self.clipboard_length);
         } else {
-            self.say("There is no room for more text.");
+            self.say(NO_ROOM);
         }
     }
 
@@ -290,9 +291,13 @@ impl Editor<'_> {
 
     fn save_as(&mut self) {
         let Some(answer) = self.ask_text("Save as: ") else { return };
-        let file =
-            scanner::file_spec(answer.bytes().trim_ascii()).ok().filter(FileSpec::is_one_file);
-        let Some(file) = file else { return self.say("NOT SAVED: that is not a valid file name.") };
+        let file = match scanner::file_spec(answer.bytes().trim_ascii()) {
+            Ok(file) if file.is_one_file() => file,
+            other => {
+                self.say("NOT SAVED: ");
+                return write!(&mut self.message, other.err().unwrap_or(Error::BadName), ".");
+            }
+        };
         let exists = matches!(file.attributes(), Ok(Some(_)));
         if !exists || self.ask_key("That file exists. Replace it (Y/N)? ") == b'Y' {
             self.save(file);

@@ -1,6 +1,7 @@
 //! The display. It remembers what each row shows and sends only changes, which a serial line needs.
 
 use super::text::{Text, next_column};
+use crate::screen::{DELETE_LINE, END_REVERSE, ERASE_REST_OF_LINE, INSERT_LINE, REVERSE, go_to};
 use quartet_sdk::abi::console::{COLUMNS, ROWS};
 use quartet_sdk::print;
 use quartet_sdk::show::Sink;
@@ -64,11 +65,6 @@ pub struct Screen {
     shown: [[u8; WIDTH]; ROWS as usize],
 }
 
-#[inline(never)]
-pub fn go_to(row: usize, column: usize) {
-    print!([0x1b, b'Y', b' ' + row as u8, b' ' + column as u8]);
-}
-
 impl Screen {
     pub const UNKNOWN: Screen = Screen { shown: [[0; _]; _] };
 
@@ -84,11 +80,11 @@ impl Screen {
         go_to(number, first);
         let used = row.cells.trim_ascii_end().len();
         if matches!(number, TITLE_ROW | KEYS_ROW) {
-            print!("\x1bp", row.cells[first..=last], "\x1bq");
+            print!(REVERSE, row.cells[first..=last], END_REVERSE);
         } else if last < used {
             print!(row.cells[first..=last]);
         } else {
-            print!(row.cells[first..used.max(first)], "\x1bK");
+            print!(row.cells[first..used.max(first)], ERASE_REST_OF_LINE);
         }
         *shown = row.cells;
     }
@@ -98,9 +94,9 @@ impl Screen {
         let (top, bottom) = (FIRST_TEXT_ROW, MESSAGE_ROW - 1);
         let (gone, new) = if forward { (top, bottom) } else { (bottom, top) };
         go_to(gone, 0);
-        print!("\x1bM");
+        print!(DELETE_LINE);
         go_to(new, 0);
-        print!("\x1bL");
+        print!(INSERT_LINE);
         let (from, to) = if forward { (top + 1, top) } else { (top, top + 1) };
         self.shown.copy_within(from..from + TEXT_ROWS - 1, to);
         self.shown[new] = Row::BLANK.cells;

@@ -5,9 +5,8 @@ use quartet_sdk::abi::fcb::{Attributes, RECORD};
 use quartet_sdk::fail;
 use quartet_sdk::file::{Error, FileSpec, Result};
 use quartet_sdk::replace::Replacement;
-use quartet_sdk::stream::{END_OF_TEXT, Reader};
+use quartet_sdk::stream::{BYTE_ORDER_MARK, END_OF_TEXT, Reader, is_utf16};
 
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 const BUFFER_RECORDS: usize = 16;
 
 /// What the file had beside its text.
@@ -32,7 +31,7 @@ impl Form {
         let size = file.remaining();
         loop {
             let bytes = file.read_some()?;
-            if text.end() == 0 && matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+            if text.end() == 0 && is_utf16(bytes) {
                 return Err(Error::Utf16);
             }
             if bytes.is_empty() {

@@ -1,9 +1,10 @@
 //! What the editor shows, and its questions.
 
-use super::keys::{self, BACKSPACE, ESCAPE};
+use super::keys;
 use super::screen::*;
 use super::{Editor, USAGE};
-use quartet_sdk::console::{self, CONTROL_C};
+use crate::screen::go_to;
+use quartet_sdk::console::{self, BACKSPACE, CONTROL_C, ESCAPE};
 use quartet_sdk::show::Left;
 use quartet_sdk::write;
 

@@ -3,18 +3,14 @@
 //! A live page remembers what the screen shows and sends only what differs, so it neither
 //! flickers nor keeps a slow serial line busy. It takes no more rows than its window has.
 
+use crate::screen::{BRIGHT, CLEAR, END_BRIGHT, HIDE_CURSOR, SHOW_CURSOR, go_to};
 use quartet_sdk::abi::console::{COLUMNS, ROWS, VIRTUAL_CONSOLES};
-use quartet_sdk::show::{Byte, Sink};
+use quartet_sdk::show::Sink;
 use quartet_sdk::{print, println, process, window, write};
 
 /// Writing in the last column would wrap.
 const WIDTH: usize = COLUMNS as usize - 1;
 const BLANK: Line = [b' '; WIDTH];
-
-const CLEAR_AND_HIDE_CURSOR: &str = "\x1bE\x1bf";
-const SHOW_CURSOR: &str = "\x1be";
-const BRIGHT: &str = "\x1br";
-const DIM: &str = "\x1bu";
 
 type Line = [u8; WIDTH];
 
@@ -43,7 +39,7 @@ impl Page {
     #[inline(always)]
     pub fn new(is_live: bool) -> Page {
         if is_live {
-            print!(CLEAR_AND_HIDE_CURSOR);
+            print!(CLEAR, HIDE_CURSOR);
         }
         let shown = [(BLANK, false); _];
         Page { is_live, line: BLANK, column: 0, is_heading: false, row: 0, room: 0, shown }
@@ -96,7 +92,7 @@ impl Page {
 
     /// Leaves the last page on the screen, with the cursor below it.
     pub fn leave(&self) {
-        go_to(self.row.saturating_sub(1), 0);
+        go_to(self.row.saturating_sub(1).into(), 0);
         println!(SHOW_CURSOR);
     }
 
@@ -109,16 +105,12 @@ impl Page {
         else {
             return;
         };
-        go_to(row, first as u8);
+        go_to(row.into(), first);
         if self.is_heading {
-            print!(BRIGHT, self.line[first..=last], DIM);
+            print!(BRIGHT, self.line[first..=last], END_BRIGHT);
         } else {
             print!(self.line[first..=last]);
         }
         *shown = self.line;
     }
-}
-
-fn go_to(row: u16, column: u8) {
-    print!("\x1bY", Byte(b' ' + row as u8), Byte(b' ' + column));
 }

@@ -6,7 +6,7 @@ use super::request::{End, Flags, Kind, Options};
 use super::{Blame, Failed, complain};
 use quartet_sdk::abi::call::DRV_FLUSH;
 use quartet_sdk::abi::fcb::{Attributes, Stamps};
-use quartet_sdk::console::{self, CONTROL_C, HeldInterrupt};
+use quartet_sdk::console::{self, BACKSPACE, CONTROL_C, HeldInterrupt, RUBOUT};
 use quartet_sdk::directory::File;
 use quartet_sdk::file::{self, Error, FileSpec};
 use quartet_sdk::replace::Replacement;
@@ -174,11 +174,11 @@ fn pour_console(output: &mut Output) -> file::Result<()> {
                 }
                 output.write(b"\r\n")?;
             }
-            8 | 0x7f if length > 0 => {
+            BACKSPACE | RUBOUT if length > 0 => {
                 length -= 1;
                 print!("\x08 \x08");
             }
-            8 | 0x7f => {}
+            BACKSPACE | RUBOUT => {}
             _ => {
                 if length == line.len() {
                     output.write(&line[..core::mem::take(&mut length)])?;

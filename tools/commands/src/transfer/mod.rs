@@ -131,8 +131,7 @@ impl Batch<'_> {
 
     fn source_of(&self, file: &File) -> FileSpec {
         let mut spec = self.source.file;
-        spec.name = file.name;
-        spec.name.set_attributes(Attributes::empty());
+        spec.name = file.plain_name();
         spec
     }
 

@@ -111,7 +111,10 @@ impl<'a> End<'a> {
                 end.options =
                     Options { flags, last_column: 0, page_length: USUAL_PAGE, tab_width: 8 };
             }
-            word => end.file = scanner::file_spec(word).map_err(|error| complain(word, error))?,
+            word => {
+                end.file =
+                    scanner::file_or_directory(word).map_err(|error| complain(word, error))?
+            }
         }
         while scanner.accept(b'[') {
             let letters = scanner.until(b"]");

@@ -16,6 +16,11 @@ const MOST_ENTRIES: usize = 8192;
 const EXTENTS_PER_MODULE: u8 = 32;
 const MODULES: u8 = 64;
 const HOLE: u16 = 0;
+/// Up to this many blocks, a number takes one byte.
+const MOST_NARROW_BLOCKS: u16 = 256;
+const MAP_BYTES: usize = 16;
+/// The rest of a name's byte is an attribute.
+const CHARACTER: u8 = 0x7F;
 
 #[derive(FromZeros)]
 pub struct Workspace {
@@ -38,21 +43,26 @@ struct Checker<'a, D, F> {
 }
 
 impl Layout {
+    /// Bytes in a block number.
+    fn width(&self) -> usize {
+        if self.blocks > MOST_NARROW_BLOCKS { 2 } else { 1 }
+    }
+
     /// Block numbers in an entry.
     fn slots(&self) -> usize {
-        if self.blocks > 256 { 8 } else { 16 }
+        (MAP_BYTES / self.width()) >> self.oddities.map_halvings
     }
 
     #[inline(never)]
     fn block(&self, entry: &DirectoryEntry, slot: usize) -> u16 {
-        let width = entry.map.len() / self.slots();
+        let width = self.width();
         let bytes = entry.map[slot * width..][..width].iter();
         bytes.rfold(0, |number, &byte| number << 8 | u16::from(byte))
     }
 
     #[inline(never)]
     fn set_block(&self, entry: &mut DirectoryEntry, slot: usize, block: u16) {
-        let width = entry.map.len() / self.slots();
+        let width = self.width();
         entry.map[slot * width..][..width].copy_from_slice(&block.to_le_bytes()[..width]);
     }
 
@@ -176,8 +186,8 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
     fn check_file_entry(&mut self, index: u16, entry: &mut DirectoryEntry) -> Result {
         let (layout, before) = (self.layout, *entry);
         for (place, byte) in entry.name.0.iter_mut().enumerate() {
-            let character = *byte & 0x7F;
-            if matches!((place, character), (_, ..b' ' | b'?' | 0x7F) | (0, b' ')) {
+            let character = *byte & CHARACTER;
+            if matches!((place, character), (_, ..b' ' | b'?' | b'\x7F') | (0, b' ')) {
                 *byte = *byte - character + b'_';
             }
         }

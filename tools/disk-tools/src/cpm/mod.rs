@@ -4,13 +4,15 @@ mod check;
 
 pub use check::{Workspace, check};
 use quartet_abi::fcb::{DirectoryEntry, FileName, LabelOptions, Stamps, Xfcb};
-use quartet_abi::formats::{CpmFormat, Geometry, SECTOR, TrackOrder};
+use quartet_abi::formats::{CpmFormat, Geometry, Oddities, SECTOR, TrackOrder};
 use quartet_abi::partition::{CPM_MARK, CPM_MARK_OFFSET, CpmLayout};
 use zerocopy::{FromZeros, transmute, transmute_mut};
 
 use crate::{BLANK, Disk, Error, Label, Result, Sector};
 
 const ENTRIES_PER_SECTOR: u16 = 16;
+/// The last of each so many entries is an SFCB.
+const SFCB_GROUP: usize = 4;
 /// A sector holds `1 << RECORD_SHIFT` records.
 const RECORD_SHIFT: u8 = 2;
 /// 144FEAT, which brought the larger formats to CP/M-86, wants this before the format byte.
@@ -26,6 +28,7 @@ pub struct Layout {
     block_shift: u8,
     blocks: u16,
     entries: u16,
+    pub oddities: Oddities,
 }
 
 fn entries_in(sector: &mut Sector) -> &mut [DirectoryEntry; ENTRIES_PER_SECTOR as usize] {
@@ -41,6 +44,7 @@ impl Layout {
             block_shift: format.block_shift,
             blocks: format.blocks,
             entries: format.directory_entries,
+            oddities: Oddities::NONE,
         }
     }
 
@@ -56,6 +60,7 @@ impl Layout {
             block_shift,
             blocks,
             entries: directory_entries,
+            oddities: Oddities::NONE,
         })
     }
 
@@ -72,6 +77,7 @@ impl Layout {
 
     fn directory_blocks(&self) -> u16 {
         self.entries.div_ceil(ENTRIES_PER_SECTOR * self.block_sectors())
+            + u16::from(self.oddities.spare_blocks)
     }
 }
 
@@ -84,7 +90,7 @@ pub(crate) fn create(disk: &mut impl Disk, layout: &Layout, label: &Label) -> Re
         // An old FAT here would make the disk look like one of DOS's first.
         disk.write_one(1, &sector)?;
     } else {
-        for [.., sfcb] in entries_in(&mut sector).as_chunks_mut::<4>().0 {
+        for [.., sfcb] in entries_in(&mut sector).as_chunks_mut::<SFCB_GROUP>().0 {
             *sfcb = DirectoryEntry { user: DirectoryEntry::SFCB, ..DirectoryEntry::default() };
         }
     }

@@ -97,7 +97,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
     /// Takes the copy of the FAT that fits the directories best, and the first if they tie.
     fn choose_copy(&mut self) -> Result {
         let (mut best, mut fewest) = (0, u32::MAX);
-        for copy in 0..self.table.layout.fat_copies {
+        for copy in 0..self.table.layout.bpb.fat_copies {
             self.table.use_copy(copy);
             match self.run(Pass::Count) {
                 Ok(()) if self.summary.problems < fewest => {

@@ -18,9 +18,9 @@ pub(crate) fn create(disk: &mut impl Disk, layout: &Layout, place: Place, label:
     }
     let mut sector = BLANK;
     let reserved_entries =
-        [layout.media_byte, 0xFF, 0xFF, if layout.is_fat16() { 0xFF } else { 0 }];
+        [layout.bpb.media_byte, 0xFF, 0xFF, if layout.is_fat16() { 0xFF } else { 0 }];
     sector[..reserved_entries.len()].copy_from_slice(&reserved_entries);
-    for copy in 0..layout.fat_copies {
+    for copy in 0..layout.bpb.fat_copies {
         disk.write_one(layout.fat(copy).first, &sector)?;
     }
     if let Some(name) = &label.name {
@@ -39,7 +39,7 @@ pub fn mark_bad(disk: &mut impl Disk, layout: &Layout, first: u32, sectors: u32)
     let mut window = Window::new_zeroed();
     let mut table = Table::new(disk, layout, &mut window);
     for sector in first..first + sectors {
-        let index = sector / u32::from(layout.sectors_per_cluster);
+        let index = sector / u32::from(layout.bpb.sectors_per_cluster);
         if index < layout.clusters() {
             table.set(index as u16 + FIRST_CLUSTER, BAD)?;
         }

@@ -14,6 +14,11 @@ pub(super) const DELETED: u8 = 0xE5;
 /// Stands for a first character of E5h.
 const ESCAPED: u8 = 0x05;
 const FIRST_YEAR: u16 = 1980;
+/// Where the fields of a packed date and time begin. The day and the seconds begin at bit 0.
+const YEAR_SHIFT: u8 = 9;
+const MONTH_SHIFT: u8 = 5;
+const HOUR_SHIFT: u8 = 11;
+const MINUTE_SHIFT: u8 = 5;
 pub(super) const DOTS: [FileName; 2] = [FileName(*b".          "), FileName(*b"..         ")];
 
 #[derive(Clone, Copy, PartialEq, Eq, FromBytes, IntoBytes, Immutable)]
@@ -57,9 +62,11 @@ impl Entry {
         Entry {
             name: *name,
             attributes,
-            time: u16::from(from_bcd(made.bcd_hour)) << 11
-                | u16::from(from_bcd(made.bcd_minute)) << 5,
-            date: year.saturating_sub(FIRST_YEAR) << 9 | u16::from(month) << 5 | u16::from(day),
+            time: u16::from(from_bcd(made.bcd_hour)) << HOUR_SHIFT
+                | u16::from(from_bcd(made.bcd_minute)) << MINUTE_SHIFT,
+            date: year.saturating_sub(FIRST_YEAR) << YEAR_SHIFT
+                | u16::from(month) << MONTH_SHIFT
+                | u16::from(day),
             ..Entry::new_zeroed()
         }
     }
@@ -74,7 +81,7 @@ impl Entry {
 
     /// Whether no DOS could have written it.
     pub fn is_nonsense(&self) -> bool {
-        !Attributes::from_bits_retain(0x3F).contains(self.attributes)
+        !Attributes::all().contains(self.attributes)
             || self.name.0.iter().filter(|&&byte| byte < b' ').count() > 2
     }
 

@@ -14,7 +14,7 @@ use crate::{Disk, Error, Findings, Problem, Result};
 impl<D: Disk, F: Findings> Checker<'_, D, F> {
     #[inline(never)]
     pub fn account_for_clusters(&mut self) -> Result {
-        let sectors = u32::from(self.table.layout.sectors_per_cluster);
+        let sectors = u32::from(self.table.layout.bpb.sectors_per_cluster);
         // From here on, `visited` holds the clusters to which a lost one leads.
         self.memory.visited.fill(0);
         let mut any_lost = false;
@@ -78,7 +78,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
 
     /// Finds a free entry, and raises `number` until no file has its name.
     fn place_in_root(&mut self, number: &mut u16) -> Result<Cursor> {
-        let entries = self.table.layout.root_entries.into();
+        let entries = self.table.layout.bpb.root_entries.into();
         let (mut cursor, mut entry, mut free) = (Cursor::at(ROOT), Entry::new_zeroed(), None);
         while cursor.index < entries {
             self.read_entry(&cursor, &mut entry)?;

@@ -77,7 +77,7 @@ impl<'a, D: Disk> Table<'a, D> {
     pub fn compare_copies(&mut self, mend: bool) -> Result<bool> {
         self.window.close(self.disk)?;
         let (mut are_alike, mut theirs) = (true, BLANK);
-        for copy in 0..self.layout.fat_copies {
+        for copy in 0..self.layout.bpb.fat_copies {
             let other = self.layout.fat(copy);
             for index in (0..other.sectors).filter(|_| other.first != self.run.first) {
                 let ours = self.window.sector(self.disk, self.run, index)?;

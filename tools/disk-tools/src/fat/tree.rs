@@ -64,7 +64,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
     #[inline(never)]
     fn reach(&mut self, cursor: &mut Cursor) -> Result<bool> {
         if cursor.cluster == ROOT {
-            return Ok(cursor.index < self.table.layout.root_entries.into());
+            return Ok(cursor.index < self.table.layout.bpb.root_entries.into());
         }
         if cursor.index == self.run_of(cursor).sectors * ENTRIES_PER_SECTOR {
             let Some(more) = cursor.more_clusters.checked_sub(1) else { return Ok(false) };

@@ -1,77 +1,115 @@
 //! `quartet boot`: the interactive system.
 
-use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use quartet::console::{self, Ending, Signals};
+use quartet::console::{self, Ending};
+use quartet::drives::{Completion, DriveOptions, Drives, Given, SECOND_FLOPPY, Source};
 use quartet::emulator::{Config, Floppy, Machine};
 use quartet::kept_disk::KeptDisk;
+use quartet::signals::{SIGNAL_STATUS, Signals};
+use quartet::system::{BootMedium, System};
 use tempfile::NamedTempFile;
 
-/// What shells add to the number of the signal that ended a command.
-const SIGNAL_STATUS: u8 = 128;
+use super::messages::{prompt, tell};
 
 /// Boot the system in QEMU, with this terminal as its console
 ///
 /// Ctrl-] then q leaves. Piped input is typed a line at a time, whenever the system waits, and the
-/// system is left once it has all been obeyed.
+/// system is left once it has all been obeyed. Folders get their changes when you leave at the
+/// prompt.
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The system disk; it is never changed
+    #[command(flatten)]
+    drives: DriveOptions,
+    /// Boot this floppy or hard disk image in place of the tool's own; it is never changed
     #[arg(long, value_name = "IMAGE")]
-    system: PathBuf,
-    /// Keep drive A: in FILE, and bring its system files up to date
+    system: Option<PathBuf>,
+    /// Keep the system's floppy in FILE, and bring its system files up to date
     #[arg(long, value_name = "FILE")]
     keep: Option<PathBuf>,
     /// Open a window
     #[arg(long)]
     gui: bool,
-    /// Put a floppy image, 160K to 1.44M, into drive B:
-    #[arg(long, value_name = "B=IMAGE", value_parser = parse_disk)]
-    disk: Option<PathBuf>,
-}
-
-fn parse_disk(argument: &str) -> Result<PathBuf, &'static str> {
-    match argument.split_once('=') {
-        Some(("B" | "b" | "B:" | "b:", path)) if !path.is_empty() => Ok(path.into()),
-        _ => Err("expected B=IMAGE; the PC has two drives, and A: holds the system"),
-    }
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let signals = Signals::catch()?;
-    let system = Floppy::open(&arguments.system)?;
-    let b = arguments.disk.as_deref().map(Floppy::open).transpose()?;
-
-    let (kept, scratch);
-    let a = if let Some(path) = &arguments.keep {
-        kept = KeptDisk::open(path, system.path())?;
-        Floppy::open(kept.path())?
-    } else {
-        scratch = NamedTempFile::with_prefix("quartet-")?;
-        fs::write(&scratch, fs::read(system.path())?)?;
-        Floppy::open(scratch.path())?
+    let system = System::open(arguments.system.as_deref(), BootMedium::Fat1440)?;
+    let mut given = arguments.drives.0;
+    let scratch = system.is_floppy().then(|| system.to_scratch_file()).transpose()?;
+    let keep = |path: &Path| {
+        let is_system = |system: &PathBuf| system.canonicalize().ok() == path.canonicalize().ok();
+        ensure!(
+            !arguments.system.iter().any(is_system),
+            "{} is the system image itself",
+            path.display()
+        );
+        KeptDisk::open(
+            path,
+            scratch.as_ref().context("--keep needs a floppy as the system")?.path(),
+        )
     };
-    ensure!(b.as_ref().is_none_or(|b| b.path() != a.path()), "one image cannot be in both drives");
+    let kept = arguments.keep.as_deref().map(keep).transpose()?;
+    let a = kept.as_ref().map(KeptDisk::path).or(scratch.as_ref().map(NamedTempFile::path));
+    let a = a.map(Floppy::open).transpose()?;
 
-    let mut config = Config { a: Some(a), b, com1: !arguments.gui, ..Config::default() };
-    config.qemu.window = arguments.gui;
-    let (mut machine, ports) = Machine::start(&config).with_context(|| match arguments.gui {
-        true => "cannot open a window (it needs a display, and the package qemu-system-gui)",
-        false => "cannot start the PC",
-    })?;
+    let mut images: Vec<_> = given.iter().filter_map(image_path).collect();
+    images.extend(a.as_ref().map(|a| a.path().to_owned()));
+    let is_twice = |(index, path)| images[..index].contains(path);
+    ensure!(!images.iter().enumerate().any(is_twice), "one image cannot be in two drives");
+    let b = take_second_floppy(&mut given);
+    let has_b = given.iter().all(|it| it.drive != SECOND_FLOPPY);
+    let needs_disk = a.is_none() || !given.is_empty();
+    let mut drives = needs_disk.then(|| Drives::prepare(&given, &system, has_b)).transpose()?;
+
+    let mut config = Config { boots_hard_disk: a.is_none(), a, b, ..Config::default() };
+    (config.com1, config.qemu.window) = (!arguments.gui, arguments.gui);
+    config.qemu.unchained = true;
+    let start = |hard_disk| {
+        Machine::start(&Config { hard_disk, ..config }).with_context(|| match arguments.gui {
+            true => "cannot open a window (it needs a display, and the package qemu-system-gui)",
+            false => "cannot start the PC",
+        })
+    };
+    let (mut machine, ports) = match &mut drives {
+        Some(drives) => drives.start(|disk| start(Some(disk))),
+        None => start(None),
+    }?;
+    drop(scratch);
+    let left_out = drives.iter().flat_map(|drives| &drives.left_out);
+    left_out.for_each(tell);
     let ending = match &ports.com1 {
-        Some(com1) => console::attach(&mut machine, com1, &signals)?,
+        Some(com1) => console::attach(&mut machine, com1, &signals),
         None => {
-            eprintln!("Close the window to leave Quartet. Ctrl+1 to Ctrl+4 switch consoles.");
-            console::watch_window(&mut machine, &signals)?
+            prompt("Close the window to leave Quartet. Ctrl+1 to Ctrl+4 switch consoles.\n");
+            console::watch_window(&mut machine, &signals)
         }
     };
+    drop(machine);
+
+    // An image is as sound as a disk after a power cut, and is kept like one.
+    let is_at_rest = matches!(ending, Ok(Ending::Left));
+    let folders = if is_at_rest { Completion::Finished } else { Completion::CutShort };
+    let report = drives.map(|it| it.write_back(folders, Completion::Finished)).unwrap_or_default();
+    report.lines.iter().for_each(tell);
+    let ending = ending?;
     ensure!(ending != Ending::Starved, "the input ended while a program was waiting for more");
     Ok(match ending {
         Ending::Signal(signal) => ExitCode::from(SIGNAL_STATUS + signal),
-        _ => ExitCode::SUCCESS,
+        _ => u8::from(report.has_failed).into(),
     })
+}
+
+fn image_path(given: &Given) -> Option<PathBuf> {
+    let Source::Image(path) = &given.source else { return None };
+    path.canonicalize().ok()
+}
+
+/// A whole floppy image for B: goes into the PC's second drive, where it is written at once.
+fn take_second_floppy(given: &mut Vec<Given>) -> Option<Floppy> {
+    let index = given.iter().position(|it| it.drive == SECOND_FLOPPY)?;
+    let Source::Image(path) = &given[index].source else { return None };
+    Floppy::open(path).ok().inspect(|_| _ = given.remove(index))
 }

@@ -1,12 +1,14 @@
 //! `quartet mkimage`: a bootable system disk. The same inputs give the same bytes.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use quartet::disk::{BPB, Disk, Format, Full, HardDisk, Name, SYSTEM_FILE};
 use quartet_abi::fcb::Attributes;
+
+use super::messages::report;
+use super::read;
 
 /// Make a bootable disk image
 #[derive(clap::Args)]
@@ -41,10 +43,6 @@ enum Medium {
     HardDisk,
 }
 
-fn read(path: &Path) -> Result<Vec<u8>> {
-    fs::read(path).with_context(|| format!("cannot read {}", path.display()))
-}
-
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let mut files: Vec<(Name, Vec<u8>)> = Vec::new();
     for path in &arguments.files {
@@ -73,7 +71,7 @@ fn make_floppy(format: &str, arguments: &Arguments, files: &[(Name, Vec<u8>)]) -
     for &(name, ref contents) in files {
         match disk.put(name, contents) {
             Err(error) if arguments.what_fits && name != SYSTEM_FILE && error.is::<Full>() => {
-                println!("{name} does not fit on {}", arguments.output.display());
+                report(format_args!("{name} does not fit on {}", arguments.output.display()));
             }
             outcome => outcome?,
         }

@@ -5,6 +5,10 @@ use std::fmt;
 use std::mem::offset_of;
 use std::ops::Range;
 
+use anyhow::Result;
+use quartet_abi::bpb::Bpb;
+use quartet_abi::fcb::RECORD;
+use quartet_abi::partition::BOOT_SIGNATURE;
 use quartet_kernel::bdos::formats::{
     BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat, FAT_FORMATS, FatFormat, Geometry,
 };
@@ -12,15 +16,24 @@ use quartet_kernel::machine::disk::SECTOR;
 use zerocopy::little_endian::{U16, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-/// The bytes of a FAT boot sector that describe the disk.
-pub const BPB: Range<usize> = offset_of!(FatBootSector, layout)..size_of::<FatBootSector>();
+use super::recognise::fat_volume;
+use super::view::Shared;
+use super::{Definition, Volume};
 
+/// The bytes of a FAT boot sector that describe the disk.
+pub const BPB: Range<usize> = offset_of!(FatBootSector, bpb)..size_of::<FatBootSector>();
+
+pub(super) const RECORD_BYTES: usize = RECORD as usize;
 const SECTOR_BYTES: usize = SECTOR as usize;
-const FORMATTED: u8 = 0xE5;
+/// What a formatter fills a CP/M disk with.
+pub const FORMATTED: u8 = 0xE5;
 /// 144FEAT wants this before the format byte.
-const BEFORE_FORMAT_BYTE: u8 = 0x01;
-const BOOT_SIGNATURE: [u8; 2] = [0x55, 0xAA];
-const FATS: u8 = 2;
+pub(super) const BEFORE_FORMAT_BYTE: u8 = 0x01;
+pub const FATS: u8 = 2;
+/// The media byte of a hard disk.
+pub const FIXED_DISK: u8 = 0xF8;
+const SHORT_JUMP: u8 = 0xEB;
+const NOP: u8 = 0x90;
 /// INT 18h, which tells the BIOS that the disk does not boot, and a loop.
 const NOT_BOOTABLE: [u8; 4] = [0xCD, 0x18, 0xEB, 0xFE];
 
@@ -35,9 +48,7 @@ pub enum Format {
 pub(super) struct FatBootSector {
     pub jump: [u8; 3],
     pub maker: [u8; 8],
-    pub layout: Layout,
-    pub hidden_sectors: U32,
-    pub large_sectors: U32,
+    pub bpb: Bpb,
     pub unit: U16,
     pub extension_mark: u8,
     pub serial_number: U32,
@@ -45,20 +56,10 @@ pub(super) struct FatBootSector {
     pub file_system: [u8; 8],
 }
 
-/// The BIOS parameter block.
-#[derive(PartialEq, FromBytes, IntoBytes, Immutable)]
-#[repr(C)]
-pub(super) struct Layout {
-    pub sector_bytes: U16,
-    pub sectors_per_cluster: u8,
-    pub reserved_sectors: U16,
-    pub fats: u8,
-    pub directory_entries: U16,
-    pub sectors: U16,
-    pub media_byte: u8,
-    pub sectors_per_fat: U16,
-    pub sectors_per_track: U16,
-    pub heads: U16,
+impl FatBootSector {
+    /// Says that the fields after it are there.
+    pub const EXTENDED: u8 = 0x29;
+    pub const NO_LABEL: [u8; 11] = *b"NO NAME    ";
 }
 
 impl Format {
@@ -90,7 +91,14 @@ impl Format {
         match self {
             Format::Cpm(cpm) => cpm_format(boot_sector) == cpm,
             Format::Fat(fat) => FatBootSector::read_from_prefix(boot_sector)
-                .is_ok_and(|(sector, _)| sector.layout == fat_boot_sector(fat).layout),
+                .is_ok_and(|(sector, _)| sector.bpb == Bpb::of_floppy(fat)),
+        }
+    }
+
+    pub(super) fn volume(self, container: &Shared) -> Result<Volume> {
+        match self {
+            Format::Cpm(cpm) => Ok(Volume::cpm(container, &Definition::of_floppy(cpm))),
+            Format::Fat(_) => fat_volume(container),
         }
     }
 
@@ -142,26 +150,13 @@ fn start_of_fat(fat: &FatFormat) -> [u8; 3] {
 
 fn fat_boot_sector(fat: &FatFormat) -> FatBootSector {
     FatBootSector {
-        jump: [0xEB, size_of::<FatBootSector>() as u8 - 2, 0x90],
+        jump: [SHORT_JUMP, size_of::<FatBootSector>() as u8 - 2, NOP],
         maker: *b"QUARTET ",
-        layout: Layout {
-            sector_bytes: SECTOR.into(),
-            sectors_per_cluster: fat.sectors_per_cluster,
-            reserved_sectors: 1.into(),
-            fats: FATS,
-            directory_entries: fat.directory_entries.into(),
-            sectors: (fat.geometry.sectors() as u16).into(),
-            media_byte: fat.media_byte,
-            sectors_per_fat: u16::from(fat.sectors_per_fat).into(),
-            sectors_per_track: u16::from(fat.geometry.sectors_per_track).into(),
-            heads: u16::from(fat.geometry.heads).into(),
-        },
-        hidden_sectors: 0.into(),
-        large_sectors: 0.into(),
+        bpb: Bpb::of_floppy(fat),
         unit: 0.into(),
-        extension_mark: 0x29,
+        extension_mark: FatBootSector::EXTENDED,
         serial_number: 0.into(),
-        label: *b"NO NAME    ",
+        label: FatBootSector::NO_LABEL,
         file_system: *b"FAT12   ",
     }
 }

@@ -3,18 +3,19 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use quartet_abi::User;
+use quartet_abi::bpb::Bpb;
 use quartet_abi::fcb::Attributes;
 use quartet_abi::partition::{
     BOOT_SIGNATURE, Partition, PartitionTable, PartitionType, TABLE_OFFSET,
 };
 use quartet_abi::raw_disk::FIRST_HARD_DISK;
 use quartet_kernel::bdos::formats::{Geometry, TrackOrder};
-use quartet_kernel::machine::disk::{SECTOR, Unit};
+use quartet_kernel::machine::disk::SECTOR;
 use zerocopy::{FromZeros, IntoBytes};
 
-use super::format::{BPB, FatBootSector, Layout};
-use super::{Name, SYSTEM_FILE, mounted, replace_file};
+use super::format::{BPB, FATS, FIXED_DISK, FatBootSector};
+use super::volume::in_memory;
+use super::{Name, Place, SYSTEM_FILE, Tracks, Volume, replace_file};
 
 /// Only a suggestion to BIOSes that guess from the partition table: our boot code asks the BIOS.
 const GEOMETRY: Geometry = Geometry::new(62, 16, 63, TrackOrder::Alternating);
@@ -23,8 +24,6 @@ const SECTORS: u32 = GEOMETRY.sectors() - FIRST_SECTOR;
 const SECTORS_PER_CLUSTER: u8 = 4;
 const SECTORS_PER_FAT: u16 =
     (SECTORS / SECTORS_PER_CLUSTER as u32 * 2).div_ceil(SECTOR as u32) as u16;
-const FATS: u8 = 2;
-const FIXED_DISK: u8 = 0xF8;
 const MBR_CODE_BYTES: usize = 440;
 /// Windows wants one that is not 0.
 const DISK_SIGNATURE: [u8; 4] = *b"QRTT";
@@ -48,11 +47,21 @@ impl HardDisk {
     }
 
     /// Adds a file to the root directory.
-    pub fn add(&mut self, name: Name, contents: &[u8]) -> Result<()> {
-        let added = mounted::with(&mut self.0, Unit(FIRST_HARD_DISK), GEOMETRY, User(0), |disk| {
-            disk.create(name, contents)?;
-            if name == SYSTEM_FILE { disk.set_attributes(name, Attributes::SYSTEM) } else { Ok(()) }
-        });
+    pub fn add(&mut self, name: Name, mut contents: &[u8]) -> Result<()> {
+        let (place, tracks) =
+            (&Place { user: None, path: vec![name] }, Tracks::of_sectors(FIRST_SECTOR, SECTORS));
+        let added = in_memory(
+            &mut self.0,
+            |bytes| Ok(Volume::fat(bytes, tracks, description().bpb)),
+            |disk| {
+                disk.write(place, contents.len() as u64, &mut contents)?;
+                if name == SYSTEM_FILE {
+                    disk.set_attributes(place, Attributes::SYSTEM)
+                } else {
+                    Ok(())
+                }
+            },
+        );
         added.with_context(|| format!("cannot write {name}"))
     }
 
@@ -86,22 +95,23 @@ fn partition_table() -> PartitionTable {
 
 fn description() -> FatBootSector {
     FatBootSector {
-        layout: Layout {
-            sector_bytes: SECTOR.into(),
+        bpb: Bpb {
+            bytes_per_sector: SECTOR,
             sectors_per_cluster: SECTORS_PER_CLUSTER,
-            reserved_sectors: 1.into(),
-            fats: FATS,
-            directory_entries: 512.into(),
-            sectors: (SECTORS as u16).into(),
+            reserved_sectors: 1,
+            fat_copies: FATS,
+            root_entries: 512,
+            few_sectors: SECTORS as u16,
             media_byte: FIXED_DISK,
-            sectors_per_fat: SECTORS_PER_FAT.into(),
-            sectors_per_track: u16::from(GEOMETRY.sectors_per_track).into(),
-            heads: u16::from(GEOMETRY.heads).into(),
+            sectors_per_fat: SECTORS_PER_FAT,
+            sectors_per_track: GEOMETRY.sectors_per_track.into(),
+            heads: GEOMETRY.heads.into(),
+            hidden_sectors: FIRST_SECTOR,
+            many_sectors: 0,
         },
-        hidden_sectors: FIRST_SECTOR.into(),
         unit: u16::from(FIRST_HARD_DISK).into(),
-        extension_mark: 0x29,
-        label: *b"NO NAME    ",
+        extension_mark: FatBootSector::EXTENDED,
+        label: FatBootSector::NO_LABEL,
         file_system: *b"FAT16   ",
         ..FatBootSector::new_zeroed()
     }

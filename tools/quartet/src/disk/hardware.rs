@@ -5,12 +5,15 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use quartet_abi::FarPtr;
-use quartet_kernel::bdos::formats::Geometry;
+use quartet_abi::raw_disk::FIRST_HARD_DISK;
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::disk::{
     Capacity, Direction, DiskError, Disks, DriveKind, SECTOR, Transfer, Unit,
 };
 
+use super::view::View;
+
+pub const UNIT: Unit = Unit(FIRST_HARD_DISK);
 /// Up to FFFFh:FFFFh.
 const ADDRESSABLE: usize = 0x11_0000;
 const SEGMENT_BYTES: usize = 0x1_0000;
@@ -18,8 +21,8 @@ const SEGMENT_BYTES: usize = 0x1_0000;
 #[derive(Clone)]
 pub struct Ram(Rc<RefCell<Vec<u8>>>);
 
-impl Ram {
-    pub fn new() -> Ram {
+impl Default for Ram {
+    fn default() -> Ram {
         Ram(Rc::new(RefCell::new(vec![0; ADDRESSABLE])))
     }
 }
@@ -57,42 +60,38 @@ impl Memory for Ram {
     }
 }
 
-pub struct ImageDrive<'a> {
-    pub image: &'a mut [u8],
-    pub unit: Unit,
-    pub geometry: Geometry,
+/// A hard disk that holds one file system and nothing else.
+pub struct ImageDrive {
+    pub view: View,
     pub ram: Ram,
 }
 
-impl Disks for ImageDrive<'_> {
-    fn kind(&mut self, unit: Unit) -> DriveKind {
-        if unit == self.unit { DriveKind::FloppyWithChangeLine } else { DriveKind::Absent }
+impl Disks for ImageDrive {
+    fn kind(&mut self, _: Unit) -> DriveKind {
+        DriveKind::Absent
     }
 
     fn transfer(&mut self, transfer: &Transfer) -> Result<(), DiskError> {
-        let (start, geometry) = (transfer.start, self.geometry);
-        let after = start.sector.saturating_add(transfer.sectors);
-        if start.cylinder >= geometry.cylinders
-            || start.head >= geometry.heads
-            || start.sector == 0
-            || after > geometry.sectors_per_track + 1
-        {
-            return Err(DiskError::Failed);
-        }
-        let length = usize::from(transfer.sectors) * usize::from(SECTOR);
-        let sectors = &mut self.image[geometry.image_offset(start) as usize..][..length];
-        match transfer.direction {
-            Direction::Read => self.ram.write(transfer.buffer, sectors),
-            Direction::Write => self.ram.read(transfer.buffer, sectors),
-        }
-        Ok(())
+        let start = u64::from(transfer.lba.ok_or(DiskError::Failed)?) * u64::from(SECTOR);
+        let mut bytes = vec![0; usize::from(transfer.sectors) * usize::from(SECTOR)];
+        let outcome = match transfer.direction {
+            Direction::Read => self
+                .view
+                .read_bytes(start, &mut bytes)
+                .map(|_| self.ram.write(transfer.buffer, &bytes)),
+            Direction::Write => {
+                self.ram.read(transfer.buffer, &mut bytes);
+                self.view.write_bytes(start, &bytes)
+            }
+        };
+        self.view.succeeded(outcome).then_some(()).ok_or(DiskError::Failed)
     }
 
     fn capacity(&mut self, unit: Unit) -> Option<Capacity> {
-        let Geometry { cylinders, heads, sectors_per_track, .. } = self.geometry;
-        let (heads, sectors) = (heads.into(), self.geometry.sectors());
-        let capacity = Capacity { cylinders, heads, sectors_per_track, by_lba: false, sectors };
-        (unit == self.unit).then_some(capacity)
+        let sectors = (self.view.tracks.volume_bytes() / u64::from(SECTOR)) as u32;
+        let capacity =
+            Capacity { cylinders: 0, heads: 0, sectors_per_track: 0, by_lba: true, sectors };
+        (unit == UNIT).then_some(capacity)
     }
 
     fn reset(&mut self, _: Unit) {}

@@ -40,6 +40,8 @@ pub struct Config {
     pub hard_disk: Option<PathBuf>,
     /// And not from A:.
     pub boots_hard_disk: bool,
+    /// The PC serves for one command: a reset ends it, and its hard disk is never synced.
+    pub is_disposable: bool,
     pub option_rom: Option<PathBuf>,
     pub memory_mib: u32,
     pub com1: bool,
@@ -58,6 +60,9 @@ pub struct QemuOptions {
     /// Collects what the guest writes to port E9h.
     pub debug_port: bool,
     pub window: bool,
+    /// From 7.2 on, QEMU forgets to wrap IP when it chains a jump between the last and the first
+    /// 4 KiB of a code segment. Without chains it is right, and up to half as fast.
+    pub unchained: bool,
     pub arguments: Vec<OsString>,
 }
 
@@ -69,6 +74,7 @@ impl Default for Config {
             b: None,
             hard_disk: None,
             boots_hard_disk: false,
+            is_disposable: false,
             option_rom: None,
             memory_mib: 16,
             com1: true,

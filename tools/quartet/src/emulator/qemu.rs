@@ -46,14 +46,20 @@ impl Qemu {
         command.args(["-m", &config.memory_mib.to_string()]);
         command.args(options.machine.iter().flat_map(|machine| ["-machine", machine]));
         command.args(options.cpu.iter().flat_map(|cpu| ["-cpu", cpu]));
+        if options.unchained {
+            command.args(["-d", "nochain"]);
+        }
         command.args(["-display", if options.window { window_system()? } else { "none" }]);
         for (unit, floppy) in config.floppies() {
             command.args(drive_arguments(unit, floppy, folder.path())?);
         }
         if let Some(image) = &config.hard_disk {
             symlink(path::absolute(image)?, folder.path().join("hard-disk.img"))?;
-            command.args(["-drive", "if=ide,format=raw,file=hard-disk.img"]);
+            let cache = if config.is_disposable { "unsafe" } else { "writeback" };
+            command
+                .args(["-drive", &format!("if=ide,format=raw,file=hard-disk.img,cache={cache}")]);
         }
+        command.args(config.is_disposable.then_some("-no-reboot"));
         if let Some(rom) = &config.option_rom {
             symlink(path::absolute(rom)?, folder.path().join("option.rom"))?;
             command.args(["-option-rom", "option.rom"]);

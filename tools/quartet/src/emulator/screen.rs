@@ -8,6 +8,7 @@ use zerocopy::{FromBytes, Immutable};
 pub(super) const TEXT_MEMORY: u32 = 0xB8000;
 pub(super) const TEXT_MEMORY_BYTES: usize = 0x8000;
 
+/// Not the kernel's table, since the tests judge that by this.
 const UPPER_HALF_OF_CP437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
     └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
 

@@ -1,5 +1,5 @@
 //! Which blocks are free. The allocation vector is only a summary of the directory and the open
-//! files, and is built afresh whenever blocks have been given up.
+//! files, and is built afresh whenever a write to the directory has failed.
 
 use core::ops::Range;
 
@@ -7,8 +7,7 @@ use quartet_abi::FarPtr;
 use quartet_abi::fcb::DirectoryEntry;
 use quartet_abi::file_error::Fault;
 
-use crate::bdos::store::slots::DATA;
-use crate::bdos::store::workspace::SHARED_VECTOR;
+use crate::bdos::store::workspace::{FLOPPY_DRIVES, SHARED_VECTOR};
 use crate::bdos::store::{File, MAX_FILES, Result, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
@@ -19,7 +18,12 @@ fn bit(block: u16) -> u8 {
 
 impl<M: Memory, D: Disks> Store<M, D> {
     fn has_own_vector(&self) -> bool {
-        self.volume.is_removable() && !self.is_fat()
+        self.volume.is_removable() && !self.is_fat() && self.volume.drive.0 < FLOPPY_DRIVES
+    }
+
+    fn has_vector(&self) -> bool {
+        self.volume.vector_valid
+            && (self.has_own_vector() || self.shared_vector == Some(self.volume.drive))
     }
 
     fn vector_words(&self) -> u16 {
@@ -30,19 +34,18 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if self.has_own_vector() {
             self.workspace.floppy_vector(self.volume.drive)
         } else {
-            self.workspace.shared_vector(self.vector_words() * 2)
+            self.workspace.buffer(self.slots.ring().end)
         }
     }
 
     pub(in crate::bdos::store) fn blank_vector(&mut self) -> Result<FarPtr> {
         let words = self.vector_words();
         if !self.has_own_vector() {
-            let borrowed = (words * 2).saturating_sub(SHARED_VECTOR).div_ceil(SECTOR).into();
-            let slots = DATA.end - borrowed..DATA.end;
-            self.clean(slots.clone())?;
-            self.slots.vacate(slots);
+            let borrowed = (words * 2).saturating_sub(SHARED_VECTOR).div_ceil(SECTOR);
+            let end = self.buffers - usize::from(borrowed);
+            self.clean(end..self.buffers)?;
+            self.slots.end_ring_at(end);
             self.spans_expired = true;
-            self.slots.lent = borrowed;
             self.shared_vector = Some(self.volume.drive);
         }
         self.volume.vector_valid = false;
@@ -53,8 +56,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     /// `working` is the file in hand, whose place in the table is out of date.
     pub(in crate::bdos::store) fn vector(&mut self, working: Option<&File>) -> Result<FarPtr> {
-        let in_place = self.has_own_vector() || self.shared_vector == Some(self.volume.drive);
-        if in_place && self.volume.vector_valid {
+        if self.has_vector() {
             return Ok(self.vector_place());
         }
         let vector = self.blank_vector()?;
@@ -65,10 +67,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let users =
             if self.volume.label.is_empty() { DirectoryEntry::LABEL } else { DirectoryEntry::XFCB };
         let mut entry: DirectoryEntry = blank();
+        self.volume.tangled = false;
         for index in 0..self.volume.used_entries {
             self.read_entry(index, &mut entry)?;
             if entry.user < users {
-                self.mark_map(vector, &entry.map);
+                self.volume.tangled |= self.mark_map(vector, &entry.map);
             }
         }
         for index in 0..=MAX_FILES {
@@ -85,12 +88,31 @@ impl<M: Memory, D: Disks> Store<M, D> {
         self.volume.layout.blocks().holding_entries(self.volume.layout.entries)
     }
 
-    fn mark_map(&self, vector: FarPtr, map: &[u8; 16]) {
-        let blocks = self.volume.layout.blocks();
+    /// Tells whether any of the blocks was in use already.
+    fn mark_map(&self, vector: FarPtr, map: &[u8; 16]) -> bool {
+        let (blocks, mut taken) = (self.volume.layout.blocks(), false);
         for slot in 0..blocks.per_entry() {
             let block = blocks.get(map, slot);
             if block != 0 && block < blocks.count {
+                taken |= !self.is_block_free(vector, block);
                 self.mark_block(vector, block);
+            }
+        }
+        taken
+    }
+
+    /// Frees the blocks of a map from `first_slot` on, which its entry no longer names.
+    #[inline(never)]
+    pub(super) fn release_blocks(&mut self, map: &[u8; 16], first_slot: usize) {
+        let blocks = self.volume.layout.blocks();
+        for slot in first_slot..blocks.per_entry() {
+            let block = blocks.get(map, slot);
+            if block != 0 && block < blocks.count {
+                self.volume.vector_valid = self.has_vector() && !self.volume.tangled;
+                if self.volume.vector_valid {
+                    let place = self.vector_place().plus(block / 8);
+                    self.memory.set_byte(place, self.memory.byte(place) & !bit(block));
+                }
             }
         }
     }
@@ -132,7 +154,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
             .or_else(|| self.find_free(vector, 0, 1))
             .ok_or(Fault::DiskFull)?;
         let sector = self.sector_of_block(block);
-        let limit = self.volume.layout.units.min(block + most.min(self.units_ahead(sector)));
+        let limit = self.volume.layout.units.min(block + most.min(self.units_ahead(sector, file)));
         let mut end = block + 1;
         while end < limit && self.is_block_free(vector, end) {
             end += 1;
@@ -146,7 +168,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// The first of `length` free blocks that start at a multiple of `length`.
     #[inline(never)]
     fn find_free(&self, vector: FarPtr, from: u16, length: u16) -> Option<u16> {
-        let mut start = from;
+        let (mut start, words) = (from, self.vector_words());
         let mut block = from;
         while block < self.volume.layout.units {
             if self.is_block_free(vector, block) {
@@ -156,6 +178,14 @@ impl<M: Memory, D: Disks> Store<M, D> {
                 }
             } else {
                 start += length;
+                // Sixteen blocks at a time, where all are in use.
+                let mut word = start / 16;
+                while word < words && self.memory.word(vector.plus(word * 2)) == u16::MAX {
+                    word += 1;
+                }
+                if word != start / 16 {
+                    start += (word * 16 - start).next_multiple_of(length);
+                }
                 block = start;
             }
         }

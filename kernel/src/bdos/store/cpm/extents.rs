@@ -2,9 +2,12 @@
 //! committed before another takes its place.
 
 use quartet_abi::User;
-use quartet_abi::fcb::{Attributes, DirectoryEntry, FileName, LabelOptions, RECORD, SfcbSlot};
+use quartet_abi::fcb::{
+    Attributes, DirectoryEntry, EXTENT_RECORDS, FileName, LabelOptions, RECORD, SfcbSlot,
+};
 use quartet_abi::file_error::Fault;
 
+use crate::bdos::store::index::Sought;
 use crate::bdos::store::{Cursor, File, Result, Span, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
@@ -71,6 +74,10 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     pub(in crate::bdos::store) fn open_cpm(&mut self, file: &mut File) -> Result {
         let mut cursor = Cursor::at(file.first_entry);
+        self.read_entry(file.first_entry, &mut cursor.entry)?;
+        if self.entry_number(&cursor.entry) == 0 && self.is_quick_backwards()? {
+            return self.find_size(file, &mut cursor);
+        }
         let mut lowest = u16::MAX;
         while self.next_of(&mut cursor, file)? {
             file.size = file.size.max(end_with_byte_count(&cursor.entry));
@@ -79,6 +86,25 @@ impl<M: Memory, D: Disks> Store<M, D> {
                 file.first_entry = cursor.index();
                 file.name = cursor.entry.name;
             }
+        }
+        Ok(())
+    }
+
+    /// Goes backwards, so that it can pass over all but the last of a large file's sectors.
+    fn find_size(&mut self, file: &mut File, cursor: &mut Cursor) -> Result {
+        let name = file.name;
+        let mut sought = Sought { user: file.user.0, pattern: &name, least_extent: 0 };
+        let mut end = self.used_entries();
+        while end > file.first_entry
+            && let Some(first) = self.last_likely(end, &sought)?
+        {
+            cursor.confine(first);
+            cursor.least_extent = sought.least_extent;
+            while self.next_of(cursor, file)? {
+                file.size = file.size.max(end_with_byte_count(&cursor.entry));
+                sought.least_extent = sought.least_extent.max(cursor.entry.extent_number() + 1);
+            }
+            end = first;
         }
         Ok(())
     }
@@ -111,9 +137,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
         }
         self.leave_extent(file)?;
         // The entry wanted usually follows the last one, so look there first.
-        let resume = if number > file.extent.number { file.extent.index } else { 0 };
-        for &next in &[resume, 0] {
+        let mut next = if number == file.extent.number + 1 { file.extent.index } else { 0 };
+        let first_record = u32::from(number) << self.volume.layout.blocks().entry_shift();
+        loop {
             let mut cursor = Cursor::at(next);
+            cursor.least_extent = (first_record / u32::from(EXTENT_RECORDS)) as u16;
             while self.next_of(&mut cursor, file)? {
                 if self.entry_number(&cursor.entry) == number {
                     let end = (cursor.entry.end_record() * RECORD_BYTES).min(file.size);
@@ -122,8 +150,10 @@ impl<M: Memory, D: Disks> Store<M, D> {
                     return Ok(true);
                 }
             }
+            if core::mem::take(&mut next) == 0 {
+                return Ok(false);
+            }
         }
-        Ok(false)
     }
 
     fn leave_extent(&mut self, file: &mut File) -> Result {
@@ -205,30 +235,31 @@ impl<M: Memory, D: Disks> Store<M, D> {
         Ok(taken.start)
     }
 
-    /// Gives up the blocks beyond the end of the entry's data.
-    fn trim(&mut self, extent: &mut Extent) {
+    /// Takes the blocks beyond an extent's data out of a map, and gives their first slot.
+    fn trim(&self, extent: &Extent, map: &mut [u8; 16]) -> usize {
         let blocks = self.volume.layout.blocks();
         let start = u32::from(extent.number) << blocks.entry_shift();
         let records = extent.end.div_ceil(RECORD_BYTES).saturating_sub(start);
-        for slot in records.div_ceil(1 << blocks.shift) as usize..blocks.per_entry() {
-            self.volume.vector_valid &= blocks.get(&extent.map, slot) == 0;
-            blocks.set(&mut extent.map, slot, 0);
-        }
+        let kept = records.div_ceil(1 << blocks.shift) as usize;
+        (kept..blocks.per_entry()).for_each(|slot| blocks.set(map, slot, 0));
+        kept
     }
 
     pub(in crate::bdos::store) fn commit_cpm(&mut self, file: &mut File) -> Result {
         file.name.set(Attributes::ARCHIVED, false);
         let mut entry: DirectoryEntry = blank();
         if file.extent.grown {
-            self.trim(&mut file.extent);
             let index = file.extent.index;
             self.read_entry(index, &mut entry)?;
             if entry.user == DirectoryEntry::FREE {
                 self.set_sfcb_slot(index, &SfcbSlot::default())?;
             }
             (entry.user, entry.name, entry.map) = (file.user.0, file.name, file.extent.map);
+            let kept = self.trim(&file.extent, &mut entry.map);
             set_end(&mut entry, file.extent.end);
             self.write_entry(index, &entry)?;
+            self.release_blocks(&file.extent.map, kept);
+            file.extent.map = entry.map;
         }
         self.read_entry(file.first_entry, &mut entry)?;
         entry.name = file.name;
@@ -240,40 +271,56 @@ impl<M: Memory, D: Disks> Store<M, D> {
         }
     }
 
-    /// Entries go from the file's end backwards, so that a power cut leaves it merely shorter.
+    /// Erases a file's entries from number `kept` on, or gives them another name. They go from its
+    /// end backwards, so that a power cut leaves it merely shorter.
+    #[inline(never)]
+    pub(super) fn sweep(
+        &mut self,
+        (user, name): (u8, &FileName),
+        kept: u16,
+        new_name: Option<&FileName>,
+    ) -> Result {
+        let mut cursor = Cursor::at(0);
+        loop {
+            let (mut remaining, mut first, mut after_last) = (0, u16::MAX, 0);
+            cursor.next = 0;
+            while self.find(&mut cursor, user, name)? {
+                remaining = remaining.max(self.entry_number(&cursor.entry) + 1);
+                (first, after_last) = (first.min(cursor.index()), cursor.next);
+            }
+            if remaining <= kept {
+                return Ok(());
+            }
+            // If the entries are in order, as they nearly always are, one sweep takes them all.
+            while after_last > first && remaining > kept {
+                cursor.next = after_last;
+                after_last -= 1;
+                self.read_entry(after_last, &mut cursor.entry)?;
+                let entry = &mut cursor.entry;
+                if entry.user == user
+                    && name.matches(&entry.name)
+                    && self.entry_number(entry) + 1 == remaining
+                {
+                    if let Some(new_name) = new_name {
+                        entry.name = *new_name;
+                        self.write_entry(after_last, entry)?;
+                    } else {
+                        self.erase_entry(&mut cursor)?;
+                        self.release_blocks(&cursor.entry.map, 0);
+                    }
+                    remaining -= 1;
+                }
+            }
+        }
+    }
+
     pub(in crate::bdos::store) fn shorten_cpm(
         &mut self,
         file: &mut File,
         size: Option<u32>,
     ) -> Result {
-        self.volume.vector_valid = false;
         let kept = size.map_or(0, |size| self.entry_holding(size.saturating_sub(1)) + 1);
-        let mut cursor = Cursor::at(0);
-        loop {
-            let (mut remaining, mut after_last) = (0, 0);
-            cursor.next = 0;
-            while self.next_of(&mut cursor, file)? {
-                remaining = remaining.max(self.entry_number(&cursor.entry) + 1);
-                after_last = cursor.next;
-            }
-            if remaining <= kept {
-                break;
-            }
-            // If the entries are in order, as they nearly always are, one sweep takes them all.
-            while after_last > 0 && remaining > kept {
-                cursor.next = after_last;
-                after_last -= 1;
-                self.read_entry(after_last, &mut cursor.entry)?;
-                let entry = &cursor.entry;
-                if entry.user == file.user.0
-                    && file.name.matches(&entry.name)
-                    && self.entry_number(entry) + 1 == remaining
-                {
-                    self.erase_entry(&mut cursor)?;
-                    remaining -= 1;
-                }
-            }
-        }
+        self.sweep((file.user.0, &file.name), kept, None)?;
         let Some(size) = size else { return Ok(()) };
         file.extent.loaded = false;
         if self.seek_extent(file, size.saturating_sub(1))? {
@@ -291,6 +338,9 @@ impl<M: Memory, D: Disks> Store<M, D> {
         name: &FileName,
         byte_count: Option<u8>,
     ) -> Result {
+        if !name.is_same(&file.name) {
+            return self.rename_cpm(file, name);
+        }
         let mut cursor = Cursor::at(0);
         while self.next_of(&mut cursor, file)? {
             cursor.entry.name = *name;

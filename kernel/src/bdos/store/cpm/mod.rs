@@ -3,18 +3,32 @@
 
 mod allocation;
 mod extents;
+mod intent;
+mod moving;
+mod rename;
 mod stamps;
 
 pub use extents::Extent;
+pub use intent::is_intent;
 use quartet_abi::fcb::{DirectoryEntry, EXTENT_RECORDS, FileName, LabelOptions, Xfcb};
 use quartet_abi::file_error::Fault;
 use quartet_abi::partition::CpmLayout;
+use stamps::{GROUP, SFCB_PLACE};
 
 use super::volume::{ENTRIES_PER_SECTOR, ENTRY, Format, Layout, RECORD_SHIFT};
 use super::{Result, Store, blank};
-use crate::bdos::formats::{CpmFormat, Geometry, TrackOrder};
+use crate::bdos::formats::{CpmFormat, Geometry, Oddities, TrackOrder};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
+
+/// The shifts of blocks of 2 KiB and of 16 KiB.
+const SMALLEST_SHIFT: u8 = 4;
+const LARGEST_SHIFT: u8 = 7;
+/// The vector of this many blocks needs no sector buffers.
+const FEW_BLOCKS: u32 = 4096;
+const MOST_BLOCKS: u32 = 1 << 15;
+/// What the cache takes for a track of the RAM disk, and so reads at once.
+const RAM_TRACK: u8 = 8;
 
 /// The size and number of a drive's blocks, from which the shape of its entries follows.
 #[derive(Clone, Copy)]
@@ -22,16 +36,37 @@ pub struct Blocks {
     /// A block holds `1 << shift` records.
     pub shift: u8,
     pub count: u16,
+    #[cfg(not(target_os = "none"))]
+    oddities: Oddities,
 }
 
 impl Blocks {
-    /// Blocks of 2 KiB to 16 KiB, and if possible no more than 4096 of them.
+    #[cfg_attr(target_os = "none", expect(unused_variables))]
+    pub fn new(shift: u8, count: u16, oddities: Oddities) -> Blocks {
+        Blocks {
+            shift,
+            count,
+            #[cfg(not(target_os = "none"))]
+            oddities,
+        }
+    }
+
+    /// On the PC there are none, and so `Blocks` is passed in two registers.
+    fn oddities(self) -> Oddities {
+        #[cfg(not(target_os = "none"))]
+        return self.oddities;
+        #[cfg(target_os = "none")]
+        Oddities::NONE
+    }
+
+    /// The smallest blocks of which few will do, or else the largest.
     pub fn covering(sectors: u32) -> Blocks {
-        let mut shift = 4;
-        while shift < 7 && sectors >> (shift - RECORD_SHIFT) > 4096 {
+        let mut shift = SMALLEST_SHIFT;
+        while shift < LARGEST_SHIFT && sectors >> (shift - RECORD_SHIFT) > FEW_BLOCKS {
             shift += 1;
         }
-        Blocks { shift, count: (sectors >> (shift - RECORD_SHIFT)).clamp(1, 1 << 15) as u16 }
+        let count = (sectors >> (shift - RECORD_SHIFT)).clamp(1, MOST_BLOCKS) as u16;
+        Blocks::new(shift, count, Oddities::NONE)
     }
 
     /// Whether a block number takes two bytes.
@@ -41,11 +76,11 @@ impl Blocks {
 
     /// An entry maps `1 << entry_shift()` records.
     pub fn entry_shift(self) -> u8 {
-        self.shift + if self.are_wide() { 3 } else { 4 }
+        self.shift + if self.are_wide() { 3 } else { 4 } - self.oddities().map_halvings
     }
 
     pub fn per_entry(self) -> usize {
-        if self.are_wide() { 8 } else { 16 }
+        (if self.are_wide() { 8 } else { 16 }) >> self.oddities().map_halvings
     }
 
     pub fn extent_mask(self) -> u8 {
@@ -59,6 +94,7 @@ impl Blocks {
 
     pub fn holding_entries(self, entries: u16) -> u16 {
         entries.div_ceil(ENTRIES_PER_SECTOR << (self.shift - RECORD_SHIFT))
+            + u16::from(self.oddities().spare_blocks)
     }
 
     /// Block number `slot` of a map; 0 past its end.
@@ -122,13 +158,17 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let sectors = self.disks.extended_sectors();
         self.adopt_cpm_partition(sectors + u32::from(CpmLayout::TRACK))?;
         let layout = &mut self.volume.layout;
-        (layout.directory, layout.data, layout.geometry.sectors_per_track) = (0, 0, 8);
+        (layout.directory, layout.data, layout.geometry.sectors_per_track) = (0, 0, RAM_TRACK);
         let entries = layout.entries;
         let slot = self.slots.scratch();
         let buffer = self.workspace.buffer(slot);
         self.memory.fill_words(buffer, 0, SECTOR / 2);
         for index in 0..ENTRIES_PER_SECTOR {
-            let user = if index % 4 == 3 { DirectoryEntry::SFCB } else { DirectoryEntry::FREE };
+            let user = if index % GROUP == SFCB_PLACE {
+                DirectoryEntry::SFCB
+            } else {
+                DirectoryEntry::FREE
+            };
             self.memory.set_byte(buffer.plus(index * ENTRY), user);
         }
         for sector in (0..entries / ENTRIES_PER_SECTOR).rev() {

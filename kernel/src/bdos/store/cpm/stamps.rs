@@ -8,8 +8,9 @@ use crate::bdos::store::{Result, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
-/// The place of the SFCB among each four entries.
-const SFCB_PLACE: u16 = 3;
+/// Entries come in groups of this many, and the last of each is the SFCB.
+pub(super) const GROUP: u16 = 4;
+pub(super) const SFCB_PLACE: u16 = GROUP - 1;
 
 impl<M: Memory, D: Disks> Store<M, D> {
     /// Reads the SFCB that serves an entry, and gives the entry's slot in it.
@@ -36,23 +37,20 @@ impl<M: Memory, D: Disks> Store<M, D> {
             self.read_entry(index, &mut entry)?;
             spare += u16::from(matches!(entry.user, DirectoryEntry::FREE | DirectoryEntry::SFCB));
         }
-        if spare <= entries / (SFCB_PLACE + 1) {
+        if spare <= entries / GROUP {
             return Err(Fault::Unsuccessful);
         }
-        let mut sfcb: DirectoryEntry = blank();
-        sfcb.user = DirectoryEntry::SFCB;
-        // The free places go first, so that nothing is moved into one.
-        for &moving in &[false, true] {
-            for index in (0..entries / (SFCB_PLACE + 1)).map(|group| group << 2 | SFCB_PLACE) {
-                self.read_entry(index, &mut entry)?;
+        // From the end, where the free places are, so that little is moved into one and on again.
+        for group in (0..entries / GROUP).rev() {
+            let index = group * GROUP + SFCB_PLACE;
+            self.read_entry(index, &mut entry)?;
+            if entry.user != DirectoryEntry::SFCB {
                 if entry.user != DirectoryEntry::FREE {
-                    if !moving || entry.user == DirectoryEntry::SFCB {
-                        continue;
-                    }
-                    let place = self.free_entry()?;
-                    self.write_entry(place, &entry)?;
+                    self.move_away(index, &mut entry)?;
                 }
-                self.write_entry(index, &sfcb)?;
+                entry = blank();
+                entry.user = DirectoryEntry::SFCB;
+                self.write_entry(index, &entry)?;
             }
         }
         Ok(())

@@ -17,6 +17,11 @@ const COMPATIBILITY_MARK: u8 = 0xF0;
 const COMPATIBILITY_SHIFT: u32 = Attributes::F4.bits().trailing_zeros();
 const FIRST_YEAR: u16 = 1980;
 const LAST_YEAR: u16 = 2107;
+/// Where the fields of a packed date and time begin. The day and the seconds begin at bit 0.
+const YEAR_SHIFT: u8 = 9;
+const MONTH_SHIFT: u8 = 5;
+const HOUR_SHIFT: u8 = 11;
+const MINUTE_SHIFT: u8 = 5;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, FromBytes, IntoBytes, Immutable)]
 #[repr(transparent)]
@@ -80,15 +85,21 @@ impl FatEntry {
     }
 
     /// A character that CP/M cannot have in a name shows as an underscore.
-    pub fn cpm_name(&self) -> FileName {
+    #[inline(never)]
+    fn characters(&self) -> FileName {
         let mut name = FileName(self.name);
         for byte in &mut name.0 {
             *byte = match *byte {
-                b'?' | ..b' ' | 0x7F.. => b'_',
+                b'?' | ..b' ' | b'\x7F'.. => b'_',
                 other => other.to_ascii_uppercase(),
             };
         }
-        let mut attributes = Attributes::empty();
+        name
+    }
+
+    /// With the attributes.
+    pub fn cpm_name(&self) -> FileName {
+        let (mut name, mut attributes) = (self.characters(), Attributes::empty());
         if self.hundredths >= COMPATIBILITY_MARK {
             let bits = u16::from(self.hundredths - COMPATIBILITY_MARK) << COMPATIBILITY_SHIFT;
             attributes = Attributes::from_bits_retain(bits);
@@ -131,21 +142,22 @@ impl FatEntry {
 
     pub fn stamp(&self) -> Stamp {
         let date = Date {
-            year: FIRST_YEAR + (self.date >> 9),
-            month: (self.date >> 5) as u8 % 16,
+            year: FIRST_YEAR + (self.date >> YEAR_SHIFT),
+            month: (self.date >> MONTH_SHIFT) as u8 % 16,
             day: self.date as u8 % 32,
         };
         let Some(day) = date.day_number() else { return Stamp::default() };
-        let (hour, minute) = ((self.time >> 11) as u8, (self.time >> 5) as u8 % 64);
+        let (hour, minute) =
+            ((self.time >> HOUR_SHIFT) as u8, (self.time >> MINUTE_SHIFT) as u8 % 64);
         Stamp { day, bcd_hour: to_bcd(hour), bcd_minute: to_bcd(minute) }
     }
 
     pub fn set_stamp(&mut self, stamp: Stamp) {
         let date = Date::from_day_number(stamp.day);
         let year = date.year.clamp(FIRST_YEAR, LAST_YEAR) - FIRST_YEAR;
-        self.date = year << 9 | u16::from(date.month) << 5 | u16::from(date.day);
-        self.time = u16::from(from_bcd(stamp.bcd_hour).min(23)) << 11
-            | u16::from(from_bcd(stamp.bcd_minute).min(59)) << 5;
+        self.date = year << YEAR_SHIFT | u16::from(date.month) << MONTH_SHIFT | u16::from(date.day);
+        self.time = u16::from(from_bcd(stamp.bcd_hour).min(23)) << HOUR_SHIFT
+            | u16::from(from_bcd(stamp.bcd_minute).min(59)) << MINUTE_SHIFT;
     }
 }
 
@@ -157,6 +169,12 @@ pub fn show_as_cpm(entry: &mut DirectoryEntry) {
     } else {
         entry.user = NOT_A_FILE;
     }
+}
+
+/// The name by which a file, folder or label is found.
+pub fn name_to_index(entry: &DirectoryEntry) -> Option<FileName> {
+    let fat: &FatEntry = transmute_ref!(entry);
+    (fat.is_in_use() && !fat.is_long_name()).then(|| fat.characters())
 }
 
 /// Whether an entry could have been written by some DOS.

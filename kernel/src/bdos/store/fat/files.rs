@@ -5,8 +5,9 @@ use quartet_abi::file_error::Fault;
 use quartet_abi::time::Stamp;
 use zerocopy::{transmute_mut, transmute_ref};
 
+use super::Chain;
 use super::entry::{DosAttributes, END_OF_DIRECTORY, FatEntry};
-use super::table::{Chain, END_OF_CHAIN};
+use super::table::END_OF_CHAIN;
 use crate::bdos::store::{File, Result, Span, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
@@ -57,7 +58,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         self.write_fat_entry(index, entry)
     }
 
-    pub(super) fn erase_fat_entry(&mut self, index: u16) -> Result {
+    pub fn erase_fat_entry(&mut self, index: u16) -> Result {
         self.drop_long_name(index)?;
         let mut entry: FatEntry = blank();
         self.read_fat_entry(index, &mut entry)?;
@@ -125,9 +126,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let cluster = self.seek_cluster(file, wanted)?;
         let layout = &self.volume.layout;
         let skipped = (position / u32::from(SECTOR)) as u16 & (layout.unit_sectors() - 1);
-        let run = file.chain.start + file.chain.length - wanted;
-        let sectors = (usize::from(run) << layout.unit_shift) - usize::from(skipped);
         let sector = self.sector_of_cluster(cluster) + u32::from(skipped);
+        let ahead = self.two_tracks(sector).unwrap_or_else(|| self.rest_of_track(sector));
+        let ahead = (skipped + ahead as u16 - 1) >> layout.unit_shift;
+        self.lengthen_run(file, wanted.saturating_add(ahead))?;
+        let run = file.chain.start + file.chain.length - wanted;
+        let sectors = (usize::from(run) << self.volume.layout.unit_shift) - usize::from(skipped);
         let span = self.data(sector, sectors, position as u16 % SECTOR, direction)?;
         if direction == Direction::Write {
             file.touch(&self.volume);
@@ -138,11 +142,34 @@ impl<M: Memory, D: Disks> Store<M, D> {
     pub(in crate::bdos::store) fn commit_fat(&mut self, file: &mut File) -> Result {
         if file.chain.unlinked {
             file.chain.length = self.clusters_for(file.size) - file.chain.start;
-            self.link(&file.chain)?;
+            self.link_run(&file.chain)?;
+            if file.chain.tail != 0 {
+                self.change_link(file, file.chain.tail, file.chain.cluster)?;
+            }
         }
+        self.save_entry(file, true)
+    }
+
+    /// Changes the entry of one of a file's clusters. If a cut could lead the chain astray there,
+    /// the file is empty on the disk meanwhile, so that at worst its clusters are lost.
+    #[inline(never)]
+    fn change_link(&mut self, file: &mut File, cluster: u16, next: u16) -> Result {
+        if !self.may_stray(cluster, next)? {
+            return self.set_next_cluster(cluster, next);
+        }
+        self.save_entry(file, false)?;
+        // By this detour the entry is never a bad mark, which CHKDSK would not recover.
+        self.set_next_cluster(cluster, cluster)?;
+        self.set_next_cluster(cluster, next)?;
+        self.save_entry(file, true)
+    }
+
+    #[inline(never)]
+    fn save_entry(&mut self, file: &mut File, with_chain: bool) -> Result {
         let mut entry: FatEntry = blank();
         self.read_fat_entry(file.first_entry, &mut entry)?;
-        (entry.first_cluster, entry.size) = (file.chain.first, file.size);
+        (entry.first_cluster, entry.size) =
+            if with_chain { (file.chain.first, file.size) } else { (0, 0) };
         entry.attributes.insert(DosAttributes::ARCHIVE);
         file.name.set(Attributes::ARCHIVED, false);
         if !file.keeps_stamp {
@@ -159,6 +186,9 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let kept = self.clusters_for(size.unwrap_or(0));
         let surplus = self.clusters_for(file.size) - kept;
         let last = if kept == 0 { None } else { Some(self.seek_cluster(file, kept - 1)?) };
+        if surplus != 0 {
+            self.forget_notes_on(file.chain.first);
+        }
         let first_freed = match last {
             Some(last) => self.next_cluster(last)?,
             None => core::mem::take(&mut file.chain.first),
@@ -166,12 +196,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
         file.chain = Chain { start: 0, length: 0, ..file.chain };
         if let Some(size) = size {
             file.size = size;
-            self.commit_fat(file)?;
+            self.save_entry(file, true)?;
         } else {
             self.erase_fat_entry(file.first_entry)?;
         }
         if let Some(last) = last {
-            self.set_next_cluster(last, END_OF_CHAIN)?;
+            self.change_link(file, last, END_OF_CHAIN)?;
         }
         self.free_chain(first_freed, surplus)
     }

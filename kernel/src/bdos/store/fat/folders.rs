@@ -1,12 +1,15 @@
 //! Subdirectories, here called folders. Entries are read and written in the one last *entered*.
 
+use quartet_abi::bpb::FIRST_CLUSTER;
 use quartet_abi::fcb::{DirectoryEntry, FileName};
 use quartet_abi::file_error::Fault;
+use zerocopy::transmute_mut;
 
-use super::entry::{DosAttributes, END_OF_DIRECTORY, FatEntry};
-use super::table::{END_OF_CHAIN, FIRST_CLUSTER};
+use super::entry::{DosAttributes, FatEntry};
+use super::table::END_OF_CHAIN;
+use crate::bdos::store::index::Sought;
 use crate::bdos::store::volume::ENTRIES_PER_SECTOR;
-use crate::bdos::store::{File, Result, Store, blank};
+use crate::bdos::store::{Cursor, File, Result, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
 
@@ -26,7 +29,7 @@ impl Folder {
 pub struct Walk {
     pub folder: Folder,
     steps: u16,
-    cluster: u16,
+    pub(in crate::bdos::store) cluster: u16,
 }
 
 impl Walk {
@@ -61,8 +64,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
     pub(in crate::bdos::store) fn sector_in_folder(&mut self, index: u16) -> Result<Option<u32>> {
         let sector = index / ENTRIES_PER_SECTOR;
         let steps = sector >> self.volume.layout.unit_shift;
-        if steps < self.volume.walk.steps {
-            self.enter(self.folder());
+        if steps != self.volume.walk.steps {
+            match self.indexed_cluster(index) {
+                0 if steps < self.volume.walk.steps => self.enter(self.folder()),
+                0 => {}
+                cluster => (self.volume.walk.steps, self.volume.walk.cluster) = (steps, cluster),
+            }
         }
         if !self.is_cluster(self.volume.walk.cluster) {
             return Err(Fault::Damaged);
@@ -80,11 +87,14 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     /// Takes a cluster, which is empty on the disk before the table says that it is in use.
-    fn new_folder_cluster(&mut self) -> Result<u16> {
-        let (cluster, _) =
-            self.find_free_run(self.volume.rover, &File::UNUSED).map_err(|fault| {
-                if fault == Fault::DiskFull { Fault::DirectoryFull } else { fault }
-            })?;
+    fn new_folder_cluster(&mut self, tail: u16) -> Result<u16> {
+        let (cluster, _) = self
+            .find_free_run(tail, &File::UNUSED)
+            .map_err(|fault| if fault == Fault::DiskFull { Fault::DirectoryFull } else { fault })?;
+        // A folder cannot let go of its chain as a file does: the files in it would be lost.
+        if self.may_stray(tail, cluster)? {
+            return Err(Fault::DirectoryFull);
+        }
         for sector in 0..self.volume.layout.unit_sectors() {
             let buffer = self.edit_metadata(self.sector_of_cluster(cluster) + u32::from(sector))?;
             self.memory.fill_words(buffer, 0, SECTOR / 2);
@@ -98,7 +108,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if self.folder() == Folder::ROOT || self.sector_in_folder(index)?.is_some() {
             return Ok(());
         }
-        let cluster = self.new_folder_cluster()?;
+        let cluster = self.new_folder_cluster(self.volume.walk.cluster)?;
         self.set_next_cluster(self.volume.walk.cluster, cluster)
     }
 
@@ -109,12 +119,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
         pattern: &FileName,
         entry: &mut FatEntry,
     ) -> Result<bool> {
-        while *next < self.used_entries() {
-            self.read_fat_entry(*next, entry)?;
-            if entry.name[0] == END_OF_DIRECTORY {
-                break;
-            }
-            *next += 1;
+        let sought = Sought { user: 0, pattern, least_extent: 0 };
+        while self.approach(next, u16::MAX, &sought, transmute_mut!(&mut *entry))? {
             if entry.is_in_use() && !entry.is_long_name() && pattern.matches(&entry.cpm_name()) {
                 return Ok(true);
             }
@@ -157,12 +163,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if !self.is_fat() {
             return Err(Fault::AccessDenied);
         }
-        if self.find(&mut crate::bdos::store::Cursor::at(0), 0, name)? {
+        if self.find(&mut Cursor::at(0), 0, name)? {
             return Err(Fault::FileExists);
         }
         self.check_name_unused(name)?;
         let (parent, index) = (self.folder(), self.free_entry()?);
-        let child = self.new_folder_cluster()?;
+        let child = self.new_folder_cluster(0)?;
         let mut entry: FatEntry = blank();
         entry.attributes = DosAttributes::DIRECTORY;
         entry.set_stamp(self.now);
@@ -177,7 +183,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
         self.place_entry(index, &entry)
     }
 
-    /// Renames an entry, and moves it to a folder. A power cut may leave it under both names.
+    /// Renames an entry, and moves it to a folder. It is empty there until it has left its old
+    /// place, so a power cut may leave its clusters lost, but never in two files.
     pub fn move_entry(&mut self, index: u16, to: Folder, name: &FileName) -> Result {
         self.check_name(name)?;
         let (from, mut entry) = (self.folder(), blank::<FatEntry>());
@@ -188,9 +195,13 @@ impl<M: Memory, D: Disks> Store<M, D> {
         }
         self.enter(to);
         let free = self.free_entry()?;
-        self.place_entry(free, &entry)?;
+        let mut empty = entry;
+        (empty.first_cluster, empty.size) = (0, 0);
+        self.place_entry(free, &empty)?;
         self.enter(from);
-        self.erase_fat_entry(index)
+        self.erase_fat_entry(index)?;
+        self.enter(to);
+        self.write_fat_entry(free, &entry)
     }
 
     /// It must be empty, and nobody's current directory.
@@ -225,6 +236,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         self.enter(parent);
         self.flush_metadata()?;
         self.volume.witness.sector = 0;
+        self.forget_notes_on(child.0);
         self.free_chain(child.0, u16::MAX)
     }
 }

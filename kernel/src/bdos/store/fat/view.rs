@@ -108,7 +108,6 @@ impl<M: Memory, D: Disks> Store<M, D> {
                 label.stamps.updated = fat.stamp();
             }
         }
-
         Ok(())
     }
 }

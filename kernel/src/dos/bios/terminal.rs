@@ -1,0 +1,192 @@
+//! DOS's console output: every character of code page 437, tabs, and the sequences of ANSI.SYS.
+
+use super::own;
+use crate::cio::charset::{BACKSPACE, BELL};
+use crate::cio::escape::{Action, ESCAPE, Part, attribute, swap_colour_order};
+use crate::cio::key::Key;
+use crate::machine::Machine;
+use crate::text::decimal;
+use crate::{Kernel, Result};
+use quartet_abi::console::{Point, ROWS, ScreenMode};
+use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
+
+/// The states of a [`Sequence`].
+const GROUND: u8 = 0;
+const AFTER_ESCAPE: u8 = 1;
+const NUMBERS: u8 = 2;
+/// The mode that `h` and `l` take to mean wrapping.
+const WRAP: u8 = 7;
+/// The number with which `n` asks where the cursor is.
+const CURSOR_REPORT: u8 = 6;
+/// The index at which any further numbers of a sequence pile up.
+const LAST_NUMBER: u8 = 8;
+
+/// An escape sequence, as far as it has come.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub(super) struct Sequence {
+    /// One of the above, or inside a string, its quotation mark.
+    state: u8,
+    /// `=` or `?`, or 0.
+    prefix: u8,
+    last: u8,
+    numbers: [u8; LAST_NUMBER as usize + 1],
+}
+
+enum Step {
+    Pending,
+    Character,
+    Command,
+}
+
+impl Sequence {
+    fn feed(&mut self, byte: u8) -> Step {
+        let number = &mut self.numbers[usize::from(self.last).min(LAST_NUMBER as usize)];
+        match (core::mem::replace(&mut self.state, NUMBERS), byte) {
+            (_, ESCAPE) => *self = Sequence { state: AFTER_ESCAPE, ..Sequence::new_zeroed() },
+            (AFTER_ESCAPE, b'[') => {}
+            (GROUND | AFTER_ESCAPE, _) | (_, b'\n') => {
+                self.state = GROUND;
+                return Step::Character;
+            }
+            (NUMBERS, b'0'..=b'9') => {
+                *number = number.saturating_mul(10).saturating_add(byte - b'0')
+            }
+            (NUMBERS, b';') => self.last = self.last.saturating_add(1).min(LAST_NUMBER),
+            (NUMBERS, b'=' | b'?') => self.prefix = byte,
+            (NUMBERS, b'"' | b'\'') => self.state = byte,
+            (NUMBERS, _) => {
+                self.state = GROUND;
+                return Step::Command;
+            }
+            (quote, _) if quote != byte => self.state = quote,
+            _ => {}
+        }
+        Step::Pending
+    }
+}
+
+fn style(number: u8) -> Action {
+    const COLOURS: u8 = attribute::COLOUR | attribute::BACKGROUND;
+    let colour = swap_colour_order(number % 10);
+    let (mask, bits) = match number {
+        0 => return Action::Plain,
+        1 => (attribute::BRIGHT, attribute::BRIGHT),
+        // Blue, which a monochrome display underlines.
+        4 => (attribute::COLOUR, 1),
+        5 => (attribute::BLINK, attribute::BLINK),
+        7 => (COLOURS, attribute::BACKGROUND),
+        8 => (COLOURS | attribute::BRIGHT, 0),
+        30..=37 => (attribute::COLOUR, colour),
+        40..=47 => (attribute::BACKGROUND, colour << 4),
+        _ => return Action::Nothing,
+    };
+    Action::Attribute { mask, bits }
+}
+
+/// Whether it means to DOS what it means to CP/M.
+fn is_ordinary(byte: u8) -> bool {
+    matches!(byte, BELL | b'\t' | b'\n' | b'\r' | b' '..=b'~' | 0x80..)
+}
+
+impl<X: Machine> Kernel<X> {
+    /// Writes to the caller's console.
+    #[inline(never)]
+    pub(crate) fn write_dos_console(&mut self, mut text: &[u8]) -> Result<()> {
+        let number = self.own_console()?;
+        if !self.cio.console(number).has_bios() {
+            return self.write(number, text);
+        }
+        self.resume_bios();
+        self.cio.console_mut(number).polls.alike = 0;
+        let mut sequence = self.peek(own!(self, number, sequence));
+        while let Some(&first) = text.first() {
+            let mut length =
+                text.iter().take_while(|&&it| sequence.state == GROUND && is_ordinary(it)).count();
+            if self.cio.console(number).has_picture {
+                length = length.min(1);
+                self.wait_for_room(number)?;
+                self.wait_for_display(number)?;
+            }
+            self.settle_pen(number);
+            if length > 0 {
+                self.write(number, &text[..length])?;
+            } else {
+                match sequence.feed(first) {
+                    Step::Pending => {}
+                    Step::Character => self.write_character(number, first)?,
+                    Step::Command => self.obey_sequence(number, &sequence, first)?,
+                }
+                self.poke(own!(self, number, sequence), sequence);
+            }
+            text = &text[length.max(1)..];
+        }
+        self.resume_bios();
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn write_character(&mut self, number: u8, byte: u8) -> Result<()> {
+        match byte {
+            _ if is_ordinary(byte) => self.write(number, &[byte]),
+            BACKSPACE if self.screen_state(number).cursor.column == 0 => Ok(()),
+            BACKSPACE => self.perform(number, Action::StepBack),
+            _ => self.perform(number, Action::Print(byte)),
+        }
+    }
+
+    #[inline(never)]
+    fn perform(&mut self, number: u8, action: Action) -> Result<()> {
+        self.wait_for_room(number)?;
+        self.act(number, action);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn obey_sequence(&mut self, number: u8, sequence: &Sequence, letter: u8) -> Result<()> {
+        let [first, second, ..] = sequence.numbers;
+        let times = first.clamp(1, 127) as i8;
+        let part = [Part::FromCursor, Part::ToCursor, Part::All][usize::from(first.min(2))];
+        let action = match letter {
+            b'A' => Action::Move(-times, 0),
+            b'B' => Action::Move(times, 0),
+            b'C' => Action::Move(0, times),
+            b'D' => Action::Move(0, -times),
+            b'H' | b'f' => {
+                if first == ROWS + 1 {
+                    self.make_tall(number);
+                }
+                Action::GoTo(Point::new(first.saturating_sub(1), second.saturating_sub(1)))
+            }
+            b'J' if part == Part::All => Action::Clear,
+            b'J' => Action::EraseScreen(part),
+            b'K' => Action::EraseLine(part),
+            b's' => Action::SaveCursor,
+            b'u' => Action::RestoreCursor,
+            b'h' | b'l' if first == WRAP => Action::Mode(ScreenMode::WRAP, letter == b'h'),
+            b'h' | b'l' if sequence.prefix != b'?' => return self.set_video_mode(number, first),
+            b'm' => {
+                let numbers = sequence.numbers.iter().take(usize::from(sequence.last) + 1);
+                return numbers.into_iter().try_for_each(|&it| self.perform(number, style(it)));
+            }
+            b'n' if first == CURSOR_REPORT => {
+                self.report_cursor(number);
+                return Ok(());
+            }
+            _ => return Ok(()),
+        };
+        self.perform(number, action)
+    }
+
+    /// The answer goes ahead of what has been typed.
+    #[inline(never)]
+    fn report_cursor(&mut self, number: u8) {
+        let Point { row, column } = self.screen_state(number).cursor;
+        let (row, column) = (decimal(row.wrapping_add(1)), decimal(column.wrapping_add(1)));
+        for part in [&b"R\r"[..], &column, b";", &row, b"\x1b["] {
+            for &byte in part.iter().rev() {
+                let _ = self.cio.console_mut(number).keys.push_front(Key::of(byte));
+            }
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! INT 10h.
+//!
+//! In 80-column text the kernel does the work, on the console's own cells, so it goes on while the
+//! console is hidden. Any other mode is a picture: the ROM draws it, and only in front. Its text
+//! still goes into the cells as well, for the serial line.
+
+use super::text::Area;
+use super::{Bios, PAGES, RomStack, low};
+use crate::cio::charset::{BACKSPACE, BELL};
+use crate::cio::escape::{Action, attribute};
+use crate::machine::Machine;
+use crate::machine::processor::{Register, Registers};
+use crate::{Kernel, Result};
+use core::mem::offset_of;
+use quartet_abi::console::{COLUMNS, Point, ROWS, ScreenMode};
+
+/// The functions, by AH.
+pub(super) const SET_MODE: u8 = 0x00;
+const SET_SHAPE: u8 = 0x01;
+pub(super) const SET_CURSOR: u8 = 0x02;
+const GET_CURSOR: u8 = 0x03;
+const LIGHT_PEN: u8 = 0x04;
+pub(super) const SET_PAGE: u8 = 0x05;
+pub(super) const SCROLL_UP: u8 = 0x06;
+const SCROLL_DOWN: u8 = 0x07;
+const READ_CELL: u8 = 0x08;
+pub(super) const WRITE_CELLS: u8 = 0x09;
+const WRITE_CHARACTERS: u8 = 0x0a;
+pub(super) const SET_COLOURS: u8 = 0x0b;
+pub(super) const TELETYPE: u8 = 0x0e;
+const GET_MODE: u8 = 0x0f;
+const PALETTE: u8 = 0x10;
+const FONT: u8 = 0x11;
+const ADAPTER: u8 = 0x12;
+const WRITE_STRING: u8 = 0x13;
+const COMBINATION: u8 = 0x1a;
+const ABILITIES: u8 = 0x1b;
+pub(super) const STATE: u8 = 0x1c;
+/// TopView's call, with which a program asks where to write its cells.
+const FIND_BUFFER: u8 = 0xfe;
+
+/// With a mode's number.
+pub(super) const KEEP_MEMORY: u8 = 0x80;
+pub(super) const GREY_TEXT: u8 = 2;
+pub(super) const COLOUR_TEXT: u8 = 3;
+pub(super) const MONOCHROME_TEXT: u8 = 7;
+pub(super) const LAST_MODE: u8 = 0x13;
+/// Of text with 80 columns.
+const CGA_PAGES: u8 = 4;
+/// The first and last scan line of the cursor.
+pub(super) const USUAL_SHAPE: u16 = 0x0607;
+
+/// Whether the ROM can answer it without changing anything.
+fn is_question(registers: &Registers) -> bool {
+    matches!(
+        (registers.ax.high(), registers.ax.low(), registers.bx.low()),
+        (PALETTE, 0x07..=0x09 | 0x15 | 0x17 | 0x1a, _)
+            | (FONT, 0x30, _)
+            | (ADAPTER, _, 0x10)
+            | (COMBINATION, 0, _)
+            | (ABILITIES, _, _)
+    )
+}
+
+impl<X: Machine> Kernel<X> {
+    #[inline(never)]
+    pub(super) fn video_service(&mut self, number: u8, registers: &mut Registers) -> Result<()> {
+        let (function, low) = (registers.ax.high(), registers.ax.low());
+        self.cio.console_mut(number).polls.alike *=
+            u8::from(matches!(function, GET_CURSOR | GET_MODE));
+        if function != TELETYPE {
+            self.search_again(number, self.machine.get(registers.stack()), function == FIND_BUFFER);
+        }
+        let page = registers.bx.high();
+        let needs_pages = match function {
+            SET_PAGE => (1..PAGES).contains(&low),
+            WRITE_CELLS | WRITE_CHARACTERS => (1..CGA_PAGES).contains(&page),
+            _ => false,
+        };
+        if function == SET_MODE {
+            return self.set_video_mode(number, low);
+        } else if needs_pages {
+            self.begin_picture(number)?;
+        } else if function > STATE {
+            return Ok(());
+        }
+        let mut for_rom = *registers;
+        self.wait_for_room(number)?;
+        self.resume_bios();
+        if function == WRITE_STRING {
+            self.write_string(number, registers)?;
+        } else {
+            self.text_service(number, registers)?;
+        }
+        if self.cio.console(number).has_picture {
+            self.wait_for_display(number)?;
+        } else if !is_question(&for_rom) {
+            self.resume_bios();
+            return Ok(());
+        }
+        self.call_rom(number, &mut for_rom);
+        *registers = for_rom;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn text_service(&mut self, number: u8, registers: &mut Registers) -> Result<()> {
+        let Registers { ax, bx, cx, dx, .. } = *registers;
+        let is_text = !self.cio.console(number).has_picture;
+        let is_other_page = (1..PAGES).contains(&bx.high());
+        let cursor_of_page = low!(cursors).0.plus(u16::from(bx.high() % PAGES) * 2);
+        match ax.high() {
+            SET_SHAPE => self.set_cursor_shape(number, cx.word),
+            SET_CURSOR if is_other_page => self.machine.set_word(cursor_of_page, dx.word),
+            SET_CURSOR => self.move_cursor(number, Point::from_word(dx.word)),
+            GET_CURSOR => {
+                let place = if is_other_page { cursor_of_page } else { low!(cursors).0 };
+                registers.dx.word = self.machine.word(place);
+                registers.cx.word = self.peek(low!(cursor_shape));
+            }
+            LIGHT_PEN => registers.ax.word = ax.low().into(),
+            SCROLL_UP | SCROLL_DOWN => {
+                let area =
+                    Area { first: Point::from_word(cx.word), last: Point::from_word(dx.word) };
+                self.scroll(number, area, ax.low(), ax.high() == SCROLL_UP, bx.high());
+            }
+            READ_CELL => registers.ax.word = self.cell_at_cursor(number),
+            // On a picture that bit inverts, which is how programs draw a cursor.
+            WRITE_CELLS | WRITE_CHARACTERS if !is_text && bx.low() & attribute::BLINK != 0 => {}
+            WRITE_CELLS | WRITE_CHARACTERS => {
+                let ink = if is_text { bx.low() } else { attribute::NORMAL };
+                self.write_cells(
+                    number,
+                    ax.low(),
+                    (ax.high() == WRITE_CELLS).then_some(ink),
+                    cx.word,
+                );
+            }
+            TELETYPE => self.teletype(number, ax.low(), None)?,
+            GET_MODE => {
+                registers.ax.word = u16::from_le_bytes([self.peek(low!(video_mode)), COLUMNS]);
+                registers.bx.word = bx.low().into();
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn set_cursor_shape(&mut self, number: u8, shape: u16) {
+        const HIDDEN: u8 = 0x20;
+        self.poke(low!(cursor_shape), shape);
+        let [last, first] = shape.to_le_bytes();
+        let is_shown = first & HIDDEN == 0 && first <= last;
+        if is_shown != self.screen_state(number).mode.contains(ScreenMode::CURSOR) {
+            self.act(number, Action::Mode(ScreenMode::CURSOR, is_shown));
+        }
+        self.screen(number).state.mode.set(ScreenMode::BLOCK_CURSOR, is_shown && last - first > 3);
+    }
+
+    #[inline(never)]
+    fn write_string(&mut self, number: u8, registers: &Registers) -> Result<()> {
+        const MOVES_CURSOR: u8 = 1;
+        const HAS_ATTRIBUTES: u8 = 2;
+        let (way, old) = (registers.ax.low(), self.screen_state(number).cursor);
+        let mut text = registers.es.at(registers.bp.word);
+        self.move_cursor(number, Point::from_word(registers.dx.word));
+        for _ in 0..registers.cx.word {
+            let [character, mut ink] = self.machine.word(text).to_le_bytes();
+            if way & HAS_ATTRIBUTES == 0 {
+                ink = registers.bx.low();
+            }
+            let takes_ink =
+                way & HAS_ATTRIBUTES != 0 && !matches!(character, BELL | BACKSPACE | b'\n' | b'\r');
+            text = text.plus(1 + u16::from(takes_ink));
+            self.wait_for_room(number)?;
+            self.teletype(number, character, Some(ink))?;
+        }
+        if way & MOVES_CURSOR == 0 {
+            self.move_cursor(number, old);
+        }
+        Ok(())
+    }
+
+    /// A mode that the ROM of a plain VGA would not know is ignored.
+    #[inline(never)]
+    pub(super) fn set_video_mode(&mut self, number: u8, request: u8) -> Result<()> {
+        let mode = request & !KEEP_MEMORY;
+        if mode > LAST_MODE {
+            return Ok(());
+        }
+        self.wait_for_room(number)?;
+        let is_text = matches!(mode, GREY_TEXT | COLOUR_TEXT | MONOCHROME_TEXT);
+        if is_text {
+            self.end_picture(number);
+            self.resume_bios();
+            if self.peek(low!(video_mode)) != MONOCHROME_TEXT && mode != MONOCHROME_TEXT {
+                self.poke(low!(video_mode), mode);
+            }
+            self.set_cursor_shape(number, USUAL_SHAPE);
+        } else {
+            self.begin_picture(number)?;
+            self.rom(number, [SET_MODE, request], [0; 3]);
+        }
+        if request & KEEP_MEMORY == 0 {
+            let whole = Area { first: Point::HOME, last: Point::new(ROWS, COLUMNS) };
+            self.scroll(number, whole, 0, true, attribute::NORMAL);
+        }
+        self.move_cursor(number, Point::HOME);
+        Ok(())
+    }
+
+    /// With whichever variables are in place, on the console's stack.
+    #[inline(never)]
+    pub(super) fn call_rom(&self, number: u8, registers: &mut Registers) {
+        let stack =
+            self.bios_of(number).at((offset_of!(Bios, stack) + size_of::<RomStack>()) as u16);
+        self.machine.call_video(registers, stack);
+    }
+
+    /// Calls it with AH and AL, and BX, CX and DX.
+    #[inline(never)]
+    pub(super) fn rom(&self, number: u8, ax: [u8; 2], others: [u16; 3]) {
+        let mut registers = Registers::default();
+        registers.ax.word = u16::from_be_bytes(ax);
+        [registers.bx, registers.cx, registers.dx] = others.map(Register::new);
+        self.call_rom(number, &mut registers);
+    }
+}

@@ -1,0 +1,62 @@
+//! Environments: `NAME=text` and a zero for each variable, another zero, the word 1, and the
+//! program's own path.
+
+use super::Result;
+use super::blocks::{Chain, FIRST_FIT};
+use super::error::DosError;
+use crate::Kernel;
+use crate::machine::Machine;
+use quartet_abi::psp::BlockHeader;
+use quartet_abi::{Drive, FarPtr, Paragraphs, Segment};
+
+const MOST_BYTES: u16 = 0x8000;
+/// The second zero, which an empty environment has twice, and the count of the texts after it.
+const BEFORE_PATH: [u8; 4] = [0, 0, 1, 0];
+pub(super) const INTERPRETER: &[u8] = b":\\COMMAND.COM\0";
+
+impl<X: Machine> Kernel<X> {
+    /// The environment of a program that the shell starts: COMSPEC, PATH and the console's own.
+    #[inline(never)]
+    pub(super) fn first_environment(&self, chain: &Chain<X>, path: FarPtr) -> Result<Segment> {
+        const COMSPEC: &[u8] = b"COMSPEC=";
+        let own = self.variables();
+        let has_own = own.is_some_and(|it| self.machine.byte(self.find_variable(it, COMSPEC)) != 0);
+        let drive = [Drive(self.public.sysdat.system_drive).letter()];
+        let parts = [COMSPEC, &drive, INTERPRETER, b"PATH=", &self.sup.path, b"\0"];
+        let parts = if has_own { &parts[3..] } else { &parts };
+        let head = parts.iter().map(|part| part.len() as u16).sum();
+        let start = self.make_environment(chain, head, own, path)?;
+        parts.iter().fold(start.at(0), |at, part| {
+            self.machine.write(at, part);
+            at.plus(part.len() as u16)
+        });
+        Ok(start)
+    }
+
+    /// Makes a block with `head` bytes left to the caller, a copy of `source` and of `path`.
+    #[inline(never)]
+    pub(super) fn make_environment(
+        &self,
+        chain: &Chain<X>,
+        head: u16,
+        source: Option<FarPtr>,
+        path: FarPtr,
+    ) -> Result<Segment> {
+        let from = source.unwrap_or_default();
+        let mut length = 0u16;
+        while source.is_some() && self.machine.byte(from.plus(length)) != 0 {
+            length = length.saturating_add(self.bytes_of_text(from.plus(length)));
+            if length >= MOST_BYTES {
+                return Err(DosError::BAD_ENVIRONMENT);
+            }
+        }
+        let end = (head + length).saturating_sub(1);
+        let (path_at, path_bytes) = (end + BEFORE_PATH.len() as u16, self.bytes_of_text(path));
+        let size = Paragraphs::holding((path_at + path_bytes).into());
+        let start = chain.allocate(size, BlockHeader::SYSTEM, FIRST_FIT)?;
+        self.machine.copy(from, start.at(head), length);
+        self.machine.write(start.at(end), &BEFORE_PATH);
+        self.machine.copy(path, start.at(path_at), path_bytes);
+        Ok(start)
+    }
+}

@@ -1,0 +1,128 @@
+//! The calls about drives, and INT 25h and 26h.
+
+use crate::Kernel;
+use crate::bdos::layer::{self, SectorBlock};
+use crate::bdos::{FileCall, ProcessFiles};
+use crate::dos::Result;
+use crate::dos::error::DosError;
+use crate::dos::state::task;
+use crate::machine::Machine;
+use crate::machine::disk::Direction;
+use crate::machine::processor::Registers;
+use crate::process_id::ProcessId;
+use core::mem::offset_of;
+use quartet_abi::dos::{self, DosDpb, DriveBlock};
+use quartet_abi::dos_calls::int21;
+use quartet_abi::process::PdFlags;
+use quartet_abi::{Drive, FarPtr};
+use zerocopy::{FromBytes, IntoBytes};
+
+/// With this in CX, DS:BX points to a [`LongRange`].
+const LONG_FORM: u16 = 0xffff;
+
+#[derive(Clone, Copy, FromBytes, IntoBytes)]
+#[repr(C, packed)]
+struct LongRange {
+    first: u32,
+    count: u16,
+    buffer: FarPtr,
+}
+
+impl<X: Machine> Kernel<X> {
+    /// `code` is 0 for the default drive, and 1 for A:.
+    #[inline(never)]
+    pub(in crate::dos) fn dos_has_drive(&mut self, code: u8) -> bool {
+        let (process, letter) = (self.rtm.current, code.checked_sub(1).map(Drive));
+        letter.is_none_or(|letter| self.with_files(|files| files.has_drive(process, letter)))
+    }
+
+    /// Gives the number of letters.
+    #[inline(never)]
+    pub(super) fn select_disk(&mut self, drive: u8) -> u8 {
+        if drive < Drive::COUNT && self.dos_has_drive(drive + 1) {
+            self.pd_mut().disk = drive;
+            self.take_shell_along();
+        }
+        Drive::COUNT
+    }
+
+    /// As in DOS, a program's drive and directories outlive it: they become its console's. Not so in
+    /// a pipeline, whose files the shell must find again.
+    #[inline(never)]
+    pub(super) fn take_shell_along(&mut self) {
+        if let Some(shell) = ProcessId::at(self.pd().parent)
+            && self.pd_of(shell).flags.contains(PdFlags::KERNEL)
+            && self.cio.owner(self.my_console()) == Some(self.rtm.current)
+            && !self.is_in_pipeline()
+        {
+            self.pd_of_mut(shell).disk = self.pd().disk;
+            ProcessFiles::inherit(&self.machine, self.sup.workspace, self.rtm.current, shell);
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn flush_disks(&mut self) -> Result {
+        self.ask_block(FileCall::Int21, &layer::FLUSH).map(drop)
+    }
+
+    /// Calls 1Bh, 1Ch, 1Fh, 32h and 36h.
+    #[inline(never)]
+    pub(super) fn describe_drive(&mut self, registers: &mut Registers) -> Result {
+        let (function, buffer) = (registers.ax.high(), task!(self.files.dpb).0);
+        let drive = if matches!(function, int21::GET_DEFAULT_SIZES | int21::GET_DEFAULT_DPB) {
+            0
+        } else {
+            registers.dx.low().into()
+        };
+        self.ask_block(FileCall::Int21, &DriveBlock { function: dos::GET_DPB, drive, buffer })?;
+        let dpb: DosDpb = self.machine.get(buffer);
+        let cluster_sectors = dpb.cluster_mask.wrapping_add(1);
+        if matches!(function, int21::GET_DEFAULT_DPB | int21::GET_DPB) {
+            // DOS has the number of the last cluster there.
+            let last_cluster = buffer.plus(offset_of!(DosDpb, clusters) as u16);
+            self.machine.set_word(last_cluster, dpb.clusters.wrapping_add(1));
+            (registers.ds, registers.bx.word) = (buffer.segment, buffer.offset);
+            registers.ax.set_low(0);
+            return Ok(());
+        } else if function == int21::GET_FREE_SPACE {
+            (registers.ax.word, registers.bx.word) = (cluster_sectors.into(), dpb.free_clusters);
+        } else {
+            let media = buffer.plus(offset_of!(DosDpb, media_byte) as u16);
+            (registers.ds, registers.bx.word) = (media.segment, media.offset);
+            registers.ax.set_low(cluster_sectors);
+        }
+        (registers.cx.word, registers.dx.word) = (dpb.sector_bytes, dpb.clusters);
+        Ok(())
+    }
+
+    /// INT 25h and 26h. Tells whether it worked, and else sets AX.
+    #[inline(never)]
+    pub(in crate::dos) fn dos_absolute(
+        &mut self,
+        registers: &mut Registers,
+        direction: Direction,
+    ) -> bool {
+        let buffer = registers.ds.at(registers.bx.word);
+        let LongRange { first, count, buffer } = match registers.cx.word {
+            LONG_FORM => self.machine.get(buffer),
+            count => LongRange { first: registers.dx.word.into(), count, buffer },
+        };
+        let is_read = direction == Direction::Read;
+        let function = if is_read { layer::READ_SECTORS } else { layer::WRITE_SECTORS };
+        let block =
+            SectorBlock { function, drive: registers.ax.low().into(), first, count, buffer };
+        let outcome = self.ask_block(FileCall::Int21, &block);
+        // The BIOS's code for the error, and INT 24h's.
+        registers.ax.word = match outcome {
+            Ok(_) => 0,
+            Err(DosError::BAD_DRIVE) => 0x0201,
+            Err(DosError::WRITE_PROTECTED) => 0x0300,
+            Err(DosError::NOT_READY) => 0x8002,
+            Err(DosError::BAD_CHECKSUM) => 0x1004,
+            Err(DosError::UNKNOWN_MEDIA) => 0x0207,
+            Err(DosError::NO_SECTOR) => 0x0408,
+            Err(_) => 0x000c,
+        };
+        outcome.is_ok()
+    }
+}

@@ -1,0 +1,155 @@
+//! Ctrl-Break and critical errors: running a program's handlers for INT 23h and 24h.
+//!
+//! The kernel never calls a program. It gives up the call in progress, and returns to a stub that
+//! executes the interrupt and comes back with the answer; the call is then made again, or fails.
+//! So a handler may make calls of its own, or never return.
+
+use super::dispatch::Entry;
+use super::error::DosError;
+use super::files::CHARACTER_DEVICE;
+use super::process::Exit;
+use super::state::{far, task};
+use crate::Kernel;
+use crate::cio::key::control;
+use crate::frame::{self, CARRY, VECTOR_BYTES};
+use crate::machine::Machine;
+use crate::machine::processor::Registers;
+use quartet_abi::psp::Psp;
+use quartet_abi::{Drive, FarPtr, Segment};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+const BREAK_VECTOR: FarPtr = Segment(0).at(Entry::BREAK as u16 * VECTOR_BYTES);
+const CONTROL_C: u8 = control(b'C');
+
+/// The answers of INT 24h.
+const IGNORE: u8 = 0;
+const RETRY: u8 = 1;
+const ABORT: u8 = 2;
+const FAIL: u8 = 3;
+
+/// Bits of AH for INT 24h.
+const IN_DATA_AREA: u8 = 0x06;
+const MAY_FAIL_OR_RETRY: u8 = 0x18;
+const NOT_A_DISK: u8 = 0x80;
+
+/// What the handler of INT 24h finds on the stack, between its own frame and that of INT 21h.
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Interrupted {
+    general: [u16; 7],
+    ds: Segment,
+    es: Segment,
+}
+
+fn general(r: &mut Registers) -> [&mut u16; 7] {
+    [&mut r.ax, &mut r.bx, &mut r.cx, &mut r.dx, &mut r.si, &mut r.di, &mut r.bp]
+        .map(|register| &mut register.word)
+}
+
+impl<X: Machine> Kernel<X> {
+    #[inline(never)]
+    pub(super) fn run_break_handler(&mut self, registers: &mut Registers) {
+        self.resume_bios();
+        // If the process ends by this, the shell says so.
+        let entries = self.machine.dos_entry_points();
+        let is_first = self.peek(far!(self.psp(), Psp.parent)) == self.dos_task();
+        if !is_first || self.machine.get::<FarPtr>(BREAK_VECTOR) != entries.vector(Entry::BREAK) {
+            self.say(b"^C\r\n");
+        }
+        self.poke(task!(self.break_sp), registers.sp.word);
+        self.push_frame(registers, entries.run_break_handler, 0);
+    }
+
+    /// A handler that returns by RETF leaves its flags on the stack, and ends the program if it
+    /// sets the carry flag.
+    #[inline(never)]
+    pub(super) fn after_break_handler(&mut self, registers: &mut Registers) -> bool {
+        let flags = self.machine.word(registers.stack().plus(frame::FLAGS));
+        let sp = registers.sp.word.wrapping_add(frame::BYTES);
+        let has_left_flags = sp.wrapping_add(2) == self.peek(task!(self.break_sp));
+        registers.sp.word = if has_left_flags { sp.wrapping_add(2) } else { sp };
+        let goes_on = !has_left_flags || flags & CARRY == 0;
+        if !goes_on {
+            self.end_program(registers, Exit::Break, 0);
+        }
+        goes_on
+    }
+
+    #[inline(never)]
+    pub(super) fn run_error_handler(&mut self, registers: &mut Registers, error: DosError) {
+        let (ds, es) = (registers.ds, registers.es);
+        let interrupted = Interrupted { general: general(registers).map(|it| *it), ds, es };
+        registers.sp.word = registers.sp.word.wrapping_sub(size_of::<Interrupted>() as u16);
+        self.machine.put(registers.stack(), &interrupted);
+        let kind = MAY_FAIL_OR_RETRY | IN_DATA_AREA | self.peek(task!(self.error_is_write));
+        let drive = self.peek(task!(self.error_drive));
+        let kind = if drive == CHARACTER_DEVICE { kind | NOT_A_DISK } else { kind };
+        registers.ax.word = u16::from_le_bytes([drive, kind]);
+        registers.di.word = (error.0 - DosError::FIRST_CRITICAL.0).into();
+        let driver = if drive == CHARACTER_DEVICE {
+            task!(self.lists.con).0
+        } else {
+            task!(self.lists.disk_driver).0
+        };
+        (registers.bp.word, registers.si.word) = (driver.segment.0, driver.offset);
+        self.push_frame(registers, self.machine.dos_entry_points().run_error_handler, 0);
+    }
+
+    /// Tells whether to make the call again. To ignore an error would be to lose data unnoticed,
+    /// so that is not offered, and counts as failing.
+    #[inline(never)]
+    pub(super) fn after_error_handler(&mut self, registers: &mut Registers) -> bool {
+        let answer = registers.ax.low();
+        let interrupted: Interrupted = self.machine.get(registers.stack().plus(frame::BYTES));
+        registers.sp.word =
+            registers.sp.word.wrapping_add(frame::BYTES + size_of::<Interrupted>() as u16);
+        general(registers).into_iter().zip(interrupted.general).for_each(|(to, from)| *to = from);
+        (registers.ds, registers.es) = (interrupted.ds, interrupted.es);
+        match answer {
+            RETRY => {}
+            IGNORE | FAIL => {
+                self.report_dos_error(registers, registers.ax.high(), DosError::ACCESS_DENIED);
+                self.poke(task!(self.last_error), DosError::FAILED_AT_INT_24.0);
+            }
+            _ => self.end_program(registers, Exit::CriticalError, 0),
+        }
+        answer == RETRY
+    }
+
+    /// The handler of a program that has none of its own.
+    #[inline(never)]
+    pub(super) fn ask_about_error(&mut self, registers: &mut Registers) {
+        const WRITE_PROTECTED: u8 = DosError::WRITE_PROTECTED.critical_code();
+        const NOT_READY: u8 = DosError::NOT_READY.critical_code();
+        const UNKNOWN_MEDIA: u8 = DosError::UNKNOWN_MEDIA.critical_code();
+        const WRONG_DISK: u8 = DosError::WRONG_DISK.critical_code();
+        let cause: &[u8] = match registers.di.low() {
+            WRITE_PROTECTED => b"Write protected",
+            NOT_READY if self.peek(task!(self.last_error)) == DosError::SHARING.0 => b"File in use",
+            NOT_READY => b"Not ready",
+            UNKNOWN_MEDIA => b"Unknown format",
+            WRONG_DISK => b"Wrong disk",
+            _ => b"Error",
+        };
+        let mut answer = FAIL;
+        if !self.context().is_background() && self.attach(self.my_console()).is_ok() {
+            self.fresh_line();
+            let drive = [Drive(registers.ax.low() % Drive::COUNT).letter(), b':'];
+            let place =
+                if registers.ax.high() & NOT_A_DISK == 0 { &drive[..] } else { b"a device" };
+            self.say_all(&[cause, b" on ", place, b"\r\nAbort, Retry, Fail? "]);
+            while let Ok(key) = self.read_key(self.console_number()) {
+                let letter = key.character().unwrap_or(0).to_ascii_uppercase();
+                answer = match letter {
+                    b'A' | CONTROL_C => ABORT,
+                    b'R' => RETRY,
+                    b'F' => FAIL,
+                    _ => continue,
+                };
+                self.say(&[letter.max(b'A'), b'\r', b'\n']);
+                break;
+            }
+        }
+        registers.ax.set_low(answer);
+    }
+}

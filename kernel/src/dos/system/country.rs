@@ -1,0 +1,146 @@
+//! The country, the code page, and the tables of capitals and sorting order. Each country's own
+//! conventions are the kernel's, in `sup::country`.
+
+use super::subfunction;
+use crate::Kernel;
+use crate::cio::charset::UPPER_HALF_START;
+use crate::dos::Result;
+use crate::dos::error::DosError;
+use crate::dos::opcode::RETF;
+use crate::dos::state::shared;
+use crate::machine::Machine;
+use crate::machine::processor::Registers;
+use quartet_abi::FarPtr;
+use quartet_abi::dos_calls::int21;
+use quartet_abi::error::FAILURE;
+use zerocopy::{Immutable, IntoBytes};
+
+const CODE_PAGE: u16 = 437;
+/// Of a country's details. DOS 2 programs have room for no more.
+const COUNTRY_BYTES: u16 = 32;
+
+/// What characters 80h to A5h become in upper case. The rest stay.
+const CAPITALS: &[u8] = b"\x80\x9aEA\x8eA\x8f\x80EEEIII\x8e\x8f\x90\x92\x92O\x99OUUY\x99\x9a\
+    \x9b\x9c\x9d\x9e\x9fAIOU\xa5\xa5";
+
+/// The tables of call 65h, and the routine of call 38h that uses them.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct CaseTables {
+    /// Each table is a count and its bytes.
+    order_length: u16,
+    order: [u8; 256],
+    capitals_length: u16,
+    capitals: [u8; 128],
+    routine: [u8; 12],
+    /// There are no two-byte characters.
+    lead_bytes: [u16; 2],
+}
+
+impl<X: Machine> Kernel<X> {
+    #[inline(never)]
+    pub(in crate::dos) fn make_case_tables(&self) {
+        let (order, capitals) = (shared!(self.case.order).0, shared!(self.case.capitals).0);
+        for character in 0..=u8::MAX {
+            let high = character.checked_sub(UPPER_HALF_START);
+            let capital = high.and_then(|it| CAPITALS.get(usize::from(it)).copied());
+            let capital = capital.unwrap_or(character.to_ascii_uppercase());
+            self.machine.set_byte(order.plus(character.into()), capital);
+            self.machine.set_byte(capitals.plus((character % UPPER_HALF_START).into()), capital);
+        }
+        self.poke(shared!(self.case.order_length), 256);
+        self.poke(shared!(self.case.capitals_length), 128);
+        let [low, high] = order.offset.to_le_bytes();
+        // Unless AL is below 80h: PUSH BX, MOV BX order, XLAT CS:, POP BX. Then RETF.
+        let routine = [0x3c, 0x80, 0x72, 0x07, 0x53, 0xbb, low, high, 0x2e, 0xd7, 0x5b, RETF];
+        self.poke(shared!(self.case.routine), routine);
+    }
+
+    #[inline(never)]
+    pub(in crate::dos) fn dos_country(&mut self, registers: &mut Registers) -> Result {
+        const CODE_IN_BX: u8 = 0xff;
+        /// In DX, in place of a buffer.
+        const SET: u16 = 0xffff;
+        let code = match registers.ax.low() {
+            CODE_IN_BX => registers.bx.word,
+            code => code.into(),
+        };
+        if registers.dx.word == SET {
+            return if self.choose_country(code) { Ok(()) } else { Err(DosError::NO_FILE) };
+        }
+        let code = self.describe_dos_country(code, registers.argument(), COUNTRY_BYTES)?;
+        (registers.ax.word, registers.bx.word) = (code, code);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn describe_dos_country(&mut self, code: u16, to: FarPtr, bytes: u16) -> Result<u16> {
+        let (own, routine) = (self.own_record(), shared!(self.case.routine).0);
+        let code = self.describe_country(code, own, routine);
+        if code == FAILURE {
+            return Err(DosError::NO_FILE);
+        }
+        self.machine.copy(own, to, bytes);
+        Ok(code)
+    }
+
+    /// Call 65h.
+    #[inline(never)]
+    pub(in crate::dos) fn dos_extended_country(&mut self, registers: &mut Registers) -> Result {
+        #[derive(IntoBytes, Immutable)]
+        #[repr(C, packed)]
+        struct Head(u8, [u16; 3]);
+        const HEAD: u16 = size_of::<Head>() as u16;
+        /// The bytes of an answer that is only the kind and a pointer.
+        const POINTER: u16 = 5;
+        /// The kind and the length, which that does not count.
+        const UNCOUNTED: u16 = 3;
+        const CURRENT: u16 = 0xffff;
+        const DETAILS: u8 = 1;
+        const TEXT_CAPITALS: u8 = 2;
+        const NAME_CAPITALS: u8 = 4;
+        const ORDER: u8 = 6;
+        const LEAD_BYTES: u8 = 7;
+        let (kind, to) = (registers.ax.low(), registers.es.at(registers.di.word));
+        let table = match kind {
+            _ if registers.cx.word < POINTER => return Err(DosError::BAD_FUNCTION),
+            DETAILS => {
+                let length = registers.cx.word.min(HEAD + COUNTRY_BYTES);
+                let wanted = if registers.dx.word == CURRENT { 0 } else { registers.dx.word };
+                let rest = length.saturating_sub(HEAD);
+                let code = self.describe_dos_country(wanted, to.plus(HEAD), rest)?;
+                let head = Head(kind, [length - UNCOUNTED, code, CODE_PAGE]);
+                self.machine.write(to, &head.as_bytes()[..usize::from(length.min(HEAD))]);
+                registers.cx.word = length;
+                return Ok(());
+            }
+            TEXT_CAPITALS | NAME_CAPITALS => shared!(self.case.capitals_length).0,
+            ORDER => shared!(self.case.order_length).0,
+            LEAD_BYTES => shared!(self.case.lead_bytes).0,
+            _ => return Err(DosError::BAD_FUNCTION),
+        };
+        self.machine.set_byte(to, kind);
+        self.machine.put(to.plus(1), &table);
+        registers.cx.word = POINTER;
+        Ok(())
+    }
+
+    /// Calls 63h and 66h.
+    #[inline(never)]
+    pub(in crate::dos) fn dos_characters_in_use(&mut self, registers: &mut Registers) -> Result {
+        const GET_LEAD_BYTES: u16 = subfunction(int21::GET_LEAD_BYTES, 0);
+        const GET_CODE_PAGE: u16 = subfunction(int21::CODE_PAGE, 1);
+        const SET_CODE_PAGE: u16 = subfunction(int21::CODE_PAGE, 2);
+        match registers.ax.word {
+            GET_LEAD_BYTES => {
+                let table = shared!(self.case.lead_bytes).0;
+                (registers.ds, registers.si.word) = (table.segment, table.offset);
+            }
+            GET_CODE_PAGE => (registers.bx.word, registers.dx.word) = (CODE_PAGE, CODE_PAGE),
+            SET_CODE_PAGE if registers.bx.word == CODE_PAGE => {}
+            SET_CODE_PAGE => return Err(DosError::NO_FILE),
+            _ => return Err(DosError::BAD_FUNCTION),
+        }
+        Ok(())
+    }
+}

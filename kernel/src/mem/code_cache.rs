@@ -1,0 +1,108 @@
+//! Where pages of cold code run while programs have their homes: a ring of frames, of which the
+//! oldest gives way. Any page may be dropped at any fetch: see `quartet_abi::pages`.
+
+use crate::machine::Memory;
+use core::mem::offset_of;
+use quartet_abi::pages::Gate;
+use quartet_abi::{FarPtr, Segment};
+
+/// A frame starts with two words: the offset of its page's gate, or 0; and its own length.
+const HEADER: u16 = 4;
+
+fn frame_bytes(page_bytes: u16) -> u16 {
+    (page_bytes + HEADER).next_multiple_of(HEADER)
+}
+
+pub struct CodeCache {
+    /// The segment of the gates.
+    bank: Segment,
+    start: FarPtr,
+    bytes: u16,
+    /// Where the oldest frame is, from the start.
+    oldest: u16,
+}
+
+impl CodeCache {
+    pub const NONE: CodeCache =
+        CodeCache { bank: Segment(0), start: FarPtr::NULL, bytes: 0, oldest: 0 };
+
+    /// `bytes` must be more than the longest page has.
+    pub fn new(memory: &impl Memory, bank: Segment, start: FarPtr, bytes: u16) -> CodeCache {
+        let bytes = bytes - bytes % HEADER;
+        memory.put(start, &[0, bytes]);
+        CodeCache { bank, start, bytes, oldest: 0 }
+    }
+
+    /// No open gate may lead into it.
+    pub fn wipe(&mut self, memory: &impl Memory) {
+        memory.fill_words(self.start, 0, self.bytes / 2);
+        *self = CodeCache::new(memory, self.bank, self.start, self.bytes);
+    }
+
+    pub fn start(&self) -> FarPtr {
+        self.start
+    }
+
+    /// Whether a page fits before the ring's end. If not, the ring starts over.
+    pub fn goes_on(&mut self, bytes: u16) -> bool {
+        let fits = self.bytes - self.oldest >= frame_bytes(bytes);
+        self.oldest = if fits { self.oldest } else { 0 };
+        fits
+    }
+
+    /// Makes room for the page of `gate`, and closes the gates of the pages that were there.
+    pub fn claim(&mut self, memory: &impl Memory, gate: u16, bytes: u16) -> FarPtr {
+        self.goes_on(bytes);
+        let needed = frame_bytes(bytes);
+        let (frame, mut room) = (self.start.plus(self.oldest), 0);
+        while room < needed {
+            if let evicted @ 1.. = memory.word(frame.plus(room)) {
+                memory.fill_words(self.bank.at(evicted + offset_of!(Gate, place) as u16), 0, 2);
+            }
+            room += memory.word(frame.plus(room + 2));
+        }
+        memory.put(frame, &[gate, needed]);
+        if room > needed {
+            memory.put(frame.plus(needed), &[0, room - needed]);
+        }
+        self.oldest += needed;
+        frame.plus(HEADER)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::machine::TestMemory;
+    use quartet_abi::pages::MAX_PAGE_BYTES;
+
+    #[test]
+    fn open_gates_lead_to_pages_that_do_not_overlap() {
+        const BANK: Segment = Segment(0x1000);
+        const BYTES: u16 = 9000;
+        let memory = TestMemory::default();
+        let mut cache =
+            CodeCache::new(&memory, BANK, Segment(0xffff).at(BYTES.wrapping_neg()), BYTES);
+        let field = |page| BANK.at(Gate::offset(page) + offset_of!(Gate, place) as u16);
+        let place = |page| memory.get::<FarPtr>(field(page));
+        let bytes = |page: u16| if page < 5 { MAX_PAGE_BYTES } else { 2 + page * 37 };
+        let span = |page| place(page).linear()..place(page).linear() + u32::from(bytes(page));
+        let (mut seed, mut most_open) = (1u32, 0);
+        for _ in 0..600 {
+            seed = seed.wrapping_mul(1_103_515_245).wrapping_add(12_345);
+            let page = (seed >> 16) as u16 % 40;
+            if place(page) == FarPtr::NULL {
+                let at = cache.claim(&memory, Gate::offset(page), bytes(page));
+                assert!(at.offset.checked_add(bytes(page) - 1).is_some());
+                memory.put(field(page), &at);
+            }
+            let open = (0..40).filter(|&page| place(page) != FarPtr::NULL);
+            for page in open.clone() {
+                let mut others = open.clone().filter(|&other| other != page);
+                assert!(others.all(|other| !span(other).contains(&span(page).start)));
+            }
+            most_open = most_open.max(open.map(bytes).sum());
+        }
+        assert!(most_open > BYTES / 10 * 9, "pages are dropped before they must be");
+    }
+}

@@ -1,0 +1,229 @@
+//! The commands that only a BAT file has.
+
+use super::text::{self, Loop, Text, TooLong, after};
+use super::{Batch, LONG_LINE, Layout, SCRIPT};
+use crate::machine::Machine;
+use crate::text::parse_decimal;
+use crate::{Kernel, REPORTED, Result};
+use core::mem::offset_of;
+use quartet_abi::dos::{self, Found, HandleBlock, NameBlock};
+use quartet_abi::fcb::RECORD;
+use quartet_abi::shell::job::{ESCAPE, MAX_LINE};
+
+const BAD_IF: &str = "Usage: IF [NOT] a==b|EXIST file|ERRORLEVEL n command";
+const BAD_FOR: &str = "Usage: FOR %%v IN (set) DO command";
+const SEARCH: u16 = offset_of!(Layout, search) as u16;
+/// How much of a label counts.
+const LABEL_LENGTH: usize = 8;
+/// How far into a line one is sought.
+const LABEL_REACH: usize = 80;
+
+impl<X: Machine> Kernel<X> {
+    #[inline(never)]
+    pub(super) fn obey(
+        &mut self,
+        batch: &mut Batch,
+        mut command: &[u8],
+        is_shown: bool,
+    ) -> Result<()> {
+        if is_shown {
+            self.prompt();
+            text::unescaped(command.trim_ascii()).for_each(|character| self.say(&[character]));
+            self.say(b"\r\n");
+        }
+        while let Some(condition) = after("IF", command) {
+            let Some(rest) = self.if_holds(batch, condition)? else { return Ok(()) };
+            command = rest;
+        }
+        // PROMPT, BREAK and VERIFY have nothing to set here.
+        if ["REM", "PROMPT", "BREAK", "VERIFY"].iter().any(|word| after(word, command).is_some()) {
+        } else if let Some(label) = after("GOTO", command) {
+            self.go_to(batch, label)?;
+        } else if after("SHIFT", command).is_some() {
+            batch.state.shifts = batch.state.shifts.saturating_add(1);
+        } else if after("EXIT", command).is_some() {
+            batch.next = batch.end;
+        } else if after("CLS", command).is_some() {
+            self.say(b"\x1bE");
+        } else if let Some(rest) = after("PAUSE", command) {
+            batch.pauses = true;
+            if !rest.contains(&b'>') {
+                self.fresh_line();
+                self.say(b"Press a key to continue\r\n");
+            }
+        } else if after("FOR", command).is_some() {
+            self.refuse("FOR must come first in its line")?;
+        } else if let Some(rest) = after("ECHO", command) {
+            self.echo(batch, rest)?;
+        } else if let Some(rest) = after("PATH", command) {
+            let rest = rest.trim_ascii_start();
+            self.hand_on(batch, b"PATH ", rest.strip_prefix(b"=").unwrap_or(rest))?;
+        } else if let Some(rest) = after("CD", command) {
+            self.hand_on(batch, b"CD ", rest)?;
+        } else {
+            let called = after("CALL", command);
+            batch.state.is_calling = called.is_some().into();
+            let command = text::skip_separators(called.unwrap_or(command));
+            // To the shell, these would start a condition.
+            let is_sign = matches!(command, [b':' | b'?', ..]);
+            self.hand_on(batch, if is_sign { &[ESCAPE] } else { b"" }, command)?;
+        }
+        Ok(())
+    }
+
+    /// Leaves a command for the shell to run.
+    #[inline(never)]
+    fn hand_on(&mut self, batch: &Batch, first: &[u8], rest: &[u8]) -> Result<()> {
+        if first.len() + rest.len() > MAX_LINE {
+            return self.refuse(LONG_LINE);
+        }
+        let line = batch.at.at(offset_of!(Layout, line) as u16);
+        self.machine.write(line, first);
+        self.machine.write(line.plus(first.len() as u16), rest);
+        self.machine.set_byte(line.plus((first.len() + rest.len()) as u16), 0);
+        self.jobs().cursor = line;
+        Ok(())
+    }
+
+    /// The character after ECHO is not shown, so `ECHO.` gives an empty line.
+    fn echo(&mut self, batch: &mut Batch, rest: &[u8]) -> Result<()> {
+        let setting = if rest.starts_with(b".") { b"." } else { rest.trim_ascii() };
+        if setting.is_empty() {
+            let state: &[u8] = if batch.state.is_quiet == 0 { b"on" } else { b"off" };
+            return self.hand_on(batch, b"ECHO ECHO is ", state);
+        }
+        let is_off = setting.eq_ignore_ascii_case(b"OFF");
+        if is_off || setting.eq_ignore_ascii_case(b"ON") {
+            batch.state.is_quiet = is_off.into();
+            return Ok(());
+        }
+        self.hand_on(batch, b"ECHO ", &rest[usize::from(!matches!(rest[0], b'<' | b'>'))..])
+    }
+
+    #[inline(never)]
+    fn go_to(&mut self, batch: &mut Batch, label: &[u8]) -> Result<()> {
+        fn name(text: &[u8]) -> impl Iterator<Item = u8> {
+            let text = text::skip_separators(text);
+            let word = text::split(text.strip_prefix(b":").unwrap_or(text)).0;
+            text::unescaped(word).take(LABEL_LENGTH).map(|it| it.to_ascii_uppercase())
+        }
+        (batch.next, batch.state.item, batch.state.is_searching) = (SCRIPT, 0, 0);
+        while batch.next < batch.end {
+            let mut buffer = [0; LABEL_REACH];
+            let line = text::skip_separators(self.read_source(batch, &mut buffer));
+            if line.starts_with(b":") && name(line).eq(name(label)) {
+                return Ok(());
+            }
+        }
+        self.say(text::split(label).0);
+        self.say(b"? Label not found\r\n");
+        Err(REPORTED)
+    }
+
+    /// Gives the command after the condition, if that holds.
+    #[inline(never)]
+    fn if_holds<'a>(&mut self, batch: &Batch, condition: &'a [u8]) -> Result<Option<&'a [u8]>> {
+        let negated = after("NOT", condition).filter(|rest| !rest.starts_with(b"="));
+        let condition = negated.unwrap_or(condition);
+        let (left, rest) = text::split(condition);
+        let (right, command) = text::split(rest);
+        let holds = if left.eq_ignore_ascii_case(b"ERRORLEVEL") {
+            parse_decimal(right).map(|least| u32::from(self.jobs().error_level) >= least)
+        } else if rest.trim_ascii_start().starts_with(b"==") {
+            Some(left == right)
+        } else {
+            left.eq_ignore_ascii_case(b"EXIST").then(|| self.exists(batch, right))
+        };
+        match holds {
+            Some(holds) if !command.trim_ascii().is_empty() => {
+                Ok((holds == negated.is_none()).then_some(command))
+            }
+            _ => self.refuse(BAD_IF).and(Ok(None)),
+        }
+    }
+
+    /// `directory\NUL` asks whether the directory exists.
+    fn exists(&mut self, batch: &Batch, path: &[u8]) -> bool {
+        let (directory, name) = split_path(path);
+        if name.eq_ignore_ascii_case(b"NUL") {
+            return directory.is_empty() || self.map_load_drive(directory);
+        }
+        // FOR may be in the middle of a search of its own.
+        let saved: Found = self.machine.get(batch.at.at(SEARCH));
+        let exists = self.find_file(batch, Some(path));
+        self.machine.put(batch.at.at(SEARCH), &saved);
+        exists
+    }
+
+    /// Starts a search for `path`, or goes on with the last.
+    #[inline(never)]
+    fn find_file(&mut self, batch: &Batch, path: Option<&[u8]>) -> bool {
+        let (block, name) = (self.own_fcb(), self.own_record());
+        if let Some(path) = path {
+            let characters = text::unescaped(path).take(usize::from(RECORD) - 1).chain([0]);
+            (0..).zip(characters).for_each(|(at, it)| self.machine.set_byte(name.plus(at), it));
+            self.machine
+                .put(block, &NameBlock { function: dos::FIND_FIRST, name, mode: 0, extra: 0 });
+        } else {
+            self.machine
+                .put(block, &HandleBlock { function: dos::FIND_NEXT, ..Default::default() });
+        }
+        let dma = core::mem::replace(&mut self.process_mut().caller.dma, batch.at.at(SEARCH));
+        let is_found = self.ask_dos(block) > 0;
+        self.process_mut().caller.dma = dma;
+        is_found
+    }
+
+    /// One round of the FOR in the line at `start`. The file stays on that line until the last.
+    #[inline(never)]
+    pub(super) fn go_round(
+        &mut self,
+        batch: &mut Batch,
+        start: u16,
+        rest: &[u8],
+        is_shown: bool,
+    ) -> Result<()> {
+        let Some(round) = Loop::parse(rest) else { return self.refuse(BAD_FOR) };
+        let word = text::nth_word(round.set, batch.state.item);
+        if word.is_empty() {
+            batch.state.item = 0;
+            return Ok(());
+        }
+        batch.next = start;
+        let is_pattern = word.iter().any(|it| b"*?".contains(it));
+        let is_first = batch.state.is_searching == 0;
+        let is_found = is_pattern && self.find_file(batch, is_first.then_some(word));
+        batch.state.is_searching = is_found.into();
+        batch.state.item += u8::from(!is_found);
+        if is_pattern && !is_found {
+            return Ok(());
+        }
+        let mut line = Text::new();
+        let filled = if is_found {
+            self.fill_in_found(batch, &round, split_path(word).0, &mut line)
+        } else {
+            round.fill_in(word, &mut line)
+        };
+        filled.or_else(|TooLong| self.refuse(LONG_LINE))?;
+        self.obey(batch, &line, is_shown)
+    }
+
+    #[inline(never)]
+    fn fill_in_found(
+        &self,
+        batch: &Batch,
+        round: &Loop,
+        directory: &[u8],
+        line: &mut Text,
+    ) -> core::result::Result<(), TooLong> {
+        let mut item = Text::new();
+        text::add(&mut item, directory)?;
+        self.add_far(batch.at.at(SEARCH + offset_of!(Found, name) as u16), &mut item)?;
+        round.fill_in(&item, line)
+    }
+}
+
+/// The drive and directory, and the name.
+fn split_path(path: &[u8]) -> (&[u8], &[u8]) {
+    path.split_at(path.iter().rposition(|it| b":\\".contains(it)).map_or(0, |at| at + 1))
+}

@@ -1,0 +1,181 @@
+//! Installing DOS device drivers. A block driver's units get drive letters, and a character
+//! driver joins the chain in which DOS programs' device names are sought.
+
+use super::setting::Complaint;
+use crate::Kernel;
+use crate::machine::Machine;
+use crate::mem::regions::{Purpose, Request};
+use crate::process_id::ProcessId;
+use crate::text::split_word;
+use core::mem::offset_of;
+use quartet_abi::dos::{self, HandleBlock, NameBlock, TransferBlock};
+use quartet_abi::driver::{Command, DriverAttributes, Header, Packet};
+use quartet_abi::formats::SECTOR;
+use quartet_abi::{FarPtr, Paragraphs, Segment};
+
+type Installed<T = ()> = Result<T, Complaint>;
+
+const NO_MEMORY: Complaint = "not enough memory";
+const NOT_A_DRIVER: Complaint = "not a device driver";
+const LARGEST_FILE: u16 = 0xFFF0;
+/// Ends a chain of headers that runs in a circle.
+const MOST_IN_A_FILE: u8 = 8;
+const BUILT_IN: [[u8; 8]; 5] =
+    [*b"CON     ", *b"AUX     ", *b"PRN     ", *b"NUL     ", *b"CLOCK$  "];
+
+/// Memory that is needed while a driver starts.
+#[repr(C)]
+struct Scratch {
+    /// What the driver prints.
+    text: [u8; crate::machine::disk::DRIVER_TEXT as usize],
+    line: [u8; 256],
+}
+
+const LINE: u16 = offset_of!(Scratch, line) as u16;
+
+/// The memory in which a driver starts, and how much of it is to stay.
+struct Room {
+    start: Segment,
+    end: Segment,
+    kept: Segment,
+    file_bytes: u16,
+}
+
+impl<X: Machine> Kernel<X> {
+    /// `line` is the driver's path and its arguments. Uses the own FCB and record.
+    #[inline(never)]
+    pub(super) fn install_driver(&mut self, line: &[u8], is_fixed: bool) -> Installed {
+        self.need_optional_code()
+            .or(Err("the code for drivers cannot be read from QUARTET.SYS"))?;
+        let scratch = self.regions.allocate_high(Paragraphs::holding(size_of::<Scratch>() as u32));
+        let scratch = scratch.or(Err(NO_MEMORY))?;
+        self.machine.write(scratch.at(LINE), line);
+        self.machine.write(scratch.at(LINE + line.len() as u16), b" \r\n\0");
+        let all = Request::at_most(Paragraphs(u16::MAX));
+        let room = self.regions.allocate(all, ProcessId::IDLE, Purpose::System).or(Err(NO_MEMORY));
+        let installed = room.and_then(|(start, length)| {
+            let mut room = Room { start, end: start.plus(length), kept: start, file_bytes: 0 };
+            let installed = self
+                .read_driver(split_word(line).0, &mut room)
+                .and_then(|()| self.start_drivers(&mut room, scratch, is_fixed));
+            self.machine.keep_vectors(start, room.kept);
+            if room.kept < room.end {
+                let _ = self.free_from(room.kept, ProcessId::IDLE);
+            }
+            installed
+        });
+        let _ = self.free_from(scratch, ProcessId::IDLE);
+        installed
+    }
+
+    #[inline(never)]
+    fn read_driver(&mut self, path: &[u8], room: &mut Room) -> Installed {
+        const NOT_FOUND: core::ops::RangeInclusive<i16> = -3..=-2;
+        let (block, name) = (self.own_fcb(), self.own_record());
+        self.machine.write(name, path);
+        self.machine.set_byte(name.plus(path.len() as u16), 0);
+        self.machine.put(block, &NameBlock { function: dos::OPEN, name, mode: 0, extra: 0 });
+        let handle = match self.ask_dos(block) {
+            handle @ 0.. => handle as u16,
+            error if NOT_FOUND.contains(&error) => return Err("no such file"),
+            _ => return Err("disk error"),
+        };
+        let most = Paragraphs(room.end.0 - room.start.0).bytes().min(LARGEST_FILE.into()) as u16;
+        let buffer = room.start.at(0);
+        self.machine
+            .put(block, &TransferBlock { function: dos::READ, handle, buffer, count: most });
+        let is_read = self.ask_dos(block) == 0;
+        room.file_bytes = self.machine.get::<TransferBlock>(block).count;
+        self.machine
+            .put(block, &HandleBlock { function: dos::CLOSE, handle, ..Default::default() });
+        self.ask_dos(block);
+        match room.file_bytes {
+            _ if !is_read => Err("disk error"),
+            LARGEST_FILE => Err("a driver must be smaller than 64K"),
+            bytes if bytes == most => Err(NO_MEMORY),
+            _ if self.machine.get::<[u8; 2]>(buffer) == *b"MZ" => {
+                Err("an EXE file is not a device driver; convert it with EXE2BIN")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A file may hold several, of which each header names the next.
+    #[inline(never)]
+    fn start_drivers(&mut self, room: &mut Room, scratch: Segment, is_fixed: bool) -> Installed {
+        let mut at = room.start.at(0);
+        for _ in 0..MOST_IN_A_FILE {
+            let header: Header = self.machine.get(at);
+            let is_character = header.attributes.contains(DriverAttributes::CHARACTER);
+            let code = size_of::<Header>() as u16..room.file_bytes;
+            if !code.contains(&header.strategy)
+                || !code.contains(&header.interrupt)
+                || !code.contains(&header.next.offset) && header.next.offset != Header::LAST
+                || is_character && header.name.iter().any(|&it| it < b' ')
+            {
+                return Err(NOT_A_DRIVER);
+            } else if is_character && BUILT_IN.contains(&header.name) {
+                return Err("that device is built in, and needs no driver");
+            }
+            let packet = self.initialise(at, scratch)?;
+            let end = packet.buffer.linear();
+            if packet.error().is_some() || end <= at.linear() || !is_character && packet.media == 0
+            {
+                return Err("the driver did not install itself");
+            } else if end > room.end.at(0).linear() {
+                return Err(NO_MEMORY);
+            }
+            if is_character {
+                let next = core::mem::replace(&mut self.sup.drivers, at);
+                let last = Segment(Header::LAST).at(Header::LAST);
+                self.machine.put(at, if next == FarPtr::NULL { &last } else { &next });
+            } else {
+                self.add_drives(at, &packet, is_fixed)?;
+            }
+            room.kept = room.kept.max(Segment(Paragraphs::holding(end).0));
+            if header.next.offset == Header::LAST {
+                break;
+            }
+            at.offset = header.next.offset;
+        }
+        Ok(())
+    }
+
+    /// Runs a driver's INIT, and shows what it prints.
+    #[inline(never)]
+    fn initialise(&mut self, header: FarPtr, scratch: Segment) -> Installed<Packet> {
+        let mut packet = Packet::new(Command::INIT, FarPtr::NULL, 0);
+        packet.set_pointer(scratch.at(LINE));
+        let (files, machine, mut printed) = (self.take_files(), self.machine, 0);
+        packet.first_drive = files.free_letters().next().unwrap_or_default().0;
+        machine.run_preemptibly(self, || {
+            printed = files.start_driver(header, &mut packet, scratch.at(0))
+        });
+        self.return_files(files);
+        for at in 0..printed {
+            self.say(&[machine.byte(scratch.at(at))]);
+        }
+        self.fresh_line();
+        Ok(packet)
+    }
+
+    #[inline(never)]
+    fn add_drives(&mut self, header: FarPtr, packet: &Packet, is_fixed: bool) -> Installed {
+        let (machine, table, units) = (self.machine, packet.pointer(), packet.media);
+        let bpb = |unit: u8| table.segment.at(machine.word(table.plus(u16::from(unit) * 2)));
+        if (0..units).any(|unit| machine.word(bpb(unit)) != SECTOR) {
+            return Err("the driver's sectors must have 512 bytes");
+        }
+        let files = self.take_files();
+        let fits = files.free_letters().count() >= units.into();
+        if fits {
+            machine.set_byte(header.plus(offset_of!(Header, name) as u16), units);
+            machine.run_preemptibly(self, || {
+                (0..units)
+                    .for_each(|unit| files.add_driver_drive(header, unit, bpb(unit), is_fixed))
+            });
+        }
+        self.return_files(files);
+        if fits { Ok(()) } else { Err("no drive letter is free") }
+    }
+}

@@ -1,0 +1,306 @@
+//! The call trace: `quartet_abi::trace` describes its table.
+//!
+//! Programs that start on a traced console get the filter's vector, and DOS's entry is diverted
+//! while any console is traced. So the usual way through a call knows nothing of this. All state is
+//! in far memory, which exists only while a trace is on.
+
+use crate::cio::MAX_CONSOLES;
+use crate::machine::Machine;
+use crate::machine::processor::Registers;
+use crate::mem::regions::Purpose;
+use crate::process_id::{MAX_PROCESSES, ProcessId};
+use crate::text::{Digits, printable};
+use crate::{Kernel, Result, frame};
+use core::mem::offset_of;
+use quartet_abi::console::Chcb;
+use quartet_abi::error::FAILURE;
+use quartet_abi::fcb::Fcb;
+use quartet_abi::host::{CONTROL, to_host};
+use quartet_abi::queue::{Qd, Qpb};
+use quartet_abi::trace::{self, CPM_VECTOR, Entry, Request, level, value};
+use quartet_abi::{Error, FarPtr, Paragraphs, Segment};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+const LINE_BYTES: usize = 110;
+/// Of a text, no more is shown.
+const LONGEST_TEXT: u16 = 40;
+/// The first byte of DOS's longer FCB, and where in that the usual one starts.
+const EXTENDED_FCB: (u8, u16) = (0xff, 7);
+
+/// The layout of the far memory. The table follows, and ends with zeros.
+#[repr(C)]
+struct Area {
+    levels: [u8; MAX_CONSOLES],
+    lines: [Line; MAX_PROCESSES],
+}
+
+/// What a process's call has come to so far.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Line {
+    /// The part of its template that is left.
+    next: u16,
+    end: u16,
+    /// DS:DX as it was.
+    argument: FarPtr,
+    vector: u8,
+    length: u8,
+    text: [u8; LINE_BYTES],
+}
+
+const TABLE: u16 = size_of::<Area>() as u16;
+
+impl Line {
+    #[inline(never)]
+    fn push(&mut self, byte: u8) {
+        if let Some(place) = self.text.get_mut(usize::from(self.length)) {
+            *place = byte;
+            self.length += 1;
+        }
+    }
+
+    #[inline(never)]
+    fn add(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.push(byte));
+    }
+
+    #[inline(never)]
+    fn add_hex(&mut self, number: u16, digits: u8) {
+        self.add(&Digits::new(number.into(), 16, digits));
+    }
+
+    /// Without blanks and attributes.
+    #[inline(never)]
+    fn add_name(&mut self, name: &[u8]) {
+        name.iter().map(|&it| printable(it)).filter(|&it| it != b' ').for_each(|it| self.push(it));
+    }
+
+    #[inline(never)]
+    fn add_escaped(&mut self, byte: u8) {
+        if !matches!(byte, b' '..0x7f) || matches!(byte, b'"' | b'^') {
+            self.push(b'^');
+        }
+        match byte {
+            ..b' ' => self.push(byte + b'@'),
+            0x7f.. => self.add_hex(byte.into(), 2),
+            _ => self.push(byte),
+        }
+    }
+}
+
+impl<X: Machine> Kernel<X> {
+    pub(crate) fn s_trace(&mut self, registers: &mut Registers) -> Result {
+        let Request { level, table, bytes } = self.machine.get(registers.argument());
+        let old = self.trace_level();
+        if level == level::GET || level == old.into() {
+            return Ok(old.into());
+        }
+        if level > level::ALL.into() || bytes > trace::MOST_TABLE_BYTES {
+            return Err(Error::IllegalCall);
+        }
+        self.need_optional_code()?;
+        let area = match self.sup.trace {
+            Some(area) => area,
+            None => self.make_trace_area(registers.ds.at(table), bytes)?,
+        };
+        self.machine.set_byte(area.at(self.console_number().into()), level as u8);
+        let is_used = self.machine.get::<[u8; MAX_CONSOLES]>(area.at(0)) != [level::OFF; _];
+        self.sup.trace = is_used.then_some(area);
+        self.machine.divert_dos_calls(is_used);
+        if !is_used {
+            self.free_from(area, ProcessId::IDLE)?;
+        }
+        Ok(old.into())
+    }
+
+    #[inline(never)]
+    fn make_trace_area(&mut self, table: FarPtr, bytes: u16) -> Result<Segment> {
+        let length = Paragraphs::holding((TABLE + bytes + size_of::<Entry>() as u16).into());
+        let area = self.regions.allocate_exactly(length, ProcessId::IDLE, Purpose::System)?;
+        self.machine.fill_words(area.at(0), 0, length.bytes() as u16 / 2);
+        self.machine.copy(table, area.at(TABLE), bytes);
+        Ok(area)
+    }
+
+    /// Of the caller's console.
+    #[inline(never)]
+    pub(crate) fn trace_level(&self) -> u8 {
+        let level_in = |area: Segment| self.machine.byte(area.at(self.console_number().into()));
+        self.sup.trace.map_or(level::OFF, level_in)
+    }
+
+    fn place_of_line(&self, area: Segment) -> FarPtr {
+        area.at((offset_of!(Area, lines) + self.rtm.current.index() * size_of::<Line>()) as u16)
+    }
+
+    /// Before a call.
+    #[inline(never)]
+    pub(crate) fn begin_trace(&mut self, registers: &Registers, vector: u8, number: u8) {
+        let Some(area) = self.sup.trace else { return };
+        let (mut next, mut end) = (TABLE, 0);
+        // The table is a program's, so its lengths may lead anywhere.
+        while next < TABLE + trace::MOST_TABLE_BYTES {
+            let entry: Entry = self.machine.get(area.at(next));
+            next += size_of::<Entry>() as u16;
+            if entry.vector == vector && (entry.first..=entry.last).contains(&number) {
+                end = if entry.level <= self.trace_level() {
+                    next + u16::from(entry.length)
+                } else {
+                    0
+                };
+                break;
+            }
+            next = if entry.vector == 0 { u16::MAX } else { next + u16::from(entry.length) };
+        }
+        let line = self.place_of_line(area);
+        self.machine.put(line.plus(offset_of!(Line, next) as u16), &[next, end]);
+        self.machine.put(line.plus(offset_of!(Line, argument) as u16), &registers.argument());
+        self.machine.put(line.plus(offset_of!(Line, vector) as u16), &[vector, 0]);
+        self.continue_trace(registers);
+    }
+
+    /// Fills in the template up to its next stop. Also for after the call.
+    #[inline(never)]
+    pub(crate) fn continue_trace(&mut self, registers: &Registers) {
+        let Some(area) = self.sup.trace else { return };
+        let mut line: Line = self.machine.get(self.place_of_line(area));
+        // Showing a line may sleep, and the trace be switched off meanwhile.
+        while self.sup.trace == Some(area) {
+            if line.length == 0 {
+                line.add_name(&self.pd().name);
+                line.add(b": ");
+            }
+            let [byte, letter] = self.machine.get(area.at(line.next));
+            if line.next >= line.end || byte == trace::RETURN {
+                line.next = line.next.saturating_add(1);
+                return self.machine.put(self.place_of_line(area), &line);
+            }
+            line.next += 1;
+            match byte {
+                b'\n' => self.show_trace(&mut line),
+                trace::ESCAPE => {
+                    line.next = line.next.saturating_add(1);
+                    self.add_value(&mut line, letter, registers);
+                }
+                _ => line.push(byte),
+            }
+        }
+    }
+
+    /// On the console whatever is redirected, or to the host's standard error.
+    #[inline(never)]
+    fn show_trace(&mut self, line: &mut Line) {
+        let length = core::mem::take(&mut line.length);
+        let text = line.text.get(..length.into()).unwrap_or_default();
+        if self.host().is_some() {
+            let mut send = |byte| self.tell_host(&[CONTROL, to_host::TRACE, byte]);
+            let _ = text.iter().try_for_each(|&byte| send(byte)).and_then(|()| send(b'\n'));
+        } else {
+            self.fresh_line();
+            self.say_all(&[text, b"\r\n"]);
+        }
+    }
+
+    #[inline(never)]
+    fn add_value(&self, line: &mut Line, letter: u8, registers: &Registers) {
+        let (word, digits) = match letter {
+            value::AX => (registers.ax.word, 4),
+            value::BX => (registers.bx.word, 4),
+            value::CX => (registers.cx.word, 4),
+            value::DX => (registers.dx.word, 4),
+            value::ES => (registers.es.0, 4),
+            value::DS => (registers.ds.0, 4),
+            value::AL => (registers.ax.low().into(), 2),
+            value::CL => (registers.cx.low().into(), 2),
+            value::DL => (registers.dx.low().into(), 2),
+            value::WORDS => {
+                line.add_hex(self.machine.word(line.argument), 4);
+                line.push(b' ');
+                (self.machine.word(line.argument.plus(2)), 4)
+            }
+            value::CALLER => {
+                let caller: FarPtr = self.machine.get(registers.stack());
+                line.add_hex(caller.segment.0, 4);
+                line.push(b':');
+                (caller.offset, 4)
+            }
+            value::FAILURE => return self.add_failure(line, registers),
+            value::FILE | value::NEW_FILE | value::RECORD => return self.add_of_fcb(line, letter),
+            value::CHARACTER => {
+                line.push(b'"');
+                line.add_escaped(registers.dx.low());
+                return line.push(b'"');
+            }
+            _ => return self.add_text(line, letter, registers),
+        };
+        line.add_hex(word, digits);
+    }
+
+    /// Leaves of the template only its last line feed.
+    fn add_failure(&self, line: &mut Line, registers: &Registers) {
+        let (has_failed, code) = if line.vector == CPM_VECTOR {
+            (registers.ax.word == FAILURE && registers.cx.word != 0, registers.cx.word)
+        } else {
+            (
+                self.machine.word(registers.stack().plus(frame::FLAGS)) & frame::CARRY != 0,
+                registers.ax.word,
+            )
+        };
+        if has_failed {
+            line.add(b"error ");
+            line.add_hex(code, 2);
+            line.next = line.next.max(line.end - 1);
+        }
+    }
+
+    #[inline(never)]
+    fn add_of_fcb(&self, line: &mut Line, letter: u8) {
+        let is_extended =
+            line.vector != CPM_VECTOR && self.machine.byte(line.argument) == EXTENDED_FCB.0;
+        let fcb = line.argument.plus(if is_extended { EXTENDED_FCB.1 } else { 0 });
+        if letter == value::RECORD {
+            let [low, middle, high] = self.machine.get(fcb.plus(offset_of!(Fcb, random) as u16));
+            line.add_hex(u8::into(high), 2);
+            return line.add_hex(u16::from_le_bytes([low, middle]), 4);
+        }
+        let start = fcb.plus(if letter == value::FILE { 0 } else { offset_of!(Fcb, map) as u16 });
+        let [drive, name @ ..]: [u8; 12] = self.machine.get(start);
+        if (1..=16).contains(&drive) {
+            line.add(&[b'@' + drive, b':']);
+        }
+        line.add_name(&name[..8]);
+        line.push(b'.');
+        line.add_name(&name[8..]);
+    }
+
+    #[inline(never)]
+    fn add_text(&self, line: &mut Line, letter: u8, registers: &Registers) {
+        let (at, zero) = (line.argument, Some(0));
+        let (start, length, end) = match letter {
+            value::SECOND_STRING => (registers.es.at(registers.di.word), u16::MAX, zero),
+            value::INDIRECT_STRING => (at.segment.at(self.machine.word(at)), u16::MAX, zero),
+            value::COMMAND => (at.plus(1), u16::MAX, zero),
+            value::CHAINED => (self.process().caller.dma, u16::MAX, zero),
+            value::DELIMITED => (at, u16::MAX, Some(self.process().delimiter)),
+            value::BLOCK => {
+                let Chcb { text, length } = self.machine.get(at);
+                (text, length, None)
+            }
+            value::COUNTED => (at, registers.cx.word, None),
+            value::LINE => (at.plus(2), self.machine.byte(at.plus(1)).into(), None),
+            value::QUEUE => (at.plus(offset_of!(Qpb, name) as u16), 8, Some(b' ')),
+            value::NEW_QUEUE => (at.plus(offset_of!(Qd, name) as u16), 8, Some(b' ')),
+            _ => (at, u16::MAX, zero),
+        };
+        line.push(b'"');
+        let (mut index, most) = (0, u16::from(line.length) + LONGEST_TEXT);
+        while index < length && Some(self.machine.byte(start.plus(index))) != end {
+            if u16::from(line.length).max(index) >= most {
+                return line.add(b"\"...");
+            }
+            line.add_escaped(self.machine.byte(start.plus(index)));
+            index += 1;
+        }
+        line.push(b'"');
+    }
+}

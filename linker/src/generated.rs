@@ -1,0 +1,36 @@
+//! Machine code that a library brings ready-made, such as the Z80 interpreter, as the bytes of a
+//! static. It goes to the second paragraph of the code group of each program that calls it.
+
+use crate::assembly::Assembly;
+use crate::stack::Routine;
+use quartet_abi::Paragraphs;
+
+const STATIC: &str = "GENERATED_CODE";
+pub const END: &str = "end_of_generated_code";
+
+/// Left free after the code. An emulator is many times slower at writing to a 4K page that also
+/// holds code, and an interpreter writes to its variables all the time.
+pub const GAP: Paragraphs = Paragraphs(0x100);
+
+/// Its first argument is the paragraph to enter, at offset 0. That code sees all the arguments.
+pub const CALL: Routine = Routine { name: "call_generated_code", bytes: 64, nested: &[] };
+
+/// What goes before the program's `start`: nothing, unless `entry` leads to a call.
+pub fn code(assembly: &Assembly, entry: &str) -> String {
+    let call = CALL.name;
+    let items = assembly.reachable(&[entry], |_| false);
+    let is_called = items.iter().flat_map(|item| &item.lines).any(|line| line.ends_with(call));
+    let Some(bytes) = assembly.find(STATIC).filter(|_| is_called) else { return String::new() };
+    format!(
+        "jmp start
+        .globl {call}
+        {call}:
+        movw %cs, %ax; incw %ax; addw 4(%esp), %ax
+        pushw %ax; pushw $0; lretw
+        .org 16
+        {}
+        {END}:
+        ",
+        bytes.lines.join("\n")
+    )
+}

@@ -1,0 +1,27 @@
+//! The code that a machine without extended memory leaves in the system file until it is needed.
+//!
+//! These are the ways into it, and whatever only they lead to goes with them. The kernel takes none
+//! of them before `need_optional_code` has succeeded.
+
+use crate::names;
+
+/// Whole modules, with all below them.
+const MODULES: [&str; 4] = ["dos", "xios::dos", "shell::batch", "shell::nested"];
+
+/// By module, and then name.
+const FUNCTIONS: &[(&str, &str)] = &[
+    ("bdos::dos", "file_subfunction follow_place"),
+    ("bdos::store", "driver_reports_change recognise_by_driver transfer_by_driver"),
+    ("shell::variables", "list_variables set_variable"),
+    ("sup::dos", "serve_device"),
+    ("sup::host", "hear_host next_ordered offers_host_input take_host_input"),
+    ("sup::host", "connect_pipes note_exit note_unsaved_files"),
+    ("sup::host", "outlast_children transfer_with_host write_to_host"),
+    ("sup::trace", "begin_trace continue_trace make_trace_area"),
+];
+
+pub fn is_optional(function: &str) -> bool {
+    let module = names::module(function);
+    let is_inside = |outer: &&str| module.split("::").next() == Some(outer) || module == *outer;
+    MODULES.iter().any(is_inside) || names::is_among(function, FUNCTIONS)
+}

@@ -1,0 +1,13 @@
+10 REM Integers, reals, strings, arrays and subroutines, for `make bench`.
+20 DEFINT I-N: DIM K(2000), W$(60)
+30 FOR I=2 TO 2000: IF K(I) THEN 50
+40 N=N+1: FOR J=I+I TO 2000 STEP I: K(J)=1: NEXT J
+50 NEXT I: PRINT N; "primes"
+60 FOR I=1 TO 300: S=S+SQR(I)*SIN(I)/LOG(I+1): NEXT I: PRINT S
+70 FOR I=1 TO 60: W$(I)=CHR$(65+I*7 MOD 26)+MID$(STR$(I*I),2): NEXT I
+80 FOR I=59 TO 1 STEP -1: FOR J=1 TO I
+90 IF W$(J)>W$(J+1) THEN GOSUB 130
+100 NEXT J,I: PRINT W$(1); " "; W$(60)
+110 D#=1: FOR I=1 TO 500: D#=D#+1/CDBL(I)/I: NEXT I: PRINT D#
+120 SYSTEM
+130 T$=W$(J): W$(J)=W$(J+1): W$(J+1)=T$: RETURN

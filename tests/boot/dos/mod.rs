@@ -1,0 +1,8 @@
+//! DOS programs.
+
+mod batch;
+mod characters;
+mod consoles;
+mod drivers;
+mod files;
+mod programs;

@@ -1,0 +1,155 @@
+//! Every parser of untrusted bytes, as a function that must neither panic nor hang.
+//!
+//! Those of the kernel are reached as a user reaches them: the whole kernel starts on the host
+//! (`pc`), with the input on a disk or typed at the shell.
+#![forbid(unsafe_code)]
+
+mod disks;
+mod pc;
+mod processes;
+mod seeds;
+
+use disks::Images;
+use processes::{Outcome, session};
+use quartet::disk::{Disk, Format, Image, diskdefs};
+
+pub struct Target {
+    pub name: &'static str,
+    /// Gives what the screen shows in the end, or what the host tool found.
+    pub run: fn(&[u8]) -> String,
+    /// Sound input, and something that `run` says only if it has understood that.
+    pub seed: fn() -> Vec<u8>,
+    pub expected: &'static str,
+}
+
+macro_rules! targets {
+    ($($name:ident $expected:literal,)*) => {
+        pub const TARGETS: &[Target] = &[$(
+            Target { name: stringify!($name), run: $name, seed: seeds::$name, expected: $expected }
+        ),*];
+    };
+}
+
+targets! {
+    cpm_directory "first line",
+    fat_directory "inner line",
+    partition_table "E>",
+    cmd "started",
+    exe "started",
+    rsx "started",
+    imd "ONE",
+    disk_definition "found",
+    escapes "done",
+    command_line "two",
+    batch "last",
+    configuration "line 7",
+}
+
+pub fn target(name: &str) -> Option<&'static Target> {
+    TARGETS.iter().find(|target| target.name == name)
+}
+
+/// Drive A: with these files.
+fn with_files(files: &[(&str, &[u8])]) -> Images {
+    let mut disk = Disk::blank(Format::named("fat360").expect("a known format"));
+    for (name, contents) in files {
+        disk.put(name.parse().expect("a legal name"), contents).expect("room for the input");
+    }
+    Images { floppies: [disk.bytes().to_vec(), Vec::new()], hard_disk: Vec::new() }
+}
+
+/// Types `keys`, after which the kernel must come to rest.
+fn finish(images: Images, keys: &str) -> String {
+    let (outcome, screen) = session(images, keys.as_bytes());
+    assert!(outcome != Outcome::Busy, "the kernel does not come to rest:\n{screen}");
+    screen
+}
+
+/// `head` is the start of a disk that is otherwise filled with one byte.
+fn image(head: &[u8], bytes: usize, filler: u8) -> Vec<u8> {
+    let mut image = head.to_vec();
+    image.resize(bytes, filler);
+    image
+}
+
+/// What the host tool makes of an image.
+fn examine(image: Vec<u8>) -> Option<String> {
+    let image = Image::from_bytes(image, None).ok()?;
+    let volume = image.volume(None).ok()?;
+    let _ = volume.check(&mut |_| {});
+    let files = volume.mount().ok()?.walk().ok()?;
+    Some(files.iter().map(|file| file.entry.name.to_string()).collect())
+}
+
+fn use_floppy(image: Vec<u8>, commands: &str) -> String {
+    examine(image.clone());
+    let mut images = with_files(&[]);
+    images.floppies[1] = image;
+    finish(
+        images,
+        &format!("b:\rdir\recho x>>two\rren three=two\rera three\recho y>new\r{commands}"),
+    )
+}
+
+fn cpm_directory(input: &[u8]) -> String {
+    let system_track = &Disk::blank(seeds::cpm_format()).bytes()[..seeds::CPM_DIRECTORY].to_vec();
+    use_floppy(image(&[system_track, input].concat(), 160 * 1024, 0xe5), "type one\r")
+}
+
+fn fat_directory(input: &[u8]) -> String {
+    use_floppy(image(input, 160 * 1024, 0), "md d\rrd d\rcd dir\rdir\recho z>z\rtype inner\r")
+}
+
+fn partition_table(input: &[u8]) -> String {
+    let hard_disk = image(input, 512 * 1024, 0xe5);
+    examine(hard_disk.clone());
+    finish(Images { hard_disk, ..with_files(&[]) }, "dir c:\rdir d:\recho x>e:x\re:\r")
+}
+
+fn cmd(input: &[u8]) -> String {
+    finish(with_files(&[("P.CMD", input)]), "p one.a;word b:two ! :echo x|p\r")
+}
+
+fn exe(input: &[u8]) -> String {
+    finish(with_files(&[("P.EXE", input)]), "p tail\r")
+}
+
+/// Alone, and as the one that a program links to.
+fn rsx(input: &[u8]) -> String {
+    let program = seeds::program_with_rsx();
+    finish(with_files(&[("R.RSX", input), ("P.CMD", &program)]), "p\rr.rsx\rp\r")
+}
+
+fn imd(input: &[u8]) -> String {
+    examine(input.to_vec()).unwrap_or_default()
+}
+
+fn disk_definition(input: &[u8]) -> String {
+    let first = diskdefs::names(input).ok().and_then(|names| names.into_iter().next());
+    let Some(Ok(Some(definition))) = first.map(|name| diskdefs::find(input, &name)) else {
+        return String::new();
+    };
+    if let Ok(image) = Image::from_bytes(vec![0xe5; 64 * 1024], Some(&definition))
+        && let Ok(mut disk) = image.volume(None).and_then(|volume| volume.mount())
+    {
+        let _ = disk.walk();
+    }
+    "found".into()
+}
+
+fn escapes(input: &[u8]) -> String {
+    finish(with_files(&[("T", input)]), "type t\r")
+}
+
+/// What is typed may well start an endless loop, which is no fault while it lets Ctrl-C in.
+fn command_line(input: &[u8]) -> String {
+    session(with_files(&[("T", b"text\r\n"), ("B.BAT", b"echo %1\r\n")]), input).1
+}
+
+fn batch(input: &[u8]) -> String {
+    session(with_files(&[("B.BAT", input)]), b"b one two\r").1
+}
+
+fn configuration(input: &[u8]) -> String {
+    finish(with_files(&[("CCONFIG.SYS", input)]), "ver\r")
+}

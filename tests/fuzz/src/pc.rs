@@ -1,0 +1,166 @@
+//! The machine under the kernel: memory, a keyboard, and devices that take whatever they get.
+
+use crate::disks::Drives;
+use crate::processes::{self, EVENTS, Outcome, PRESSED, RETIRED, STARTS};
+use quartet::disk::Ram;
+use quartet_abi::console::Point;
+use quartet_abi::time::Tod;
+use quartet_abi::{FarPtr, Paragraphs, Segment};
+use quartet_kernel::cio::key::{Key, Legends, Shifts};
+use quartet_kernel::machine::devices::{Devices, LineSettings, Port};
+use quartet_kernel::machine::pc::{Pc, Stretches};
+use quartet_kernel::machine::processor::{
+    Coprocessor, DosEntryPoints, EntryPoints, Events, Lodger, MissingCode, Processor, Registers,
+    Start,
+};
+use quartet_kernel::machine::{Machine, Memory};
+use quartet_kernel::process_id::ProcessId;
+use quartet_kernel::rtm::flags::FlagTable;
+use std::any::Any;
+use std::cell::RefCell;
+
+pub const DISPLAY: Segment = Segment(0xb800);
+
+#[derive(Clone, Copy)]
+pub struct Host;
+
+thread_local! {
+    static RAM: RefCell<Ram> = RefCell::new(Ram::default());
+    static FLAGS: RefCell<FlagTable> = const { RefCell::new(FlagTable::CLEAR) };
+}
+
+pub fn switch_on() {
+    RAM.set(Ram::default());
+    FLAGS.set(FlagTable::CLEAR);
+}
+
+/// Methods that do nothing but give their result.
+macro_rules! idle {
+    ($($name:ident($($argument:ty),*) $(-> $type:ty = $result:expr)?;)*) => {$(
+        fn $name(&self $(, _: $argument)*) $(-> $type)? { $($result)? }
+    )*};
+}
+
+impl Machine for Host {
+    type Disks = Drives;
+}
+
+impl Memory for Host {
+    fn read(&self, from: FarPtr, into: &mut [u8]) {
+        RAM.with_borrow(|ram| ram.read(from, into));
+    }
+
+    fn write(&self, to: FarPtr, bytes: &[u8]) {
+        RAM.with_borrow(|ram| ram.write(to, bytes));
+    }
+
+    fn copy(&self, from: FarPtr, to: FarPtr, length: u16) {
+        RAM.with_borrow(|ram| ram.copy(from, to, length));
+    }
+
+    fn fill_words(&self, to: FarPtr, word: u16, count: u16) {
+        RAM.with_borrow(|ram| ram.fill_words(to, word, count));
+    }
+}
+
+impl Processor for Host {
+    fn prepare(&self, process: ProcessId, _: ProcessId, _: Segment, start: Start) {
+        let registers =
+            if let Start::Program(registers, _) = start { Some(*registers) } else { None };
+        STARTS.with_borrow_mut(|starts| starts[process.index()] = registers);
+    }
+
+    fn retire(&self, process: ProcessId) {
+        RETIRED.set(Some(process));
+    }
+
+    fn switch<K: 'static>(&self, kernel: &mut K, from: ProcessId, to: ProcessId) {
+        processes::switch((kernel as &mut dyn Any).downcast_mut().expect("our kernel"), from, to);
+    }
+
+    fn run_preemptibly<K>(&self, _: &mut K, job: impl FnOnce()) {
+        job();
+    }
+
+    fn has_events(&self) -> bool {
+        processes::spend(1);
+        false
+    }
+
+    fn take_events(&self) -> Events {
+        EVENTS.take()
+    }
+
+    fn with_flags<R>(&self, work: impl FnOnce(&mut FlagTable) -> R) -> R {
+        FLAGS.with_borrow_mut(work)
+    }
+
+    idle! {
+        missing_code() -> Option<MissingCode> = None;
+        accept_code(Segment) -> bool = false;
+        entry_points() -> EntryPoints = EntryPoints::default();
+        dos_entry_points() -> DosEntryPoints = DosEntryPoints::default();
+        take_vector(u8, FarPtr);
+        divert_dos_calls(bool);
+        stack_length() -> Paragraphs = Paragraphs(0x80);
+        take_ticks() -> u8 = 1;
+        restore_vectors(Segment, Segment);
+        keep_vectors(Segment, Segment);
+        read_clock() -> Option<Tod> = None;
+        write_clock(Tod);
+        reboot() -> ! = processes::end_session(Outcome::AtRest);
+    }
+}
+
+impl Lodger for Host {
+    idle! { lodge_in(Segment, Segment); }
+}
+
+impl Coprocessor for Host {
+    idle! {
+        has_8087() -> bool = false;
+        trap_8087(bool);
+        save_8087(FarPtr);
+        restore_8087(FarPtr);
+        reset_8087(u16);
+        take_severe_exception() -> bool = false;
+    }
+}
+
+impl Devices for Host {
+    idle! {
+        next_scan_code() -> Option<(u8, Option<Key>)> = PRESSED.take().map(|it| (0, Some(Key::of(it))));
+        shifts() -> Shifts = Shifts::empty();
+        display() -> Segment = DISPLAY;
+        hidden_video_memory() -> Option<Segment> = None;
+        place_cursor(Option<Point>, bool);
+        sound(bool);
+        define_key(u8, Legends);
+        was_shift_held() -> bool = false;
+        default_serial_console() -> Option<Port> = Some(Port(0));
+        has_port(Port) -> bool = true;
+        open_port(Port, LineSettings);
+        room(Port) -> u8 = u8::MAX;
+        send(Port, &[u8]);
+        has_received(Port) -> bool = false;
+        has_received_byte(Port, u8) -> bool = false;
+        receive(Port) -> Option<u8> = None;
+        has_printer(u8) -> bool = true;
+        printer_ready(u8) -> bool = true;
+        print(u8, u8);
+    }
+}
+
+impl Pc for Host {
+    idle! {
+        console_vector(u8) -> FarPtr = FarPtr::NULL;
+        hook_return() -> FarPtr = FarPtr::NULL;
+        exchange_low_memory(Segment, &Stretches);
+        call_video(&mut Registers, FarPtr);
+        select_plane(Option<u8>);
+        read_timer() -> Option<u16> = Some(0);
+        measure_timer() -> u16 = 0;
+        restart_timer();
+        replay_scan_code(u8);
+    }
+}

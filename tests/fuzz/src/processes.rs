@@ -1,0 +1,117 @@
+//! Runs the kernel's processes on one stack of the host's.
+//!
+//! A switch to a process that has not run calls it; a switch back unwinds to where that stopped.
+//! Whoever is unwound begins afresh next time. No 8086 code runs: a program ends at once, and the
+//! idle process types the keys.
+
+use crate::disks::{Drives, Images};
+use crate::pc::{self, DISPLAY, Host};
+use quartet_abi::boot::BootInfo;
+use quartet_abi::{Segment, call};
+use quartet_kernel::Kernel;
+use quartet_kernel::bdos::FileSystem;
+use quartet_kernel::machine::Memory;
+use quartet_kernel::machine::processor::{Events, Register, Registers};
+use quartet_kernel::process_id::{MAX_PROCESSES, ProcessId};
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::rc::Rc;
+
+/// Sectors and looks at the events, after which a session counts as endless.
+const BUDGET: u32 = 400_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Outcome {
+    /// Every key has been typed, and every process waits.
+    AtRest,
+    Busy,
+}
+
+thread_local! {
+    /// How each process starts; `None` for a shell.
+    pub static STARTS: RefCell<[Option<Registers>; MAX_PROCESSES]> = const { RefCell::new([None; _]) };
+    /// Those with frames on the stack.
+    static SUSPENDED: RefCell<Vec<ProcessId>> = const { RefCell::new(Vec::new()) };
+    /// The one that is ending.
+    pub static RETIRED: Cell<Option<ProcessId>> = const { Cell::new(None) };
+    pub static EVENTS: Cell<Events> = const { Cell::new(Events::empty()) };
+    pub static PRESSED: Cell<Option<u8>> = const { Cell::new(None) };
+    static KEYS: RefCell<VecDeque<u8>> = const { RefCell::new(VecDeque::new()) };
+    static LEFT: Cell<u32> = const { Cell::new(0) };
+}
+
+pub fn end_session(outcome: Outcome) -> ! {
+    resume_unwind(Box::new(outcome))
+}
+
+pub fn spend(work: u32) {
+    LEFT.set(LEFT.get().checked_sub(work).unwrap_or_else(|| end_session(Outcome::Busy)));
+}
+
+/// Starts the kernel and types `keys`. Gives the text on the screen too.
+pub fn session(images: Images, keys: &[u8]) -> (Outcome, String) {
+    pc::switch_on();
+    SUSPENDED.take();
+    KEYS.set(keys.iter().copied().collect());
+    LEFT.set(BUDGET);
+    let top = Segment(0x9000);
+    let boot = BootInfo {
+        free_start: Segment(0x1000),
+        memory_top: top,
+        startup_bank: top,
+        ..BootInfo::default()
+    };
+    let mut kernel = Box::new(Kernel::new(Host, Segment(0x0100)));
+    let drives = Drives(Rc::new(images.into()));
+    let files = Box::leak(Box::new(FileSystem::new(Host, drives.clone())));
+    let first = kernel.start(&boot, files).unwrap();
+    let Err(ending) = catch_unwind(AssertUnwindSafe(|| run(&mut kernel, first)));
+    drives.0.take();
+    let outcome = ending.downcast::<Outcome>().unwrap_or_else(|panic| resume_unwind(panic));
+    let cells = (0..80 * 24).map(|cell| char::from(Host.byte(DISPLAY.at(cell * 2))));
+    (*outcome, cells.collect())
+}
+
+pub fn switch(kernel: &mut Kernel<Host>, from: ProcessId, to: ProcessId) {
+    spend(1);
+    if SUSPENDED.with_borrow(|all| all.contains(&to)) {
+        RETIRED.take();
+        resume_unwind(Box::new(to));
+    }
+    let lives = RETIRED.take() != Some(from);
+    let depth = SUSPENDED.with_borrow(Vec::len);
+    SUSPENDED.with_borrow_mut(|all| all.extend(lives.then_some(from)));
+    let Err(reason) = catch_unwind(AssertUnwindSafe(|| run(kernel, to)));
+    SUSPENDED.with_borrow_mut(|all| all.truncate(depth));
+    if !lives || reason.downcast_ref() != Some(&from) {
+        resume_unwind(reason);
+    }
+}
+
+fn run(kernel: &mut Kernel<Host>, process: ProcessId) -> std::convert::Infallible {
+    let Some(mut registers) = STARTS.with_borrow(|starts| starts[process.index()]) else {
+        kernel.shell()
+    };
+    kernel.event(&mut registers);
+    if process != ProcessId::IDLE {
+        for character in *b"started" {
+            (registers.cx, registers.dx) =
+                (Register::new(call::C_WRITE.into()), Register::new(character.into()));
+            kernel.call(&mut registers);
+        }
+        registers.cx = Register::new(call::P_TERM.into());
+        kernel.call(&mut registers);
+        unreachable!("the program has outlived P_TERM");
+    }
+    let mut quiet_ticks = 0;
+    loop {
+        PRESSED.set(KEYS.with_borrow_mut(VecDeque::pop_front));
+        quiet_ticks += u8::from(PRESSED.get().is_none());
+        if quiet_ticks > 3 {
+            end_session(Outcome::AtRest);
+        }
+        EVENTS.set(Events::KEYBOARD | Events::TICK);
+        kernel.event(&mut registers);
+    }
+}

@@ -1,0 +1,85 @@
+; A block driver: a FAT disk of 48K in conventional memory.
+
+%include "driver.inc"
+
+SECTORS equ 96
+MEDIA   equ 0xf8
+%ifndef SECTOR
+%define SECTOR 512
+%endif
+
+        DRIVER 0, {1, 0, 0, 0, 0, 0, 0, 0}
+
+bpbs:   dw bpb
+bpb:    dw SECTOR
+        db 1                            ; sector in a cluster
+        dw 1                            ; reserved
+        db 1                            ; FAT
+        dw 32, SECTORS
+        db MEDIA
+        dw 1                            ; sector in the FAT
+
+serve:  cmp al, 1
+        jb start
+        je .check
+        cmp al, 2
+        je .build
+        cmp al, 4
+        je .transfer
+        cmp al, 8
+        je .transfer
+        mov ax, UNKNOWN_COMMAND
+        ret
+.check: mov byte [es:bx+Packet.buffer], 1
+        jmp .done
+.build: mov word [es:bx+Packet.count], bpb
+        mov [es:bx+Packet.sector], cs
+        jmp .done
+.transfer:
+        mov si, [es:bx+Packet.sector]
+        mov cx, [es:bx+Packet.count]
+        mov dx, si
+        add dx, cx
+        cmp dx, SECTORS
+        ja .beyond
+        shl si, 9
+        add si, disk
+        shl cx, 8
+        les di, [es:bx+Packet.buffer]
+        cmp al, 4
+        je .copy
+        xchg si, di
+        push es
+        push ds
+        pop es
+        pop ds
+.copy:  rep movsw
+.done:  mov ax, DONE
+        ret
+.beyond:
+        mov ax, FAILED + 8
+        ret
+
+start:  mov al, [es:bx+Packet.drive]
+        add [letter], al
+        mov dx, banner
+        mov ah, 9
+        int 0x21
+        mov byte [es:bx+Packet.media], 1
+        mov word [es:bx+Packet.buffer], disk + SECTORS * 512
+        mov [es:bx+Packet.buffer+2], cs
+        mov word [es:bx+Packet.count], bpbs
+        mov [es:bx+Packet.sector], cs
+        push cs
+        pop es
+        mov di, disk
+        mov cx, 4 * 512
+        xor al, al
+        rep stosb
+        mov dword [disk+512], 0xffff00 + MEDIA
+        mov ax, DONE
+        ret
+
+banner: db "A disk in memory is "
+letter: db "A:", 13, 10, "$"
+disk    equ $

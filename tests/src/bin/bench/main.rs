@@ -1,0 +1,235 @@
+//! `make bench`: runs `tests/bench/bench.asm` on the default image, and prints its figures beside
+//! the best of Digital Research's systems. Costs are guest instructions, so load does not matter.
+
+mod peers;
+mod responsiveness;
+mod scale;
+mod tool;
+mod z80;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::mem::take;
+use std::path::PathBuf;
+use std::process::Command;
+use std::thread;
+use std::time::Duration;
+
+use clap::{Parser, ValueEnum};
+use quartet_tests::{CPM_320, HostDisk, HostFormat, Setup, assemble_file, project_path, run_tool};
+use tempfile::TempDir;
+
+/// Each figure, what it measures, and the best of CP/M-86 1.1, Personal CP/M-86 2.0/4 and
+/// Concurrent CP/M-86 3.1, measured in the same way on QEMU 7.2.
+const FIGURES: [(&str, &str, u32); 12] = [
+    ("version", "S_BDOSVER", 68),
+    ("char", "C_WRITE", 323),
+    ("scroll", "line feed on the last row", 2195),
+    ("string64", "C_WRITESTR of 64 characters", 15085),
+    ("dispatch", "P_DISPATCH, alone", 137),
+    ("round", "two processes yield once each", 613),
+    ("queue", "Q_WRITE and Q_READ", 455),
+    ("write64k", "make, 512 writes, close", 349335),
+    ("read64k", "reset, open, 512 reads", 270204),
+    ("write_transfers", "floppy commands in write64k", 63),
+    ("read_transfers", "floppy commands in read64k", 24),
+    ("free_kib", "memory for a program (original: Concurrent)", 543),
+];
+
+const FAT_320: HostFormat = HostFormat::Fat { kib: 320 };
+
+/// How QEMU logs a write to the floppy controller, and one to its command register.
+const TRACE: &str = "fdc_ioport_write";
+const COMMAND_BYTE: &str = " write reg 0x05 val 0x";
+const OPCODE: u8 = 0x1F;
+
+/// SeaBIOS spins for a billion instructions whenever a floppy motor starts.
+const PATIENCE: Duration = Duration::from_secs(600);
+const PATIENCE_WITH_BOOTING: Duration = Duration::from_secs(240);
+/// Looking at the screen pauses the guest.
+const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
+
+/// Measures the default image
+#[derive(Parser)]
+struct Arguments {
+    /// The parts to measure, if not all
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<Part>,
+    /// Holds MBASIC.COM and ZEXDOC.COM, at any depth, for the Z80's figures
+    #[arg(long)]
+    programs: Option<PathBuf>,
+    /// Boot floppies of CP/M-86 or DOS systems, to be measured beside Quartet
+    #[arg(long, value_delimiter = ' ')]
+    peers: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    Calls,
+    Fat,
+    Small,
+    Latency,
+    Scale,
+    Z80,
+    Tool,
+}
+
+#[derive(Clone, Copy)]
+enum System {
+    Cpm,
+    Dos,
+}
+
+fn main() {
+    let Arguments { only, programs, peers } = Arguments::parse();
+    for part in Part::value_variants().iter().filter(|part| only.is_empty() || only.contains(part))
+    {
+        match part {
+            Part::Calls => print_calls(&peers),
+            Part::Fat => print_variant(
+                "On a 320K FAT disk",
+                &measure(Setup::new(), FAT_320, System::Cpm),
+                &["write64k", "read64k", "write_transfers", "read_transfers"],
+            ),
+            Part::Small => print_variant(
+                "With nothing above 1 MiB",
+                &measure(
+                    Setup::new().machine(|config| config.memory_mib = 1),
+                    CPM_320,
+                    System::Cpm,
+                ),
+                &["write64k", "read64k", "free_kib"],
+            ),
+            Part::Latency => responsiveness::print_figures(),
+            Part::Scale => scale::print_figures(),
+            Part::Z80 => z80::report(programs.as_deref()),
+            Part::Tool => {
+                println!(
+                    "\n{:<16}{:>10}  {}",
+                    "run_ms",
+                    tool::start_to_exit().as_millis(),
+                    tool::MEANING
+                )
+            }
+        }
+    }
+}
+
+fn print_calls(peers: &[PathBuf]) {
+    let ours = measure(Setup::new(), CPM_320, System::Cpm);
+    let theirs = Vec::from_iter(peers.iter().map(|image| peers::measure(image)));
+    let title =
+        |image: &PathBuf| format!("{:>12.11}", image.file_stem().unwrap().to_string_lossy());
+    let titles: String = peers.iter().map(title).collect();
+    println!("{:<16}{:>10}{:>10}{titles}", "figure", "Quartet", "original");
+    for (name, meaning, original) in FIGURES {
+        let others = String::from_iter(theirs.iter().map(|it| format!("{:>12}", find(it, name))));
+        println!("{name:<16}{:>10}{original:>10}{others}  {meaning}", find(&ours, name));
+    }
+    assert!(!ours.contains("failed"), "a measurement failed");
+}
+
+fn print_variant(title: &str, report: &str, names: &[&str]) {
+    println!("\n{title}");
+    for name in names {
+        println!("{name:<16}{:>10}", find(report, name));
+    }
+    assert!(!report.contains("failed"), "a measurement failed");
+}
+
+fn find<'a>(report: &'a str, name: &str) -> &'a str {
+    report.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')).unwrap_or("-")
+}
+
+/// Gives a `name value` line for each figure.
+fn measure(setup: Setup, format: HostFormat, system: System) -> String {
+    let (name, defines): (_, &[_]) = match system {
+        System::Cpm => ("bench.cmd", &[]),
+        System::Dos => ("bench.com", &["DOS"]),
+    };
+    let program = assemble_file(&project_path("tests/bench/bench.asm"), defines);
+    let b = HostDisk::blank(format).with(name, program);
+    // The program's report and QEMU's trace share a pipe, which keeps them in order.
+    let folder = TempDir::new().unwrap();
+    let pipe = folder.path().join("log").display().to_string();
+    run_tool(Command::new("mkfifo").arg(&pipe));
+    let setup = setup
+        .b(&b)
+        .machine(|config| config.com1 = false)
+        .qemu_arguments(&["-trace", TRACE, "-D", &pipe, "-debugcon", &format!("file:{pipe}")])
+        .qemu_arguments(&["-icount", "shift=0,sleep=off"]);
+    let reader = thread::spawn(move || read_report(BufReader::new(File::open(pipe).unwrap())));
+
+    eprintln!("Booting, with every instruction counted. This takes a few minutes.");
+    let mut pc = setup.start();
+    pc.patience = PATIENCE_WITH_BOOTING;
+    pc.wait_for("the prompt: the disk may not be one that boots", |pc| {
+        thread::sleep(BETWEEN_LOOKS);
+        let screen = pc.screen();
+        // DOS without an AUTOEXEC.BAT asks for the date and the time.
+        if screen.contains("Enter new") && !screen.contains(">") {
+            pc.qemu().type_text("\r").unwrap();
+        }
+        (screen.contains("A>") || screen.contains("A:\\>")).then_some(())
+    });
+    eprintln!("Measuring.");
+    pc.patience = PATIENCE;
+    // The second command is typed while B:'s motor starts, so that it need not start again.
+    pc.qemu().type_text("b:\rbench\r").unwrap();
+    pc.wait_for("the benchmark to end", |_| reader.is_finished().then_some(()));
+    reader.join().unwrap()
+}
+
+/// Adds to the program's lines the transfers that led up to each of the disk figures.
+fn read_report(log: impl BufRead) -> String {
+    let (mut report, mut partial, mut controller) =
+        (String::new(), String::new(), Controller::default());
+    for line in log.lines().map(Result::unwrap) {
+        if let Some((printed, trace)) = line.split_once(TRACE) {
+            partial += printed;
+            if let Some(byte) = trace.strip_prefix(COMMAND_BYTE) {
+                controller.accept(u8::from_str_radix(byte, 16).unwrap());
+            }
+            continue;
+        }
+        let (line, transfers) = (take(&mut partial) + &line, take(&mut controller.transfers));
+        if line == "END" {
+            break;
+        }
+        if let Some((direction, _)) = line.split_once("64k ") {
+            report += &format!("{direction}_transfers {transfers}\n");
+        }
+        report += &format!("{line}\n");
+    }
+    report
+}
+
+/// Follows the commands sent to an 8272, and counts those that move sectors.
+#[derive(Default)]
+struct Controller {
+    parameters_due: u8,
+    transfers: u32,
+}
+
+impl Controller {
+    fn accept(&mut self, byte: u8) {
+        const SPECIFY: u8 = 0x03;
+        const SENSE_DRIVE: u8 = 0x04;
+        const WRITE: u8 = 0x05;
+        const READ: u8 = 0x06;
+        const RECALIBRATE: u8 = 0x07;
+        const READ_ID: u8 = 0x0A;
+        const SEEK: u8 = 0x0F;
+
+        self.parameters_due = match (self.parameters_due, byte & OPCODE) {
+            (due @ 1.., _) => due - 1,
+            (_, READ | WRITE) => {
+                self.transfers += 1;
+                8
+            }
+            (_, SPECIFY | SEEK) => 2,
+            (_, SENSE_DRIVE | RECALIBRATE | READ_ID) => 1,
+            _ => 0,
+        };
+    }
+}

@@ -1,0 +1,99 @@
+//! `make soak`: keeps four consoles busy for an hour of guest time, from 23:30 on. Afterwards the
+//! memory, processes, files and queues must be as before, and the three clocks must agree.
+
+use std::thread;
+use std::time::Duration;
+
+use quartet_tests::{CPM_320, HostDisk, Pc, Setup, assemble_z80, dos_program, noise};
+
+/// A CP/M-86 command on a floppy, a DOS program, an 8-bit program, and a pipe.
+const WORK: [&str; 4] = [
+    "copy b:data m:data\r\nera b:copy >nul\r\ncopy m:data b:copy",
+    "m:\r\nhandles",
+    "m:\r\nrandom",
+    "dir | act c\r\nsystat processes",
+];
+const SECONDS_IN_DAY: i64 = 86_400;
+
+fn batch(console: usize, work: &str) -> String {
+    let work = work.replace("\r\n", "\r\nif errorlevel 1 echo x>>m:failed\r\n");
+    format!(
+        "@echo off\r\n:again\r\n{work}\r\nif errorlevel 1 echo x>>m:failed\r\necho x>>m:rounds{console}\r\n\
+         clocks busy\r\nif not errorlevel 1 goto again\r\na:\r\necho SOAKED\r\n"
+    )
+}
+
+/// The kernel's day, and how far the kernel's and the BIOS's clocks are ahead of the battery's.
+fn clocks(pc: &mut Pc) -> (i64, [i64; 2]) {
+    let line = pc.run("clocks");
+    let numbers: Vec<i64> = line.split_whitespace().map(|word| word.parse().unwrap()).collect();
+    let seconds = |clock: usize| numbers[clock * 2] * 60 + numbers[clock * 2 + 1];
+    let ahead = |clock| (seconds(clock) - seconds(2) + SECONDS_IN_DAY * 3 / 2) % SECONDS_IN_DAY;
+    (numbers[6], [0, 1].map(|clock| ahead(clock) - SECONDS_IN_DAY / 2))
+}
+
+fn resources(pc: &mut Pc) -> String {
+    let memory = pc.run("systat memory");
+    let names = pc.run("systat processes") + &pc.run("systat queues") + &pc.run("systat files");
+    names.lines().filter_map(|line| line.split(' ').next()).fold(memory, |all, it| all + it + " ")
+}
+
+fn on_console(pc: &mut Pc, console: usize, line: &str) {
+    pc.send(format!("\x1d{console}{line}\r"));
+}
+
+fn main() {
+    let data = noise(1, 40_000);
+    let b = HostDisk::blank(CPM_320).with("data", &data);
+    let mut setup = Setup::new().program("clocks").program("act").b(&b);
+    setup = setup.file("handles.com", dos_program("handles"));
+    setup = setup.file("random.cpm", assemble_z80("cpm80/random", &[]));
+    for (console, work) in (1..).zip(WORK) {
+        setup = setup.file(&format!("work{console}.bat"), batch(console, work));
+    }
+    let mut pc = setup
+        .qemu_arguments(&["-icount", "shift=10,sleep=off"])
+        .qemu_arguments(&["-rtc", "base=2026-12-31T23:29:00,clock=vm"])
+        .boot();
+    pc.patience = Duration::from_secs(1800);
+
+    // What the first DOS program of a console sets up is kept, and is no leak.
+    on_console(&mut pc, 2, "setdos [memory=80] ! m: ! handles >nul ! a: ! echo rea^!dy");
+    pc.expect("rea!dy");
+    on_console(&mut pc, 1, "echo rea^!dy");
+    pc.expect("rea!dy");
+    pc.expect_prompt();
+    let (before, (first_day, first_lead)) = (resources(&mut pc), clocks(&mut pc));
+
+    (1..=4).for_each(|console| on_console(&mut pc, console, &format!("work{console}")));
+    for console in (1..=4).rev() {
+        pc.send(format!("\x1d{console}"));
+        pc.wait_for("the hour to pass", |pc| {
+            // Looking at the screen pauses the guest.
+            thread::sleep(Duration::from_secs(2));
+            let screen = pc.screen();
+            eprint!("\r{}", screen.row(24));
+            screen.contains("SOAKED").then_some(())
+        });
+    }
+    on_console(&mut pc, 1, "echo rea^!dy");
+    pc.expect("rea!dy");
+    pc.expect_prompt();
+
+    let (last_day, last_lead) = clocks(&mut pc);
+    let rounds = pc.run("type m:rounds1 ! type m:rounds2 ! type m:rounds3 ! type m:rounds4");
+    println!("\n{} rounds of work", rounds.lines().count());
+    println!(
+        "The kernel's and the BIOS's clocks led by {first_lead:?} s, and now by {last_lead:?}"
+    );
+    assert_eq!(pc.run("dir m:failed"), "No File\n", "some of the work failed");
+    assert_eq!(resources(&mut pc), before, "something has leaked");
+    assert_eq!(last_day, first_day + 1);
+    assert!(
+        (0..2).all(|clock| (last_lead[clock] - first_lead[clock]).abs() <= 1),
+        "a clock drifts"
+    );
+    drop(pc);
+    b.check();
+    assert!(b.get("copy") == data);
+}

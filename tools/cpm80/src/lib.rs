@@ -1,0 +1,36 @@
+//! CPM80: a 64K machine that answers as CP/M 3 or CP/M 2.2. `docs/cpm80.md` is its manual.
+//!
+//! Each entry of the BDOS and the BIOS is a HALT, at which the interpreter returns. `machine` then
+//! hands the call to `bdos` or `bios`, which pass it to the kernel with pointers into the 64K, so
+//! there is no file logic here. Every byte to or from the user passes through `console`.
+#![no_std]
+#![forbid(unsafe_code)]
+
+mod bdos;
+mod bios;
+mod command;
+mod console;
+mod disks;
+mod dos_program;
+mod kept;
+mod load;
+mod machine;
+mod memory;
+mod names;
+mod options;
+mod patches;
+mod rsx;
+mod scb;
+mod waiting;
+
+use machine::Machine;
+use options::Options;
+use quartet_sdk::Arguments;
+
+pub fn main(arguments: Arguments) {
+    let (options, line) = Options::take(arguments.rest());
+    let program = command::find_named(line);
+    let mut machine = Machine::new(options);
+    machine.start(&program, line);
+    machine.run()
+}

@@ -1,0 +1,103 @@
+//! Reading programs and overlays into the machine.
+
+use crate::bdos::FAILED;
+use crate::dos_program::is_for_dos;
+use crate::machine::Machine;
+use crate::memory::{PAGE, TPA};
+use crate::rsx;
+use core::mem::offset_of;
+use quartet_sdk::abi::FarPtr;
+use quartet_sdk::abi::call::*;
+use quartet_sdk::abi::cpm80::Found;
+use quartet_sdk::abi::fcb::{EXTENT_RECORDS, Fcb, FileName, RECORD};
+use quartet_sdk::abi::file_error::Fault;
+use quartet_sdk::{fail, raw};
+
+const END_OF_FILE: u8 = Fault::UnwrittenData.code();
+const NO_ROOM: u16 = 0xfe;
+const DISPLAY_ERRORS: u16 = 0;
+/// Where a PRL file's header gives the length of its code.
+const PRL_LENGTH: u16 = 1;
+
+fn is_prl(name: &FileName) -> bool {
+    name.characters().skip(8).eq(*b"PRL")
+}
+
+impl Machine {
+    /// Reads the rest of a file, and relocates a PRL. Gives the end, or function 59's error code.
+    #[inline(never)]
+    fn read_file(&self, fcb: FarPtr, start: u16) -> Result<u16, u16> {
+        let is_prl = is_prl(&raw::get(fcb.plus(offset_of!(Fcb, name) as u16)));
+        if !(TPA..self.lowest_rsx).contains(&start) || is_prl && !start.is_multiple_of(PAGE) {
+            return Err(NO_ROOM);
+        }
+        let (mut end, mut spare) = (start, [0u8; RECORD as usize]);
+        loop {
+            let room = ((self.lowest_rsx - end) / RECORD).min(EXTENT_RECORDS.into());
+            // With memory full, one more read tells whether the file goes on.
+            let spare = raw::address_of_mut(&mut spare);
+            let dma = if room == 0 { spare } else { self.memory.0.at(end) };
+            raw::call(F_DMASEG, dma.segment.0);
+            raw::call(F_DMAOFF, dma.offset);
+            raw::call(F_MULTISEC, room.max(1));
+            match raw::call_at(F_READ, fcb).to_le_bytes() {
+                [0, _] if room == 0 => return Err(NO_ROOM),
+                [0, _] => end += room * RECORD,
+                [END_OF_FILE, records] => break end += u16::from(records) * RECORD,
+                error => return Err(u16::from_le_bytes(error)),
+            }
+        }
+        if is_prl {
+            let (code, length) = (start + PAGE, self.memory.word(start + PRL_LENGTH));
+            if !rsx::is_whole(code, length, end) {
+                return Err(NO_ROOM);
+            }
+            rsx::relocate(self.memory, code, length, start);
+        }
+        Ok(end)
+    }
+
+    /// Function 59.
+    #[inline(never)]
+    pub fn load_overlay(&mut self, fcb: u16) -> u16 {
+        if !self.has_loader {
+            return FAILED;
+        }
+        self.publish_file_modes();
+        let start = self.memory.word(fcb.wrapping_add(offset_of!(Fcb, random) as u16));
+        let outcome = self.read_file(self.memory.0.at(fcb), start);
+        self.restore_file_modes();
+        outcome.err().unwrap_or(0)
+    }
+
+    /// With its RSXs. Whatever goes wrong ends CPM80 with a message.
+    #[inline(never)]
+    pub fn load_program(&mut self, &Found { drive, name, password, user, .. }: &Found) {
+        let mut fcb = Fcb::new(drive, name);
+        let fcb = raw::address_of_mut(&mut fcb);
+        raw::call(F_ERRMODE, DISPLAY_ERRORS);
+        raw::call(F_USERNUM, user.into());
+        raw::call(F_DMASEG, fcb.segment.0);
+        raw::call(F_DMAOFF, raw::offset_of(&password));
+        raw::call_at(F_OPEN, fcb);
+        let outcome = self.read_file(fcb, TPA);
+        raw::call_at(F_CLOSE, fcb);
+        raw::call(F_USERNUM, self.known.files.user.into());
+        self.reset_scb();
+
+        let end = match outcome {
+            Ok(TPA) => fail!(name, " is empty"),
+            Ok(end) => end,
+            Err(NO_ROOM) => fail!(name, " is too large for 8-bit memory, or damaged"),
+            Err(_) => fail!(name, " cannot be read"),
+        };
+        if self.options.processor.is_none() && is_for_dos(self.memory, end) {
+            fail!(
+                name,
+                " is a DOS program: put UNDER DOS before the command.\n\
+                 To run it as an 8-bit one all the same, put CPM80 [Z80] there."
+            );
+        }
+        self.attach_rsxs(end).unwrap_or_else(|cause| fail!(name, ": ", cause));
+    }
+}

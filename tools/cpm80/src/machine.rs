@@ -1,0 +1,155 @@
+//! The machine: its state, the loop that runs it, and the end of a program.
+
+use crate::console::Console;
+use crate::memory::*;
+use crate::options::{Options, Version};
+use crate::scb::Scb;
+use crate::waiting::Waiting;
+use crate::{bios, rsx};
+use quartet_sdk::abi::Personality;
+use quartet_sdk::abi::call::DRV_RESET;
+use quartet_sdk::abi::cpm80::call::{GET_IO_BYTE, SET_IO_BYTE};
+use quartet_sdk::abi::process::return_code;
+use quartet_sdk::show::Hex;
+use quartet_sdk::{println, process, raw};
+use quartet_z80::{HALT, Processor, Registers};
+
+/// The code of a system entry.
+pub const TRAP: [u8; 2] = [HALT, RET];
+
+pub struct Machine {
+    pub options: Options,
+    pub memory: Memory,
+    pub registers: Registers,
+    pub console: Console,
+    pub waiting: Waiting,
+    /// The system control block as the kernel has last been told of it.
+    pub known: Scb,
+    /// The page at which the TPA ends.
+    pub lowest_rsx: u16,
+    /// The program has a GENCOM header or finds RSXs, so it can load overlays.
+    pub has_loader: bool,
+    /// It is nothing but RSXs, which then stay for the next one.
+    pub is_empty: bool,
+    /// The drives that it has made read-only.
+    pub protected: u16,
+}
+
+/// Why the interpreter stopped.
+#[derive(PartialEq, Eq)]
+enum Stop {
+    Bdos,
+    /// It has been served.
+    Bios,
+    Return,
+}
+
+impl Machine {
+    pub fn new(options: Options) -> Machine {
+        let memory = Memory::allocate();
+        memory.put(BDOS_TRAP, &TRAP);
+        memory.put(RETURN_TRAP, &TRAP);
+        bios::install(memory);
+        rsx::install_loader(memory);
+        memory.set_byte(IO_BYTE, call_as_1_1(GET_IO_BYTE, 0) as u8);
+        let known = Scb::of_system(options.version);
+        memory.put(SCB, &known);
+        let mut machine = Machine {
+            options,
+            memory,
+            registers: Registers::default(),
+            console: Console::new(&options),
+            waiting: Waiting::default(),
+            known,
+            lowest_rsx: LOADER,
+            has_loader: false,
+            is_empty: false,
+            protected: 0,
+        };
+        if machine.is_cpm3() {
+            machine.restore_rsxs();
+        }
+        machine
+    }
+
+    pub fn is_cpm3(&self) -> bool {
+        self.options.version == Version::Cpm3
+    }
+
+    pub fn run(&mut self) -> ! {
+        loop {
+            match self.resume() {
+                Stop::Bdos => self.bdos(),
+                Stop::Bios => {}
+                Stop::Return => self.end(),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn resume(&mut self) -> Stop {
+        let processor = self.options.processor.unwrap_or(Processor::Z80);
+        let halt = quartet_z80::run(processor, &mut self.registers, self.memory.0);
+        match (halt, bios::entry_trapped_at(halt)) {
+            (BDOS_TRAP, _) => Stop::Bdos,
+            (RETURN_TRAP, _) => Stop::Return,
+            (_, Some(entry)) => {
+                self.bios(entry);
+                Stop::Bios
+            }
+            _ => {
+                // Nothing could ever wake it.
+                println!("\nThe program halted at ", Hex(halt.into(), 4), "h");
+                self.set_return_code(return_code::FAILED);
+                self.end()
+            }
+        }
+    }
+
+    /// Runs an 8-bit subroutine with a byte in C, and gives its A. It may call the BDOS, but such a
+    /// call goes through no patch, so nothing here is recursive.
+    #[inline(never)]
+    pub fn call_code(&mut self, address: u16, c: u8) -> u8 {
+        let saved = self.registers;
+        let registers = &mut self.registers;
+        (registers.pc, registers.bc, registers.sp) = (address, c.into(), SYSTEM_STACK - 2);
+        self.memory.set_word(registers.sp, RETURN_TRAP);
+        loop {
+            match self.resume() {
+                Stop::Bdos => {
+                    let result = self.serve();
+                    self.answer(result);
+                }
+                Stop::Bios => {}
+                Stop::Return => return core::mem::replace(&mut self.registers, saved).a,
+            }
+        }
+    }
+
+    /// The warm boot.
+    #[inline(never)]
+    pub fn end(&mut self) -> ! {
+        self.leave();
+        process::exit(self.memory.get::<Scb>(SCB).return_code)
+    }
+
+    /// Hands on what outlives a program.
+    #[inline(never)]
+    pub fn leave(&mut self) {
+        call_as_1_1(SET_IO_BYTE, self.memory.byte(IO_BYTE).into());
+        if self.is_cpm3() {
+            self.publish_settings();
+            self.keep_rsxs();
+        } else if self.protected != 0 {
+            raw::call(DRV_RESET, core::mem::take(&mut self.protected));
+        }
+    }
+}
+
+#[inline(never)]
+fn call_as_1_1(number: u8, dx: u16) -> u16 {
+    crate::options::under(Personality::Cpm11);
+    let result = raw::call(number, dx).ax;
+    crate::options::under(Personality::Plus);
+    result
+}

@@ -1,0 +1,55 @@
+//! The kernel's symbols, under names that can be typed.
+
+use anyhow::{Context, Result};
+use object::{Object, ObjectSymbol, SymbolKind};
+use quartet_abi::boot::Piece;
+
+use super::piece_of;
+
+pub struct Symbols {
+    /// The linker's file, in which each function has only its own name: `f_open`.
+    pub elf: Vec<u8>,
+    pub(super) entry: u32,
+    pub(super) boot_stack_top: u16,
+    pub(super) pages: u16,
+}
+
+impl Symbols {
+    pub fn of(original: Vec<u8>) -> Result<Symbols> {
+        let file = object::File::parse(&*original).context("the symbols are not an ELF file")?;
+        let mut elf = original.clone();
+        for name in file.symbols().filter_map(|symbol| symbol.name().ok()) {
+            if let Ok(path) = rustc_demangle::try_demangle(name) {
+                let short = own_name(&format!("{path:#}")) + "\0";
+                let start = name.as_ptr().addr() - original.as_ptr().addr();
+                elf[start..][..name.len()]
+                    .iter_mut()
+                    .zip(short.bytes())
+                    .for_each(|(old, new)| *old = new);
+            }
+        }
+        let stack =
+            file.symbol_by_name("startup_stack_top").context("the symbols are not a kernel's")?;
+        let functions = file.symbols().filter(|symbol| symbol.kind() == SymbolKind::Text);
+        let pieces =
+            functions.map(|symbol| piece_of(symbol.address() as u32) + 1).max().unwrap_or(0);
+        Ok(Symbols {
+            entry: file.entry() as u32,
+            boot_stack_top: stack.address() as u16,
+            pages: pieces.saturating_sub(Piece::MAX as u16),
+            elf,
+        })
+    }
+}
+
+/// The last part of a path, without types. A closure goes by its function, with a suffix.
+fn own_name(path: &str) -> String {
+    let mut depth = 0;
+    let is_outside = |&it: &char| {
+        depth += i32::from(it == '<') - i32::from(it == '>');
+        depth == 0 && it != '>'
+    };
+    let plain: String = path.replace("->", "").chars().filter(is_outside).collect();
+    let name = plain.rsplit("::").find(|part| !part.is_empty() && !part.starts_with('{'));
+    format!("{}{}", name.unwrap_or(path), if plain.contains('{') { "_closure" } else { "" })
+}

@@ -1,0 +1,187 @@
+//! What holds a disk's sectors: a raw image, which may stop short, or an ImageDisk file.
+
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom};
+use std::os::unix::fs::FileExt;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::format::{FORMATTED, RECORD_BYTES};
+use super::imd::{self, Imd};
+use super::tracks::{Sides, Spot, Tracks};
+
+/// No floppy comes near it.
+const LARGEST_IMD: u64 = 32 << 20;
+const LONGEST_SIGNATURE: u64 = 16;
+
+/// Signatures of what we do not read, with its name and the command that makes it readable.
+const FOREIGN: [(&[&[u8]], &str, &str); 10] = [
+    (
+        &[b"TD\0", b"td\0"],
+        "a TeleDisk (TD0) file",
+        "dsktrans -itype tele -otype imd IMAGE disk.imd",
+    ),
+    (
+        &[b"HXCPICFE", b"HXCHFEV3"],
+        "an HxC (HFE) file",
+        "hxcfe -finput:IMAGE -conv:IMD_IMG -foutput:disk.imd",
+    ),
+    (&[b"SCP"], "a SuperCard Pro flux file", "hxcfe -finput:IMAGE -conv:IMD_IMG -foutput:disk.imd"),
+    (&[b"MV - CPC"], "a CPCEMU file", "dsktrans -itype dsk -otype imd IMAGE disk.imd"),
+    (
+        &[b"EXTENDED CPC"],
+        "an extended CPCEMU file",
+        "dsktrans -itype edsk -otype imd IMAGE disk.imd",
+    ),
+    (&[b"CQ\x14"], "a CopyQM file", "dsktrans -itype copyqm -otype imd IMAGE disk.imd"),
+    (
+        &[b"QFI\xFB", b"KDMV", b"conectix", b"<<< "],
+        "a virtual machine's disk",
+        "qemu-img convert -O raw IMAGE disk.img",
+    ),
+    (&[b"\x1F\x8B\x08"], "a gzip file", "gzip -dc IMAGE >disk.img"),
+    (&[b"\xFD7zXZ\0"], "an xz file", "xz -dc IMAGE >disk.img"),
+    (&[b"PK\x03\x04"], "a zip file", "unzip IMAGE"),
+];
+
+pub enum Container {
+    Memory(Vec<u8>),
+    File { file: File, length: u64 },
+    Imd(Imd),
+}
+
+impl Container {
+    /// `shown` is the image's name as a shell would want it.
+    pub fn open(mut file: File, shown: &str) -> Result<Container> {
+        let length = file.seek(SeekFrom::End(0))?;
+        ensure!(length != 0, "it is empty");
+        let mut head = vec![0; length.min(LONGEST_SIGNATURE) as usize];
+        file.read_exact_at(&mut head, 0)?;
+        for (signatures, what, command) in FOREIGN {
+            if signatures.iter().any(|signature| head.starts_with(signature)) {
+                bail!("it is {what}. Convert it first: {}", command.replace("IMAGE", shown));
+            }
+        }
+        if !head.starts_with(imd::SIGNATURE) {
+            return Ok(Container::File { file, length });
+        }
+        ensure!(length <= LARGEST_IMD, "it is too long for an ImageDisk file");
+        let mut bytes = vec![0; length as usize];
+        file.read_exact_at(&mut bytes, 0)?;
+        Imd::parse(&bytes).map(Container::Imd).context("it is a damaged ImageDisk file")
+    }
+
+    /// Of a raw image.
+    pub fn length(&self) -> Option<u64> {
+        match self {
+            Container::Memory(bytes) => Some(bytes.len() as u64),
+            Container::File { length, .. } => Some(*length),
+            Container::Imd(_) => None,
+        }
+    }
+
+    /// Fills what a raw image lacks as a formatter would. Gives the bytes that it had.
+    pub fn read_raw(&self, start: u64, into: &mut [u8]) -> io::Result<usize> {
+        let present = self.length().unwrap_or(0).saturating_sub(start).min(into.len() as u64);
+        let (there, missing) = into.split_at_mut(present as usize);
+        missing.fill(FORMATTED);
+        match self {
+            _ if there.is_empty() => {}
+            Container::Memory(bytes) => {
+                there.copy_from_slice(&bytes[start as usize..][..there.len()])
+            }
+            Container::File { file, .. } => file.read_exact_at(there, start)?,
+            Container::Imd(_) => {}
+        }
+        Ok(there.len())
+    }
+
+    pub fn write_raw(&mut self, start: u64, bytes: &[u8]) -> io::Result<()> {
+        let end = start + bytes.len() as u64;
+        match self {
+            Container::Memory(image) => {
+                image.resize(image.len().max(end as usize), 0);
+                image[start as usize..end as usize].copy_from_slice(bytes);
+            }
+            Container::File { file, length } => {
+                file.write_all_at(bytes, start)?;
+                *length = end.max(*length);
+            }
+            Container::Imd(_) => return Err(io::ErrorKind::Unsupported.into()),
+        }
+        Ok(())
+    }
+
+    /// Makes a short raw image whole.
+    pub fn extend(&mut self, end: u64, filler: u8) -> io::Result<()> {
+        let piece = [filler; 1 << 16];
+        while let Some(length) = self.length().filter(|&length| length < end) {
+            // Zeros may be left to a hole in the file.
+            let start = if filler == 0 { end - 1 } else { length };
+            self.write_raw(start, &piece[..(end - start).min(piece.len() as u64) as usize])?;
+        }
+        Ok(())
+    }
+
+    /// Reads whole records of one sector, and spoils with `doubt` those bytes that are missing or
+    /// were misread. Says whether there were none.
+    pub fn read(
+        &self,
+        tracks: &Tracks,
+        spot: Spot,
+        into: &mut [u8],
+        doubt: u8,
+    ) -> io::Result<bool> {
+        let spoil = |bytes: &mut [u8]| bytes.iter_mut().for_each(|byte| *byte ^= doubt);
+        let Container::Imd(imd) = self else {
+            let present = self.read_raw(tracks.place_in_raw_image(spot), into)?;
+            spoil(&mut into[present..]);
+            return Ok(present == into.len());
+        };
+        let mut is_sound = true;
+        for (byte, record) in (spot.byte..).step_by(RECORD_BYTES).zip(into.as_chunks_mut().0) {
+            *record = [FORMATTED; RECORD_BYTES];
+            let place = place_in_imd(imd, tracks, Spot { byte, ..spot });
+            if !place.is_some_and(|(cylinder, head, byte)| imd.read(cylinder, head, byte, record)) {
+                spoil(record);
+                is_sound = false;
+            }
+        }
+        Ok(is_sound)
+    }
+
+    pub fn write(&mut self, tracks: &Tracks, spot: Spot, bytes: &[u8]) -> io::Result<()> {
+        let Container::Imd(imd) = self else {
+            return self.write_raw(tracks.place_in_raw_image(spot), bytes);
+        };
+        for (byte, record) in (spot.byte..).step_by(RECORD_BYTES).zip(bytes.as_chunks().0) {
+            let place = place_in_imd(imd, tracks, Spot { byte, ..spot });
+            if !place.is_some_and(|(cylinder, head, byte)| imd.write(cylinder, head, byte, record))
+            {
+                return Err(io::Error::other(
+                    "that needs a sector that the ImageDisk file has as bad or missing",
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The cylinder, the head and the byte of that track.
+fn place_in_imd(imd: &Imd, tracks: &Tracks, spot: Spot) -> Option<(u64, u8, usize)> {
+    let real_bytes = u64::from(imd.sectors_per_track() * imd.sector_bytes());
+    // A definition may take a whole cylinder for a track, or a part of one.
+    let position = if tracks.track_bytes().is_multiple_of(real_bytes)
+        || real_bytes.is_multiple_of(tracks.track_bytes())
+    {
+        spot.track * tracks.track_bytes() + spot.byte
+    } else {
+        Some(spot.track * real_bytes + spot.byte).filter(|_| spot.byte < real_bytes)?
+    };
+    let track = imd.tracks_in(tracks.offset)? + position / real_bytes;
+    // A format with one side ignores whatever the other holds.
+    let needs_both = tracks.sides != Sides::InTurn
+        || tracks.end() - tracks.offset > u64::from(imd.cylinders()) * real_bytes;
+    let heads = if needs_both { imd.heads().into() } else { 1 };
+    Some((track / heads, (track % heads) as u8, (position % real_bytes) as usize))
+}

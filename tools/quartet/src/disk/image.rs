@@ -1,0 +1,215 @@
+//! An image file of any kind. Changes are made to a copy, which takes the image's place when it is
+//! saved; others who want to change the image wait until then.
+
+use std::cell::RefCell;
+use std::fs::{self, File};
+use std::io::Write;
+use std::os::unix::fs::{FileExt, FileTypeExt};
+use std::path::Path;
+use std::rc::Rc;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use quartet_abi::formats::{FatFormat, Geometry, SECTOR, TrackOrder};
+use quartet_disk_tools::partitions::{Partitions, Role, System};
+use quartet_disk_tools::{self as tools, Label, Place, cpm, fat};
+
+use super::container::Container;
+use super::definition::Definition;
+use super::lock::Lock;
+use super::recognise::{Contents, recognise};
+use super::replace::Replacement;
+use super::tracks::Tracks;
+use super::view::{Shared, View};
+use super::volume::Volume;
+
+const SMALLEST_HARD_DISK: u64 = 1 << 20;
+const BIOS_CYLINDERS: u32 = 1024;
+const FEWEST_HEADS: u32 = 16;
+const SECTORS_PER_TRACK: u8 = 63;
+
+/// What a new image is to be.
+pub enum Blank {
+    Cpm(Definition),
+    Fat(&'static FatFormat),
+    /// With one partition, that fills it.
+    HardDisk {
+        system: System,
+        bytes: u64,
+    },
+}
+
+/// What a change has got to.
+pub enum Stage {
+    Waiting,
+    Copying { done: u64, total: u64 },
+}
+
+pub struct Image {
+    pub contents: Contents,
+    container: Shared,
+    /// Only if it may be changed.
+    change: Option<(Replacement, Option<Lock>)>,
+}
+
+fn for_a_shell(path: &Path) -> String {
+    let text = path.to_string_lossy().replace(char::is_control, "?");
+    let is_plain = text.chars().all(|it| it.is_ascii_alphanumeric() || "/._+-".contains(it));
+    if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+impl Image {
+    /// For reading. `format` is for a CP/M disk that is not recognised unasked.
+    pub fn open(path: &Path, format: Option<&Definition>) -> Result<Image> {
+        let kind = fs::metadata(path)?.file_type();
+        ensure!(kind.is_file() || kind.is_block_device(), "it is not a regular file");
+        Image::of(Container::open(File::open(path)?, &for_a_shell(path))?, format, None)
+    }
+
+    /// For reading.
+    pub fn from_bytes(bytes: Vec<u8>, format: Option<&Definition>) -> Result<Image> {
+        let container = if bytes.starts_with(super::imd::SIGNATURE) {
+            Container::Imd(super::imd::Imd::parse(&bytes)?)
+        } else {
+            Container::Memory(bytes)
+        };
+        Image::of(container, format, None)
+    }
+
+    /// For changing.
+    pub fn edit(
+        path: &Path,
+        format: Option<&Definition>,
+        progress: &mut dyn FnMut(Stage),
+    ) -> Result<Image> {
+        let lock = Lock::take(path, || progress(Stage::Waiting))?;
+        let replacement = Replacement::of(path)?;
+
+        let container = match Container::open(lock.file.try_clone()?, &for_a_shell(path))? {
+            Container::File { file, length } => {
+                copy(&file, &replacement.file, length, progress)
+                    .context("cannot make a copy to work on")?;
+                Container::File { file: replacement.file.try_clone()?, length }
+            }
+            in_memory => in_memory,
+        };
+        Image::of(container, format, Some((replacement, Some(lock))))
+    }
+
+    /// Nothing is at `path` until it is saved. A CP/M floppy gets no label here.
+    pub fn create(path: &Path, blank: &Blank, label: &Label, replaces: bool) -> Result<Image> {
+        let exists = fs::symlink_metadata(path).is_ok();
+        ensure!(replaces || !exists, "it exists already; --force replaces it");
+        let lock = path.exists().then(|| Lock::take(path, || {})).transpose()?;
+        let mut replacement = Replacement::of(path)?;
+        replacement.may_replace = replaces;
+        let file = replacement.file.try_clone()?;
+        let container = Rc::new(RefCell::new(Container::File { file, length: 0 }));
+        let mut format = None;
+        match blank {
+            Blank::Cpm(definition) => {
+                Volume::cpm(&container, format.insert(definition)).complete()?
+            }
+            Blank::Fat(format) => {
+                let mut view = View::new(&container, Tracks::of_floppy(format.geometry));
+                container.borrow_mut().extend(view.tracks.end(), 0)?;
+                let made = tools::Volume::Fat(fat::Layout::of_floppy(format)).create(
+                    &mut view,
+                    Place::Floppy,
+                    label,
+                );
+                made.map_err(|error| view.explain(error.message()))?;
+            }
+            &Blank::HardDisk { system, bytes } => {
+                format_hard_disk(&container, system, bytes, label)?
+            }
+        }
+        Ok(Image {
+            contents: recognise(&container, format)?,
+            container,
+            change: Some((replacement, lock)),
+        })
+    }
+
+    fn of(
+        container: Container,
+        format: Option<&Definition>,
+        change: Option<(Replacement, Option<Lock>)>,
+    ) -> Result<Image> {
+        let container = Rc::new(RefCell::new(container));
+        Ok(Image { contents: recognise(&container, format)?, container, change })
+    }
+
+    pub fn is_imd(&self) -> bool {
+        self.container.borrow().length().is_none()
+    }
+
+    /// Without a number, the first partition that can be used.
+    pub fn volume(&self, partition: Option<usize>) -> Result<&Volume> {
+        let partitions = match (&self.contents, partition) {
+            (Contents::Whole(volume), None) => return Ok(volume),
+            (Contents::Whole(_), Some(_)) => bail!("it has no partitions"),
+            (Contents::Partitioned(partitions), _) => partitions,
+        };
+        let chosen = match partition {
+            Some(number) => partitions.iter().find(|it| it.number == number),
+            None => partitions.iter().find(|it| it.volume.is_ok()).or(partitions.first()),
+        };
+        let chosen =
+            chosen.context("it has no such partition; \"quartet disk info\" lists them")?;
+        chosen.volume.as_ref().map_err(|cause| anyhow!("partition {}: {cause}", chosen.number))
+    }
+
+    pub fn save(self) -> Result<()> {
+        let (mut replacement, _lock) = self.change.context("it was opened for reading")?;
+        if let Container::Imd(imd) = &*self.container.borrow() {
+            replacement.file.write_all(&imd.to_bytes())?;
+        }
+        replacement.commit()
+    }
+}
+
+/// Leaves holes where the image has only zeros.
+fn copy(from: &File, to: &File, total: u64, progress: &mut dyn FnMut(Stage)) -> Result<()> {
+    const PIECE: usize = 1 << 16;
+    let (mut buffer, zeros) = (vec![0; PIECE], vec![0; PIECE]);
+    for done in (0..total).step_by(PIECE) {
+        let piece = &mut buffer[..(total - done).min(PIECE as u64) as usize];
+        from.read_exact_at(piece, done)?;
+        if !zeros.starts_with(piece) {
+            to.write_all_at(piece, done)?;
+        }
+        progress(Stage::Copying { done, total });
+    }
+    Ok(to.set_len(total)?)
+}
+
+fn format_hard_disk(container: &Shared, system: System, bytes: u64, label: &Label) -> Result<()> {
+    let largest = if system == System::Fat { 2047 } else { 512 };
+    ensure!(
+        (SMALLEST_HARD_DISK..=largest << 20).contains(&bytes),
+        "such a hard disk has 1M to {largest}M"
+    );
+    let sectors = (bytes / u64::from(SECTOR)) as u32;
+    // As a BIOS translates it: the fewest heads that leave at most 1,024 cylinders.
+    let track = u32::from(SECTORS_PER_TRACK);
+    let heads = sectors.div_ceil(track * BIOS_CYLINDERS).next_power_of_two().max(FEWEST_HEADS);
+    let cylinders = (sectors / (track * heads)) as u16;
+    let geometry =
+        Geometry::new(cylinders, heads as u8, SECTORS_PER_TRACK, TrackOrder::Alternating);
+    container.borrow_mut().extend(u64::from(sectors) * u64::from(SECTOR), 0)?;
+    let whole = View::new(container, Tracks::of_sectors(0, sectors));
+    let make = || {
+        let mut table = Partitions::new(geometry, sectors);
+        let index = table.create(Role::Primary, system, None)?;
+        table.write(&mut whole.clone())?;
+        let (first_sector, sectors) = (table.parts[index].first, table.parts[index].sectors);
+        let mut partition = whole.clone();
+        partition.tracks = Tracks::of_sectors(first_sector, sectors);
+        match system {
+            System::Fat => tools::Volume::Fat(fat::Layout::of_partition(sectors, geometry)?),
+            System::Cpm => tools::Volume::Cpm(cpm::Layout::of_partition(sectors)?),
+        }
+        .create(&mut partition, Place::Partition { first_sector, sectors }, label)
+    };
+    make().map_err(|error| whole.explain(error.message()))
+}

@@ -1,0 +1,79 @@
+//! `--disk` and `--dir`, as one list in the order in which they were typed.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgAction, ArgMatches, Command, Error, ValueHint};
+use quartet_abi::Drive;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    Folder(PathBuf),
+    Image(PathBuf),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Given {
+    pub drive: Drive,
+    pub source: Source,
+}
+
+/// No two have the same letter.
+pub struct DriveOptions(pub Vec<Given>);
+
+fn parse(text: &OsStr, source: fn(PathBuf) -> Source) -> Result<Given, &'static str> {
+    match text.as_bytes() {
+        [letter, b'=', path @ ..] | [letter, b':', b'=', path @ ..] if !path.is_empty() => {
+            let drive = Drive(letter.to_ascii_uppercase().wrapping_sub(b'A'));
+            let given = Given { drive, source: source(OsStr::from_bytes(path).into()) };
+            (drive.0 < Drive::COUNT).then_some(given).ok_or("the drives are A to P")
+        }
+        _ => Err("expected a drive letter, `=` and a path, such as B=work"),
+    }
+}
+
+fn option(name: &'static str, source: fn(PathBuf) -> Source) -> Arg {
+    let parser = OsStringValueParser::new().try_map(move |text: OsString| parse(&text, source));
+    Arg::new(name).long(name).action(ArgAction::Append).value_parser(parser)
+}
+
+impl clap::Args for DriveOptions {
+    fn augment_args(command: Command) -> Command {
+        let disk = option("disk", Source::Image).value_name("X=IMAGE");
+        let folder = option("dir", Source::Folder).value_name("X=FOLDER");
+        command
+            .arg(disk.value_hint(ValueHint::FilePath).help("Make a disk image drive X:, A to P"))
+            .arg(folder.value_hint(ValueHint::DirPath).help("Make a folder drive X:, A to P"))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for DriveOptions {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, Error> {
+        let mut placed: Vec<(usize, &Given)> = Vec::new();
+        for name in ["disk", "dir"] {
+            let indices = matches.indices_of(name).into_iter().flatten();
+            placed.extend(indices.zip(matches.get_many(name).into_iter().flatten()));
+        }
+        placed.sort_by_key(|&(index, _)| index);
+        let mut all: Vec<Given> = Vec::new();
+        for (_, given) in placed {
+            if all.iter().any(|other| other.drive == given.drive) {
+                let message = format!("drive {}: is given twice", char::from(given.drive.letter()));
+                return Err(Error::raw(ErrorKind::ArgumentConflict, message));
+            }
+            all.push(given.clone());
+        }
+        Ok(DriveOptions(all))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), Error> {
+        Self::from_arg_matches(matches).map(|parsed| *self = parsed)
+    }
+}

@@ -1,0 +1,193 @@
+//! Carrying a drive's changes over to the host, without losing a file of either side.
+//!
+//! A file is replaced in one step, and only if it still is what the guest was given. An erased one
+//! moves to [`ERASED`]. Whatever cannot go to its place is set aside in a temporary folder.
+
+use std::fs::{self, File};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail, ensure};
+use quartet_abi::Drive;
+use tempfile::TempDir;
+
+use super::Completion;
+use crate::disk::{Lock, replace_file};
+
+pub const ERASED: &str = ".quartet-erased";
+
+pub struct Change<'a> {
+    pub path: PathBuf,
+    /// `None` for a new file.
+    pub before: Option<&'a [u8]>,
+    pub after: Vec<u8>,
+}
+
+/// Its paths start from `root`, and a folder comes before those in it.
+pub struct Plan<'a> {
+    root: &'a Path,
+    pub written: Vec<Change<'a>>,
+    pub erased: Vec<(PathBuf, &'a [u8])>,
+    pub new_folders: Vec<PathBuf>,
+    pub erased_folders: Vec<PathBuf>,
+    /// Others lock the file while they change it.
+    pub is_of_an_image: bool,
+}
+
+#[derive(Default)]
+pub struct Report {
+    /// For the user.
+    pub lines: Vec<String>,
+    /// Some finished work did not reach its place.
+    pub has_failed: bool,
+    aside: Option<PathBuf>,
+}
+
+impl Report {
+    pub(super) fn fail(&mut self, line: String) {
+        self.lines.push(line);
+        self.has_failed = true;
+    }
+
+    /// Gives the drive's folder there.
+    fn set_aside(&mut self, drive: Drive, change: &Change) -> Result<PathBuf> {
+        let aside = match &self.aside {
+            Some(aside) => aside,
+            None => self.aside.insert(TempDir::with_prefix("quartet-unsaved-")?.keep()),
+        };
+        let folder = aside.join(char::from(drive.letter()).to_string());
+        let path = folder.join(&change.path);
+        fs::create_dir_all(path.parent().unwrap_or(&folder))?;
+        fs::write(path, &change.after)?;
+        Ok(folder)
+    }
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(root: &'a Path) -> Plan<'a> {
+        let (new_folders, erased_folders) = (Vec::new(), Vec::new());
+        Plan {
+            root,
+            written: Vec::new(),
+            erased: Vec::new(),
+            new_folders,
+            erased_folders,
+            is_of_an_image: false,
+        }
+    }
+
+    pub fn carry_out(self, drive: Drive, completion: Completion, report: &mut Report) {
+        // A file that was made and never written has nothing unsaved, but is not finished.
+        let has_empty_file = self.written.iter().any(|change| change.after.is_empty());
+        if completion == Completion::CutShort
+            || (completion == Completion::Stopped && has_empty_file)
+        {
+            return self.set_all_aside(drive, report);
+        }
+        // Other runs wait here. Where the folder cannot be locked, we do without.
+        let _lock = File::open(self.root).inspect(|folder| _ = folder.lock());
+        if completion == Completion::Finished {
+            self.erase_all(report);
+        }
+        for path in &self.new_folders {
+            if let Err(error) = self.make_folder(path) {
+                report.fail(format!("cannot make {:?}: {error}", self.root.join(path)));
+            }
+        }
+        for change in &self.written {
+            let Err(error) = self.write(change) else { continue };
+            let fate = match report.set_aside(drive, change) {
+                Ok(folder) => format!("the program's version is {:?}", folder.join(&change.path)),
+                Err(error) => format!("nor can the program's version be set aside: {error}"),
+            };
+            report.fail(format!("cannot save {:?}: {error}; {fate}", self.root.join(&change.path)));
+        }
+    }
+
+    fn set_all_aside(&self, drive: Drive, report: &mut Report) {
+        let mut written = self.written.iter().filter(|change| !change.after.is_empty());
+        let fate = match written.try_fold(None, |_, it| report.set_aside(drive, it).map(Some)) {
+            Ok(None) if self.written.is_empty() && self.erased.is_empty() => return,
+            Ok(None) => String::new(),
+            Ok(Some(folder)) => format!("; what it had written is in {}", folder.display()),
+            Err(error) => format!("; what it had written cannot be set aside: {error}"),
+        };
+        let letter = char::from(drive.letter());
+        report.lines.push(format!("the program was cut short, so {letter}: is as it was{fate}"));
+    }
+
+    fn erase_all(&self, report: &mut Report) {
+        for (path, before) in &self.erased {
+            if let Err(error) = self.erase(path, before) {
+                report.fail(format!("{:?} is not erased: {error}", self.root.join(path)));
+            }
+        }
+        for path in self.erased_folders.iter().rev() {
+            if let Err(error) = fs::remove_dir(self.root.join(path)) {
+                report.fail(format!("{:?} is not removed: {error}", self.root.join(path)));
+            }
+        }
+    }
+
+    /// A file that has only got a new name is renamed, and so keeps its time and permissions.
+    fn erase(&self, path: &Path, before: &[u8]) -> Result<()> {
+        let Some(now) = self.read(path)? else { return Ok(()) };
+        self.check_unchanged(path, Some(before), Some(&now))?;
+        let is_free = |path: &PathBuf| fs::symlink_metadata(self.root.join(path)).is_err();
+        let copies = self.written.iter().filter(|it| it.before.is_none() && it.after == before);
+        let erased = Path::new(ERASED).join(path);
+        let numbered = (1..).map(|number| erased.with_added_extension(format!("{number}")));
+        let mut places = copies.map(|it| it.path.clone()).chain([erased.clone()]).chain(numbered);
+        let place = places.find(is_free).unwrap_or_default();
+        self.make_folder(place.parent().unwrap_or(&place))?;
+        Ok(fs::rename(self.root.join(path), self.root.join(place))?)
+    }
+
+    /// With those above it. None of them may be a link, which could lead anywhere.
+    fn make_folder(&self, path: &Path) -> Result<()> {
+        let Some(above) = path.parent() else { return Ok(()) };
+        self.make_folder(above)?;
+        let path = self.root.join(path);
+        match fs::symlink_metadata(&path) {
+            Ok(metadata) if metadata.is_dir() => Ok(()),
+            Ok(_) => bail!("{path:?} is in the way"),
+            Err(_) => Ok(fs::create_dir(&path)?),
+        }
+    }
+
+    fn read(&self, path: &Path) -> Result<Option<Vec<u8>>> {
+        ensure!(!self.root.is_file(), "an image of this kind can only be read");
+        let path = self.root.join(path);
+        match fs::symlink_metadata(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            Ok(metadata) if metadata.is_symlink() => bail!("it is a link"),
+            Ok(metadata) if !metadata.is_file() => bail!("it is not a file"),
+            _ => Ok(Some(fs::read(path)?)),
+        }
+    }
+
+    fn check_unchanged(
+        &self,
+        path: &Path,
+        before: Option<&[u8]>,
+        now: Option<&[u8]>,
+    ) -> Result<()> {
+        ensure!(before.is_some() || now.is_none(), "a file that the program did not see is there");
+        ensure!(now == before, "it was changed on the host during the run");
+        let metadata = fs::metadata(self.root.join(path));
+        ensure!(!metadata.is_ok_and(|it| it.permissions().readonly()), "it is read-only");
+        Ok(())
+    }
+
+    fn write(&self, change: &Change) -> Result<()> {
+        let path = self.root.join(&change.path);
+        self.make_folder(change.path.parent().unwrap_or(Path::new("")))?;
+        let _lock = self.is_of_an_image.then(|| Lock::take(&path, || {})).transpose()?;
+        let now = self.read(&change.path)?;
+        if now.as_ref() == Some(&change.after) {
+            return Ok(());
+        }
+        self.check_unchanged(&change.path, change.before, now.as_deref())?;
+        replace_file(&path, &change.after)
+    }
+}

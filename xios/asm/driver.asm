@@ -1,0 +1,119 @@
+; DOS device drivers: calling one, and the little of DOS that one may use while it starts.
+
+%include "common.inc"
+
+        extern DATA_SEGMENT, may_be_in_page, a20_twin, restore_a20
+
+TEXT_BYTES      equ 1024                ; as DRIVER_TEXT in the kernel
+DOS_VERSION     equ 3 + 30 * 256
+
+        section .text.driver_entry progbits alloc exec
+
+; cdecl (entry point, packet). A driver may change any register, and turn A20 off.
+        global driver_entry
+driver_entry:
+        mov byte [may_be_in_page], 0
+        jmp DATA_SEGMENT:call_driver
+
+        section .stubs progbits alloc exec
+
+call_driver:
+        pushad
+        pushf
+        mov bp, sp
+        mov bx, [bp+42]
+        mov ds, [bp+40]
+        call far [bp+38]
+        cli
+        movzx esp, sp
+        mov ax, cs
+        mov ds, ax
+        mov es, ax
+        KEEP_A20
+        popf
+        popad
+        retf
+
+; Where the next character that a starting driver prints will go.
+        section .data
+        global driver_text
+driver_text:    dd 0
+
+        section .text.startup_dos progbits alloc exec
+
+; INT 21h. Nobody is at the keyboard yet, so the answer to every question is Enter.
+        global startup_dos
+startup_dos:
+        push bp
+        mov bp, sp
+        push ds
+        push si
+        and byte [bp+6], ~1
+        cmp ah, 0x02
+        je .character
+        cmp ah, 0x06
+        je .direct
+        cmp ah, 0x09
+        je .string
+        cmp ah, 0x0c
+        jbe .key
+        cmp ah, 0x30
+        je .version
+        movzx si, al
+        shl si, 2
+        cmp ah, 0x25
+        je .set_vector
+        cmp ah, 0x35
+        je .get_vector
+        mov ax, 1
+        or [bp+6], al
+        jmp .done
+.direct:
+        cmp dl, 0xff
+        je .key
+.character:
+        mov al, dl
+        jmp .print
+.string:
+        mov si, dx
+.next:  lodsb
+        cmp al, '$'
+        je .done
+.print: push ds
+        push es
+        push di
+        push DATA_SEGMENT
+        pop ds
+        les di, [driver_text]
+        cmp di, TEXT_BYTES
+        jae .full
+        mov [es:di], al
+        inc word [driver_text]
+.full:  pop di
+        pop es
+        pop ds
+        cmp ah, 0x09
+        jne .done
+        cmp si, dx
+        jne .next
+        jmp .done
+.key:   mov al, 13
+        jmp .done
+.version:
+        mov ax, DOS_VERSION
+        jmp .done
+.set_vector:
+        push ds
+        push 0
+        pop ds
+        mov [si], dx
+        pop word [si+2]
+        jmp .done
+.get_vector:
+        push 0
+        pop ds
+        les bx, [si]
+.done:  pop si
+        pop ds
+        pop bp
+        iret

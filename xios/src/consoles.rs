@@ -1,0 +1,89 @@
+//! The mechanisms with which the kernel shows each console a PC of its own.
+
+use crate::lock::without_interrupts;
+use crate::memory::packed;
+use crate::port::IoPort;
+use crate::stubs::{self, stub};
+use crate::{Pc, interrupts, keyboard, timer};
+use quartet_abi::{FarPtr, Segment};
+use quartet_kernel::machine::pc::{self, DISK_SERVICE, PRINTER_SERVICE, Stretches, VIDEO_SERVICE};
+use quartet_kernel::machine::processor::Registers;
+
+const CONTROL_BREAK: u8 = 0x1b;
+const USER_TICK: u8 = 0x1c;
+
+const SEQUENCER: IoPort = IoPort(0x3c4);
+const WRITE_PLANES: u8 = 2;
+const ALL_PLANES: u8 = 0x0f;
+const GRAPHICS: IoPort = IoPort(0x3ce);
+const READ_PLANE: u8 = 4;
+
+unsafe extern "C" {
+    fn video_interrupt(registers: &mut Registers, handler: u32, stack: u32);
+    fn exchange_far(one: u32, other: u32, length: u32);
+}
+
+impl pc::Pc for Pc {
+    #[inline(never)]
+    fn console_vector(&self, number: u8) -> FarPtr {
+        match number {
+            interrupts::TIMER => stub!(stub_tick_chain),
+            interrupts::KEYBOARD => stub!(stub_key_chain),
+            VIDEO_SERVICE => stub!(stub_video),
+            DISK_SERVICE => stub!(stub_disk),
+            PRINTER_SERVICE => stub!(stub_printer),
+            CONTROL_BREAK | USER_TICK => stub!(stub_iret),
+            _ => interrupts::boot_vector(number),
+        }
+    }
+
+    fn hook_return(&self) -> FarPtr {
+        stub!(stub_hook_done)
+    }
+
+    #[inline(never)]
+    fn exchange_low_memory(&self, image: Segment, stretches: &Stretches) {
+        without_interrupts(|| {
+            for &(start, length) in stretches {
+                let (live, aside) = (Segment(0).at(start), image.at(start));
+                // SAFETY: it touches those two ranges only, and neither is Rust's.
+                unsafe { exchange_far(packed(live), packed(aside), length.into()) }
+            }
+            stubs::system_table().update(|it| if it == image { Segment(0) } else { image });
+        });
+    }
+
+    fn call_video(&self, registers: &mut Registers, stack: FarPtr) {
+        let handler = interrupts::boot_vector(VIDEO_SERVICE);
+        // SAFETY: the routine restores every register, and the ROM writes only to far memory.
+        unsafe { video_interrupt(registers, packed(handler), packed(stack)) }
+    }
+
+    fn select_plane(&self, plane: Option<u8>) {
+        for (port, register, value) in [
+            (SEQUENCER, WRITE_PLANES, plane.map_or(ALL_PLANES, |plane| 1 << plane)),
+            (GRAPHICS, READ_PLANE, plane.unwrap_or(0)),
+        ] {
+            port.write(register);
+            port.plus(1).write(value);
+        }
+    }
+
+    fn read_timer(&self) -> Option<u16> {
+        timer::read()
+    }
+
+    fn measure_timer(&self) -> u16 {
+        timer::measure()
+    }
+
+    fn restart_timer(&self) {
+        without_interrupts(timer::start);
+        interrupts::unmask(0);
+        interrupts::unmask(1);
+    }
+
+    fn replay_scan_code(&self, code: u8) {
+        keyboard::replay(code);
+    }
+}

@@ -1,0 +1,212 @@
+//! Fetches the kernel's cold code when a gate finds it absent.
+//!
+//! Each page has a *home* near the top of conventional memory, and lives there for as long as no
+//! program wants that memory. A page without its home takes turns with others in the cache.
+//! When too little is free for many homes, that memory serves better as more cache.
+//!
+//! With extended memory, start-up unpacks all pages into that, and a fetch is a copy. Without,
+//! they stay packed in conventional memory, and each fetch unpacks one; the optional ones come
+//! there only on request (`pager_optional`).
+
+use crate::pager_optional::Missing;
+use crate::{Pc, extended, interrupts};
+use core::mem::offset_of;
+use quartet_abi::boot::{DATA_SEGMENT, Piece};
+use quartet_abi::pages::{Gate, SOURCE_UNIT};
+use quartet_abi::{FarPtr, Paragraphs, Segment};
+use quartet_kernel::CodeCache;
+use quartet_kernel::machine::Memory;
+use quartet_kernel::machine::processor::Lodger;
+
+/// The paragraphs of free memory that are made into cache.
+const SPARE: core::ops::Range<u16> = 0x100..0x1800;
+const MOST_SPARE_BYTES: u32 = 0xfff0;
+
+/// Indexes into [`Pager::stores`].
+pub const ESSENTIAL: usize = 0;
+pub const OPTIONAL: usize = 1;
+
+/// How often the BIOS is asked for a page.
+const FETCH_TRIES: i32 = 3;
+
+pub struct Pager {
+    pub segments: [Segment; Piece::MAX],
+    pub pages: u16,
+    pub first_optional: u16,
+    /// Of the essential pages, and of the optional ones unless that is missing.
+    pub stores: [Segment; 2],
+    pub missing: Option<Missing>,
+    /// Where a copy of the homes ends in extended memory. It takes the stores' place.
+    pub copy_end: Option<u32>,
+    pub cache: CodeCache,
+    /// The free memory that extends the cache, and whether it is that one's turn.
+    spare: Option<CodeCache>,
+    uses_spare: bool,
+    /// Where the homes start and end, and the part of that which is free.
+    pub homes: (Segment, Segment),
+    pub lent: (Segment, Segment),
+}
+
+/// What `unpack.asm` takes.
+#[repr(C)]
+struct Job {
+    source: FarPtr,
+    target: FarPtr,
+    store: Segment,
+    /// The offset at which the page ends.
+    end: u16,
+    gate: u16,
+    segments: [Segment; Piece::MAX],
+}
+
+unsafe extern "fastcall" {
+    fn unpack_page(job: &mut Job);
+}
+
+static mut PAGER: Pager = Pager {
+    segments: [Segment(0); _],
+    pages: 0,
+    first_optional: 0,
+    stores: [Segment(0); _],
+    missing: None,
+    copy_end: None,
+    cache: CodeCache::NONE,
+    spare: None,
+    uses_spare: false,
+    homes: (Segment(0), Segment(0)),
+    lent: (Segment(0), Segment(0)),
+};
+
+/// # Safety
+/// The caller must not be preempted, nor call paged code, while it has the result.
+#[inline(always)]
+pub unsafe fn pager() -> &'static mut Pager {
+    // SAFETY: no interrupt handler fetches a page, so the caller has the only reference.
+    unsafe { (&raw mut PAGER).as_mut_unchecked() }
+}
+
+#[unsafe(no_mangle)]
+extern "fastcall" fn enter_page_fault(gate_offset: u16) {
+    // SAFETY: `enter_page` keeps others from running, and nothing that this reaches is paged.
+    let pager = unsafe { pager() };
+    let page = (gate_offset - Gate::offset(0)) / size_of::<Gate>() as u16;
+    let gate = pager.gate(page);
+    let bytes = gate.bytes.get();
+    let place = pager.home(&gate).unwrap_or_else(|| pager.claim(gate_offset, bytes));
+    match pager.copy_end {
+        None if page >= pager.first_optional && pager.missing.is_some() => {
+            interrupts::stop(b" Quartet has stopped: code is missing")
+        }
+        None => pager.unpack(page, place),
+        Some(end) => {
+            let from = end - Paragraphs(gate.depth.get()).bytes();
+            // SAFETY: the target is free memory, or the cache's.
+            let fetch = |_| unsafe { extended::copy(from, place.linear(), bytes.div_ceil(2)) };
+            if !(0..FETCH_TRIES).any(fetch) {
+                interrupts::stop(b" Quartet has stopped: extended memory cannot be read");
+            }
+        }
+    }
+    pager.set_place(page, place);
+}
+
+impl Lodger for Pc {
+    #[inline(always)]
+    fn lodge_in(&self, start: Segment, end: Segment) {
+        move_pages(start, end);
+    }
+}
+
+/// The linker knows by its name that this drops pages.
+#[unsafe(no_mangle)]
+#[inline(never)]
+extern "C" fn move_pages(start: Segment, end: Segment) {
+    // SAFETY: the caller holds the kernel, and nothing that this reaches is paged.
+    let pager = unsafe { pager() };
+    let is_spare = SPARE.contains(&end.0.saturating_sub(start.0));
+    let now =
+        if is_spare { (end, end) } else { (start.max(pager.homes.0), end.min(pager.homes.1)) };
+    let before = core::mem::replace(&mut pager.lent, now);
+    let old_spare = pager.spare.take().map(|spare| spare.start().segment);
+    // QEMU is slow to write near code, so a cache among the variables empties as homes return.
+    let empties =
+        (now.0 < before.0 || now.1 > before.1) && pager.cache.start().segment == DATA_SEGMENT;
+    if empties || old_spare.is_some() || now.0 > before.0 || now.1 < before.1 {
+        pager.close_gates(|pager, gate| match gate.is_at_home() {
+            true => pager.home(gate).is_none(),
+            false => empties || Some(gate.place().segment) == old_spare,
+        });
+    }
+    if empties {
+        pager.cache.wipe(&Pc);
+    }
+    if is_spare {
+        let bytes = Paragraphs(end.0 - start.0).bytes().min(MOST_SPARE_BYTES) as u16;
+        pager.spare =
+            Some(CodeCache::new(&Pc, pager.segments[Piece::RESIDENT], start.at(0), bytes));
+    }
+}
+
+impl Pager {
+    #[inline(never)]
+    pub fn gate(&self, page: u16) -> Gate {
+        Pc.get(self.segments[Piece::RESIDENT].at(Gate::offset(page)))
+    }
+
+    #[inline(never)]
+    pub fn set_place(&self, page: u16, place: FarPtr) {
+        let field = Gate::offset(page) + offset_of!(Gate, place) as u16;
+        Pc.put(self.segments[Piece::RESIDENT].at(field), &place);
+    }
+
+    #[inline(always)]
+    pub fn close_gates(&self, is_chosen: impl Fn(&Pager, &Gate) -> bool) {
+        for page in (0..self.pages).filter(|&page| is_chosen(self, &self.gate(page))) {
+            self.set_place(page, FarPtr::NULL);
+        }
+    }
+
+    /// The two rings take turns, as if they were one.
+    fn claim(&mut self, gate: u16, bytes: u16) -> FarPtr {
+        loop {
+            let ring = self.spare.as_mut().filter(|_| self.uses_spare).unwrap_or(&mut self.cache);
+            if ring.goes_on(bytes) {
+                return ring.claim(&Pc, gate, bytes);
+            }
+            self.uses_spare ^= true;
+        }
+    }
+
+    /// A page's home, if that is free.
+    #[inline(never)]
+    pub fn home(&self, gate: &Gate) -> Option<FarPtr> {
+        let start = Segment(self.homes.1.0.checked_sub(gate.depth.get())?);
+        let end = start.plus(Paragraphs::holding(gate.bytes.get().into()));
+        (self.lent.0 <= start && end <= self.lent.1).then_some(start.at(0))
+    }
+
+    #[inline(never)]
+    pub fn unpack(&self, page: u16, target: FarPtr) {
+        let gate = self.gate(page);
+        let store = self.stores[usize::from(page >= self.first_optional)];
+        let source = store.at(0).linear() + u32::from(gate.source.get()) * SOURCE_UNIT;
+        let (source, end) = (FarPtr::near_to(source), target.plus(gate.bytes.get()).offset);
+        let mut job =
+            Job { source, target, store, end, gate: Gate::offset(page), segments: self.segments };
+        // SAFETY: it writes the page's bytes at `target`, which is free memory or the cache's.
+        unsafe { unpack_page(&mut job) }
+    }
+
+    /// An address of code as `build/kernel.map` has it: the number of a piece, and an offset.
+    pub fn as_linked(&self, at: FarPtr) -> FarPtr {
+        for page in 0..self.pages {
+            let gate = self.gate(page);
+            let offset = at.offset.wrapping_sub(gate.place().offset);
+            if gate.place().segment == at.segment && offset < gate.bytes.get() {
+                return Segment(Piece::MAX as u16 + page).at(offset);
+            }
+        }
+        let piece = self.segments.iter().position(|&segment| segment == at.segment);
+        piece.map_or(at, |piece| Segment(piece as u16).at(at.offset))
+    }
+}

@@ -1,0 +1,108 @@
+//! Gives the pages of cold code their stores, their homes and their cache.
+//!
+//! Nothing paged can run until this is done, so the linker keeps what it reaches out of the pages.
+
+use crate::pager::{self, ESSENTIAL, OPTIONAL, Pager};
+use crate::pager_optional::Missing;
+use crate::stubs::{self, stub};
+use crate::{Pc, extended, stacks};
+use quartet_abi::boot::{BootInfo, Piece};
+use quartet_abi::pages::{MAX_PAGE_BYTES, STORE_UNIT, StoreHeader};
+use quartet_abi::{FarPtr, Paragraphs, Segment};
+use quartet_kernel::CodeCache;
+use quartet_kernel::machine::Memory;
+
+/// Takes what it needs from `boot.free_start`.
+#[unsafe(no_mangle)]
+#[inline(never)]
+pub extern "C" fn startup_pager(boot: &mut BootInfo) {
+    if boot.hma_used != 0 {
+        stubs::a20_twin().write(twin_in_hma(stub!(a20_probe)));
+    }
+    stubs::bios_int15().write(Pc.get(Segment(0).at(extended::SYSTEM_SERVICE as u16 * 4)));
+    extended::start();
+
+    // SAFETY: nothing else runs yet, and nothing that this reaches is paged.
+    let pager = unsafe { pager::pager() };
+    let [essential, optional] = boot.stores.map(|store| Pc.get::<StoreHeader>(store.at(0)));
+    let bank = boot.segments[Piece::RESIDENT];
+    stubs::resident_bank().write(bank);
+    (pager.segments, pager.first_optional) = (boot.segments, essential.pages);
+    pager.pages = essential.pages + optional.pages;
+    // The cache matters only while a program has most of memory.
+    let (cache, bytes) = match boot.hma_used {
+        0 => stacks::give_up_slots(),
+        _ => (bank.at(boot.resident_end), boot.resident_end.wrapping_neg()),
+    };
+    pager.cache = CodeCache::new(&Pc, bank, cache, bytes);
+
+    pager.stores = [move_down(boot, ESSENTIAL, &essential), move_down(boot, OPTIONAL, &optional)];
+    let length = Paragraphs(pager.gate(pager.pages - 1).depth.get());
+    let after_buffer = boot.free_start.plus(Paragraphs::holding(MAX_PAGE_BYTES.into()));
+    pager.homes = (Segment(boot.startup_bank.0.saturating_sub(length.0)), boot.startup_bank);
+    pager.lent = (pager.homes.0.max(after_buffer), pager.homes.1);
+    let copy_end = extended::reserve(length.bytes()).map(|start| start + length.bytes());
+    pager.copy_end = unpack_all(pager, boot.free_start.at(0), copy_end);
+    if pager.copy_end.is_none() {
+        pager.missing = Some(Missing::note(pager.stores[OPTIONAL], &optional));
+    }
+    // A copy replaces both stores; without one, only the essential store stays.
+    let unwanted = pager.stores[usize::from(pager.copy_end.is_none())];
+    wipe(unwanted, core::mem::replace(&mut boot.free_start, unwanted));
+}
+
+/// The address one megabyte higher, which is the same memory while A20 is off.
+fn twin_in_hma(low: FarPtr) -> FarPtr {
+    Segment(0xffff).at(low.linear() as u16 + 0x10)
+}
+
+/// A store lies where the system file was read, which is in the way of the homes.
+fn move_down(boot: &mut BootInfo, store: usize, header: &StoreHeader) -> Segment {
+    const STEP: u32 = 0x8000;
+    let (from, to, bytes) =
+        (boot.stores[store], boot.free_start, u32::from(header.length) * STORE_UNIT);
+    boot.free_start = to.plus(Paragraphs::holding(bytes));
+    for done in (0..bytes).step_by(STEP as usize) {
+        let at = |start: Segment| FarPtr::near_to(start.at(0).linear() + done);
+        Pc.copy(at(from), at(to), (bytes - done).min(STEP) as u16);
+    }
+    wipe(from.max(boot.free_start), from.plus(Paragraphs::holding(bytes)));
+    to
+}
+
+/// Packed code is noise, and programs trip over noise in memory that they never set: a stray Ctrl-Z
+/// behind its input derails the SORT of MS-DOS 2.
+#[inline(never)]
+fn wipe(start: Segment, end: Segment) {
+    const STEP: u16 = 0x800;
+    for segment in (start.0..end.0).step_by(STEP.into()) {
+        Pc.fill_words(Segment(segment).at(0), 0, (end.0 - segment).min(STEP) * 8);
+    }
+}
+
+/// Brings each page home, and copies it to extended memory below `copy_end`. Gives that back if it
+/// worked: a BIOS may report memory that it cannot reach.
+fn unpack_all(pager: &Pager, buffer: FarPtr, mut copy_end: Option<u32>) -> Option<u32> {
+    for page in 0..pager.pages {
+        if page == pager.first_optional && copy_end.is_none() {
+            break;
+        }
+        let gate = pager.gate(page);
+        let home = pager.home(&gate);
+        let place = home.unwrap_or(buffer);
+        pager.unpack(page, place);
+        pager.set_place(page, home.unwrap_or(FarPtr::NULL));
+        copy_end = copy_end.filter(|end| {
+            let (copy, first) = (end - Paragraphs(gate.depth.get()).bytes(), Pc.word(place));
+            // SAFETY: the targets are reserved extended memory, and memory that is still free.
+            let is_copied = unsafe {
+                extended::copy(place.linear(), copy, gate.bytes.get().div_ceil(2)) && {
+                    Pc.set_word(buffer, !first);
+                    extended::copy(copy, buffer.linear(), 1)
+                }
+            };
+            is_copied && Pc.word(buffer) == first
+        });
+    }
+    copy_end
+}
