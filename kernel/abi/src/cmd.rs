@@ -148,5 +148,7 @@ pub struct BasePage {
 }
 
 assert_layout!(Header, 0x80, rsx_record @ 0x7b, fixup_record @ 0x7d, flags @ 0x7f);
+assert_layout!(RsxEntry, 0x10, name @ 2);
+assert_layout!(Fixup, 4, offset @ 3);
 assert_layout!(RsxPrefix, 0x20, next @ 4, name @ 8, data @ 0x10, program @ 0x12);
 assert_layout!(BasePage, 0x100, drive @ 0x50, fcbs @ 0x5c, tail_length @ 0x80);

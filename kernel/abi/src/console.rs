@@ -166,5 +166,7 @@ pub struct WindowData {
     pub order: [u8; VIRTUAL_CONSOLES as usize],
 }
 
+assert_layout!(Chcb, 6, length @ 4);
+assert_layout!(WindowData, 6, order @ 2);
 assert_layout!(VirtualScreen, 54, view_point @ 14, buffer @ 22, attribute @ 28, width @ 31,
     saved_cursor @ 34, true_view @ 42, semaphore @ 52);

@@ -43,6 +43,7 @@ pub mod ioctl {
 
 /// What F_DOS gives in AX for some of its errors: DOS's number, negated.
 pub mod failure {
+    pub const NO_FILE: i16 = -2;
     pub const NO_PATH: i16 = -3;
     pub const ACCESS_DENIED: i16 = -5;
     pub const NO_MEMORY: i16 = -8;

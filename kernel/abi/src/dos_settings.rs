@@ -44,3 +44,5 @@ impl Trailer {
         self.mark == Trailer::MARK && self.program_bytes <= position
     }
 }
+
+assert_layout!(Trailer, 16, program_bytes @ 8, settings @ 12);

@@ -19,6 +19,11 @@ impl Drive {
     pub const fn code(self) -> u8 {
         self.0.wrapping_add(1)
     }
+
+    /// The reverse. Code 0 gives a drive that does not exist.
+    pub const fn from_code(code: u8) -> Drive {
+        Drive(code.wrapping_sub(1))
+    }
 }
 
 impl User {

@@ -30,3 +30,4 @@ pub struct Mpb {
 }
 
 assert_layout!(Mcb, 5, ext @ 4);
+assert_layout!(Mpb, 6, least @ 2, most @ 4);

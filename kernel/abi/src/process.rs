@@ -194,6 +194,9 @@ pub struct Cpb {
     pub parameter: u16,
 }
 
+/// In the argument of P_CLI, the line follows a zero byte.
+pub const CLBUF_TEXT: u16 = 1;
+
 /// The argument of P_EXEC. P_PATH takes its first two fields, and fills in the second.
 #[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
@@ -237,4 +240,6 @@ pub struct RspHeader {
 
 assert_layout!(Apb, 14, console @ 5, name @ 6);
 assert_layout!(Acb, 12, pd @ 2, name @ 4);
+assert_layout!(Cpb, 10, parameter @ 8);
+assert_layout!(Exec, 10, kind @ 4, tail @ 6);
 assert_layout!(RspHeader, 0x10, copy @ 4);

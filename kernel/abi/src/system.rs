@@ -59,7 +59,7 @@ pub struct SysDat {
     pub open_drives: u16,
     pub lock_limit: u8,
     pub open_limit: u8,
-    /// FFFFh if there is no 8087.
+    /// Or [`SysDat::NO_8087`].
     pub owner_8087: Link,
     reserved_8e: [u8; 14],
     pub auxiliary_blocks: u8,
@@ -69,6 +69,10 @@ pub struct SysDat {
     /// Where the vector for 8087 exceptions is.
     pub vector_8087: FarPtr,
     reserved_a4: [u8; 0x1c],
+}
+
+impl SysDat {
+    pub const NO_8087: Link = Link(0xffff);
 }
 
 assert_layout!(SysDat, 0xc0, xios @ 0x28, dispatcher @ 0x38, system_start @ 0x40,
@@ -147,3 +151,8 @@ impl SerialPort {
     pub const RTS_CTS: u8 = 1;
     pub const XON_XOFF: u8 = 2;
 }
+
+assert_layout!(BiosCall, 5, cx @ 1, dx @ 3);
+assert_layout!(CountryRequest, 6, buffer @ 2);
+assert_layout!(Inspection, 22, owner @ 2, drive @ 8, name @ 10, processes @ 21);
+assert_layout!(SerialPort, 6, divisor @ 2, flow @ 4);

@@ -40,6 +40,9 @@ pub struct Entry {
     pub length: u8,
 }
 
+assert_layout!(Request, 6, table @ 2);
+assert_layout!(Entry, 5, level @ 3);
+
 pub const CPM_VECTOR: u8 = 224;
 pub const DOS_VECTOR: u8 = 0x21;
 /// In place of a vector: a call of DOS that Quartet lacks, with its vector for a number.

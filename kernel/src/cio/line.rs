@@ -13,7 +13,7 @@ use crate::{Kernel, Result};
 use core::mem::offset_of;
 use quartet_abi::console::ConsoleMode;
 use quartet_abi::process::PdFlags;
-use quartet_abi::{Error, Personality, Segment};
+use quartet_abi::{Error, FarPtr, Personality};
 
 /// The start of a program's buffer for a line, under CP/M and DOS alike. The text follows.
 #[repr(C)]
@@ -25,7 +25,7 @@ struct LineHead {
 pub(crate) const LINE_LENGTH: u16 = offset_of!(LineHead, length) as u16;
 pub(crate) const LINE_TEXT: u16 = size_of::<LineHead>() as u16;
 /// In DX, tells C_READSTR that the buffer is at the DMA address, with a line in it to edit.
-pub(crate) const PRESET_AT_DMA: u16 = 0xffff;
+const PRESET_AT_DMA: u16 = 0xffff;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum WhenFull {
@@ -73,7 +73,7 @@ impl<X: Machine> Kernel<X> {
             let mut edit = Edit::Accept;
             if !is_full || when_full == WhenFull::RingBell {
                 let key = self.read_key(number)?;
-                if key == Key::CONTROL_C && self.process().dos != Segment(0) {
+                if key == Key::CONTROL_C && self.process().is_dos() {
                     return Err(Error::Interrupted);
                 }
                 if !escape_ends || key != Key::of(ESCAPE) {
@@ -154,11 +154,16 @@ impl<X: Machine> Kernel<X> {
         (0..times).try_for_each(|_| self.write(number, &[byte]))
     }
 
+    #[inline(always)]
+    pub(crate) fn line_buffer(&self, registers: &Registers) -> FarPtr {
+        let is_preset = registers.dx.word == PRESET_AT_DMA;
+        if is_preset { self.process().caller.dma } else { registers.argument() }
+    }
+
     pub(crate) fn c_readstr(&mut self, registers: &mut Registers) -> Result {
         let number = self.cooked_console()?;
         let machine = self.machine;
-        let is_preset = registers.dx.word == PRESET_AT_DMA;
-        let buffer = if is_preset { self.process().caller.dma } else { registers.argument() };
+        let (buffer, is_preset) = (self.line_buffer(registers), registers.dx.word == PRESET_AT_DMA);
         let (count, text) = (buffer.plus(LINE_LENGTH), buffer.plus(LINE_TEXT));
         let editor = &mut self.cio.console_mut(number).editor;
         editor.begin(machine.byte(buffer).max(1));

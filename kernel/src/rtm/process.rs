@@ -60,6 +60,13 @@ pub(crate) struct Process {
     pub has_clock_text: bool,
 }
 
+impl Process {
+    #[inline(always)]
+    pub fn is_dos(&self) -> bool {
+        self.dos != Segment(0)
+    }
+}
+
 const FIRST_PD: u16 = offset_of!(Published, pds) as u16;
 const PD_BYTES: u16 = size_of::<Pd>() as u16;
 
@@ -128,6 +135,12 @@ impl<X: Machine> Kernel<X> {
         self.pd_of(process).status != status::ENDED
     }
 
+    /// One of the caller's.
+    pub(crate) fn live_child(&self) -> Option<ProcessId> {
+        let me = self.rtm.current.link();
+        ProcessId::all().find(|&it| self.is_alive(it) && self.pd_of(it).parent == me)
+    }
+
     /// The live process that a program means: by descriptor, else by name and perhaps console.
     pub(crate) fn find_process(
         &self,
@@ -169,12 +182,9 @@ impl<X: Machine> Kernel<X> {
             process.is_exit_code = true;
             return Ok(0);
         }
-        let me = self.rtm.current.link();
         Ok(match self.process_mut().child_exit.take() {
             Some((ending, code)) => u16::from_le_bytes([exit_byte(ending, code), ending as u8]),
-            None if ProcessId::all().any(|it| self.is_alive(it) && self.pd_of(it).parent == me) => {
-                STILL_RUNNING
-            }
+            None if self.live_child().is_some() => STILL_RUNNING,
             None => FAILURE,
         })
     }

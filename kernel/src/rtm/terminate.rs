@@ -11,7 +11,7 @@ use crate::machine::processor::Registers;
 use crate::process_id::ProcessId;
 use crate::{Kernel, Result};
 use quartet_abi::process::{Apb, Link, PdFlags, priority, return_code};
-use quartet_abi::{Error, Personality, Segment};
+use quartet_abi::{Error, Personality};
 
 /// The termination code that ends even a system process.
 const EVEN_SYSTEM: u8 = 0xff;
@@ -89,7 +89,7 @@ impl<X: Machine> Kernel<X> {
         let Some(mut why) = self.process().ending.or(marked) else { return };
         self.process_mut().ending = Some(why);
         let me = self.rtm.current;
-        if self.process().dos != Segment(0) {
+        if self.process().is_dos() {
             self.leave_dos();
         }
         self.retire_rsxs(me, None);

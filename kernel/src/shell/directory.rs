@@ -32,8 +32,8 @@ impl<X: Machine> Kernel<X> {
     /// Tells whether there were any, and whether any were passed over.
     #[inline(never)]
     fn list_files(&mut self, spec: &FileSpec, system: bool) -> Result<(bool, bool)> {
-        let drive = match spec.drive.checked_sub(1).map_or(Drive(self.pd().disk), Drive) {
-            LOAD_DRIVE => Drive(self.place_of(spec.drive).drive.wrapping_sub(1)),
+        let drive = match Drive::from_code(self.drive_code(spec.drive)) {
+            LOAD_DRIVE => Drive::from_code(self.place_of(spec.drive).drive),
             letter => letter,
         };
         let (mut listed, mut others_exist) = (0, false);

@@ -97,7 +97,8 @@ impl<X: Machine> Kernel<X> {
             if text[0] != b'.' {
                 listed += 1;
                 let end: &[u8] = if listed % IN_A_ROW == 0 { b"\r\n" } else { b" " };
-                self.show(&[b"<DIR> ", &text[..8], b" ", &text[8..], end])?;
+                let (stem, kind) = (&text[..FileName::STEM], &text[FileName::STEM..]);
+                self.show(&[b"<DIR> ", stem, b" ", kind, end])?;
             }
             outcome = self.ask_files(FileCall::FSnext, self.own_fcb());
         }

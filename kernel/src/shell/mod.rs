@@ -86,7 +86,7 @@ impl<X: Machine> Kernel<X> {
     fn take_own_ending(&mut self) -> Option<Ending> {
         let process = self.process_mut();
         let ending = process.ending;
-        if process.dos == Segment(0) || ending == Some(Ending::Error) {
+        if !process.is_dos() || ending == Some(Ending::Error) {
             process.ending = None;
         }
         ending

@@ -5,7 +5,6 @@
 use super::job::{Head, Jobs};
 use super::syntax::{self, Statement};
 use crate::machine::Machine;
-use crate::process_id::ProcessId;
 use crate::rtm::process::{Ending, exit_byte};
 use crate::rtm::scheduler::Wait;
 use crate::sup::parse::Parser;
@@ -121,9 +120,7 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     fn await_children(&mut self) {
         let (me, console) = (self.rtm.current, self.my_console());
-        while let Some(child) =
-            ProcessId::all().find(|&it| self.is_alive(it) && self.pd_of(it).parent == me.link())
-        {
+        while let Some(child) = self.live_child() {
             if self.unless_ending().is_err() && self.may_end(child, 0) {
                 self.abort(child, Ending::External);
             }

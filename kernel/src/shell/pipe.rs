@@ -6,6 +6,7 @@ use crate::Kernel;
 use crate::bdos::FileCall;
 use crate::machine::Machine;
 use crate::sup::parse::FileSpec;
+use quartet_abi::Drive;
 use quartet_abi::fcb::{Fcb, FileName, WILDCARD};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
@@ -60,7 +61,7 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     fn pipe_file(&self, which: [u8; 3]) -> FileSpec {
         let mut spec = FileSpec::BLANK;
-        spec.drive = self.public.sysdat.temporary_drive.wrapping_add(1);
+        spec.drive = Drive(self.public.sysdat.temporary_drive).code();
         spec.name.0 = *b"PIPE    $$$";
         spec.name.0[b"PIPE".len()..FileName::STEM].copy_from_slice(&[
             b'1' + self.console_number(),

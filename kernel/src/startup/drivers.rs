@@ -8,7 +8,7 @@ use crate::mem::regions::{Purpose, Request};
 use crate::process_id::ProcessId;
 use crate::text::split_word;
 use core::mem::offset_of;
-use quartet_abi::dos::{self, HandleBlock, NameBlock, TransferBlock};
+use quartet_abi::dos::{self, HandleBlock, NameBlock, TransferBlock, failure};
 use quartet_abi::driver::{Command, DriverAttributes, Header, Packet};
 use quartet_abi::formats::SECTOR;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
@@ -70,14 +70,13 @@ impl<X: Machine> Kernel<X> {
 
     #[inline(never)]
     fn read_driver(&mut self, path: &[u8], room: &mut Room) -> Installed {
-        const NOT_FOUND: core::ops::RangeInclusive<i16> = -3..=-2;
         let (block, name) = (self.own_fcb(), self.own_record());
         self.machine.write(name, path);
         self.machine.set_byte(name.plus(path.len() as u16), 0);
         self.machine.put(block, &NameBlock { function: dos::OPEN, name, mode: 0, extra: 0 });
         let handle = match self.ask_dos(block) {
             handle @ 0.. => handle as u16,
-            error if NOT_FOUND.contains(&error) => return Err("no such file"),
+            failure::NO_FILE | failure::NO_PATH => return Err("no such file"),
             _ => return Err("disk error"),
         };
         let most = Paragraphs(room.end.0 - room.start.0).bytes().min(LARGEST_FILE.into()) as u16;

@@ -30,7 +30,7 @@ use quartet_abi::boot::BootInfo;
 use quartet_abi::console::VIRTUAL_CONSOLES;
 use quartet_abi::process::{Link, Name, PdFlags, Uda, priority};
 use quartet_abi::queue::QueueFlags;
-use quartet_abi::system::TICKS_PER_SECOND;
+use quartet_abi::system::{SysDat, TICKS_PER_SECOND};
 use quartet_abi::time::{Stamp, Tod};
 use quartet_abi::{Paragraphs, Personality, Segment};
 use zerocopy::FromZeros;
@@ -118,7 +118,7 @@ impl<X: Machine> Kernel<X> {
         sysdat.ticks_per_second = TICKS_PER_SECOND;
         sysdat.bdos_version = Personality::Concurrent.version();
         sysdat.os_version = sysdat.bdos_version;
-        sysdat.owner_8087 = if self.machine.has_8087() { Link::NONE } else { Link(0xffff) };
+        sysdat.owner_8087 = if self.machine.has_8087() { Link::NONE } else { SysDat::NO_8087 };
         sysdat.vector_8087 = entries.vector_8087;
         let first_day = Tod { stamp: Stamp { day: FIRST_DAY, ..Stamp::default() }, bcd_second: 0 };
         sysdat.clock = self.machine.read_clock().unwrap_or(first_day);

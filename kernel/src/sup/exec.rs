@@ -6,20 +6,18 @@ use crate::machine::processor::Registers;
 use crate::text::printable;
 use crate::{Kernel, Result};
 use core::mem::offset_of;
-use quartet_abi::process::{Exec, ExecFlags};
-use quartet_abi::queue::QueueFlags;
+use quartet_abi::dos::failure;
+use quartet_abi::process::{CLBUF_TEXT, Exec, ExecFlags};
 use quartet_abi::shell::MAX_COMMAND;
 use quartet_abi::{Error, FarPtr};
 
-/// P_PATH answers with a negated DOS error code.
-const FILE_NOT_FOUND: u16 = -2i16 as u16;
-
 impl<X: Machine> Kernel<X> {
+    /// It fails as F_DOS does.
     pub(crate) fn p_path(&mut self, registers: &mut Registers) -> Result {
         let user = self.pd().user;
         let found = self.find_command(self.machine.get(registers.argument()));
         self.pd_mut().user = user;
-        let Ok(kind) = found else { return Ok(FILE_NOT_FOUND) };
+        let Ok(kind) = found else { return Ok(failure::NO_FILE as u16) };
         self.machine.set_byte(registers.argument().plus(offset_of!(Exec, kind) as u16), kind);
         Ok(0)
     }
@@ -28,12 +26,7 @@ impl<X: Machine> Kernel<X> {
         let mut buffer = [0; MAX_COMMAND + 1];
         let line = self.fetch_line(name, &mut buffer)?;
         let (mut spec, _) = split_command(line)?;
-        if spec.drive == 0
-            && spec.kind() == b"   "
-            && let Some(name) = spec.name.0.first_chunk()
-            && let Ok(queue) = self.find_queue(name)
-            && self.qd(queue).flags.contains(QueueFlags::RSP)
-        {
+        if self.rsp_queue(&mut spec).is_some() {
             return Ok(Exec::RSP);
         }
         let kind = self.open_command(line)?.name.0.map(printable);
@@ -65,7 +58,7 @@ impl<X: Machine> Kernel<X> {
         let keeps_console =
             flags.contains(ExecFlags::KEEP_CONSOLE) && self.cio.owner(console) == me;
         let argument = registers.argument();
-        (registers.ds, registers.dx.word) = (line.segment, line.offset - 1);
+        (registers.ds, registers.dx.word) = (line.segment, line.offset - CLBUF_TEXT);
         let started = self.p_cli(registers);
         (registers.ds, registers.dx.word) = (argument.segment, argument.offset);
         if keeps_console {

@@ -5,7 +5,7 @@ use crate::machine::Machine;
 use crate::text::{decimal, printable};
 use crate::{Kernel, REPORTED};
 use quartet_abi::fcb::FileName;
-use quartet_abi::{Error, Personality, Segment};
+use quartet_abi::{Error, Personality};
 
 impl<X: Machine> Kernel<X> {
     #[inline(never)]
@@ -52,7 +52,7 @@ impl<X: Machine> Kernel<X> {
             Error::OverDosLimit => "Needs more memory than SETDOS allows",
             Error::NoSystemFile => "Needs the disk that Quartet started from",
             Error::NotFor8086 => "An 8080 program: put CPM80 before it",
-            Error::NoMemory if self.processes.iter().any(|it| it.dos != Segment(0)) => {
+            Error::NoMemory if self.processes.iter().any(|it| it.is_dos()) => {
                 "Not enough memory: SETDOS limits what DOS programs take"
             }
             Error::NoMemory | Error::NoMemoryDescriptor => "Not enough memory",

@@ -7,7 +7,7 @@
 use super::bios::{cpm11, plus};
 use crate::cio::input::{RAW_POLL, RAW_READ, RAW_STATUS};
 use crate::cio::key::control;
-use crate::cio::line::{LINE_LENGTH, LINE_TEXT, PRESET_AT_DMA};
+use crate::cio::line::{LINE_LENGTH, LINE_TEXT};
 use crate::frame::VECTOR_BYTES;
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
@@ -202,8 +202,7 @@ impl<X: Machine> Kernel<X> {
 
     /// What does not fit is left for the next read, as if it had been typed ahead.
     fn take_line(&mut self, registers: &Registers) -> Result {
-        let is_preset = registers.dx.word == PRESET_AT_DMA;
-        let buffer = if is_preset { self.process().caller.dma } else { registers.argument() };
+        let buffer = self.line_buffer(registers);
         let (most, mut length) = (self.machine.byte(buffer).max(1), 0);
         while length < most {
             let byte = self.take_and_echo()?;

@@ -16,6 +16,7 @@ pub(crate) mod files;
 mod filter;
 pub(crate) mod host;
 mod inspect;
+mod launch;
 mod layout;
 pub(crate) mod load;
 mod optional_code;

@@ -3,7 +3,7 @@
 use super::parse::FileSpec;
 use crate::bdos::{Failure, LOAD_DRIVE, Place, ProcessFiles};
 use crate::machine::Machine;
-use crate::{Kernel, Result};
+use crate::{Kernel, REPORTED, Result};
 use quartet_abi::dos::MAX_DIRECTORY;
 use quartet_abi::process::SecondFlags;
 use quartet_abi::shell::{COMMAND_TYPES, search};
@@ -16,8 +16,8 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(crate) fn drive_code(&self, drive: u8) -> u8 {
         match drive {
-            search::DEFAULT_DRIVE => self.pd().disk.wrapping_add(1),
-            search::SYSTEM_DRIVE => self.public.sysdat.system_drive.wrapping_add(1),
+            search::DEFAULT_DRIVE => Drive(self.pd().disk).code(),
+            search::SYSTEM_DRIVE => Drive(self.public.sysdat.system_drive).code(),
             _ => drive,
         }
     }
@@ -25,7 +25,7 @@ impl<X: Machine> Kernel<X> {
     /// The caller's current directory on a drive, as an FCB names that.
     #[inline(never)]
     pub(crate) fn place_of(&self, drive: u8) -> Place {
-        let whose = (self.rtm.current, Drive(self.drive_code(drive).wrapping_sub(1)));
+        let whose = (self.rtm.current, Drive::from_code(self.drive_code(drive)));
         ProcessFiles::place(&self.machine, self.sup.workspace, whose)
     }
 
@@ -66,7 +66,7 @@ impl<X: Machine> Kernel<X> {
         }
         let Some(failure) = failure else { return Err(Error::BadOpen) };
         self.report_failure(&failure, call::F_OPEN);
-        Err(Error::NotReady)
+        Err(REPORTED)
     }
 
     /// Makes the load drive stand for a directory, if there is such a one.

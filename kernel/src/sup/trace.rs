@@ -5,6 +5,9 @@
 //! in far memory, which exists only while a trace is on.
 
 use crate::cio::MAX_CONSOLES;
+use crate::cio::charset::RUBOUT;
+use crate::cio::key::CONTROL_BIT;
+use crate::cio::line::{LINE_LENGTH, LINE_TEXT};
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::mem::regions::Purpose;
@@ -14,16 +17,18 @@ use crate::{Kernel, Result, frame};
 use core::mem::offset_of;
 use quartet_abi::console::Chcb;
 use quartet_abi::error::FAILURE;
-use quartet_abi::fcb::Fcb;
+use quartet_abi::fcb::{Fcb, FileName};
+use quartet_abi::process::{CLBUF_TEXT, Name};
 use quartet_abi::host::{CONTROL, to_host};
 use quartet_abi::queue::{Qd, Qpb};
 use quartet_abi::trace::{self, CPM_VECTOR, Entry, Request, level, value};
-use quartet_abi::{Error, FarPtr, Paragraphs, Segment};
+use quartet_abi::{Drive, Error, FarPtr, Paragraphs, Segment};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 const LINE_BYTES: usize = 110;
 /// Of a text, no more is shown.
 const LONGEST_TEXT: u16 = 40;
+const NAME_BYTES: u16 = size_of::<Name>() as u16;
 /// The first byte of DOS's longer FCB, and where in that the usual one starts.
 const EXTENDED_FCB: (u8, u16) = (0xff, 7);
 
@@ -77,12 +82,12 @@ impl Line {
 
     #[inline(never)]
     fn add_escaped(&mut self, byte: u8) {
-        if !matches!(byte, b' '..0x7f) || matches!(byte, b'"' | b'^') {
+        if !matches!(byte, b' '..RUBOUT) || matches!(byte, b'"' | b'^') {
             self.push(b'^');
         }
         match byte {
-            ..b' ' => self.push(byte + b'@'),
-            0x7f.. => self.add_hex(byte.into(), 2),
+            ..b' ' => self.push(byte + CONTROL_BIT),
+            RUBOUT.. => self.add_hex(byte.into(), 2),
             _ => self.push(byte),
         }
     }
@@ -264,13 +269,13 @@ impl<X: Machine> Kernel<X> {
             return line.add_hex(u16::from_le_bytes([low, middle]), 4);
         }
         let start = fcb.plus(if letter == value::FILE { 0 } else { offset_of!(Fcb, map) as u16 });
-        let [drive, name @ ..]: [u8; 12] = self.machine.get(start);
-        if (1..=16).contains(&drive) {
-            line.add(&[b'@' + drive, b':']);
+        let [drive, name @ ..]: [u8; offset_of!(Fcb, extent)] = self.machine.get(start);
+        if (1..=Drive::COUNT).contains(&drive) {
+            line.add(&[Drive::from_code(drive).letter(), b':']);
         }
-        line.add_name(&name[..8]);
+        line.add_name(&name[..FileName::STEM]);
         line.push(b'.');
-        line.add_name(&name[8..]);
+        line.add_name(&name[FileName::STEM..]);
     }
 
     #[inline(never)]
@@ -279,7 +284,7 @@ impl<X: Machine> Kernel<X> {
         let (start, length, end) = match letter {
             value::SECOND_STRING => (registers.es.at(registers.di.word), u16::MAX, zero),
             value::INDIRECT_STRING => (at.segment.at(self.machine.word(at)), u16::MAX, zero),
-            value::COMMAND => (at.plus(1), u16::MAX, zero),
+            value::COMMAND => (at.plus(CLBUF_TEXT), u16::MAX, zero),
             value::CHAINED => (self.process().caller.dma, u16::MAX, zero),
             value::DELIMITED => (at, u16::MAX, Some(self.process().delimiter)),
             value::BLOCK => {
@@ -287,9 +292,9 @@ impl<X: Machine> Kernel<X> {
                 (text, length, None)
             }
             value::COUNTED => (at, registers.cx.word, None),
-            value::LINE => (at.plus(2), self.machine.byte(at.plus(1)).into(), None),
-            value::QUEUE => (at.plus(offset_of!(Qpb, name) as u16), 8, Some(b' ')),
-            value::NEW_QUEUE => (at.plus(offset_of!(Qd, name) as u16), 8, Some(b' ')),
+            value::LINE => (at.plus(LINE_TEXT), self.machine.byte(at.plus(LINE_LENGTH)).into(), None),
+            value::QUEUE => (at.plus(offset_of!(Qpb, name) as u16), NAME_BYTES, Some(b' ')),
+            value::NEW_QUEUE => (at.plus(offset_of!(Qd, name) as u16), NAME_BYTES, Some(b' ')),
             _ => (at, u16::MAX, zero),
         };
         line.push(b'"');

@@ -12,6 +12,10 @@ use quartet_abi::error::FAILURE;
 use quartet_abi::file_error::{Fault, UNSUCCESSFUL};
 use quartet_abi::{Drive, FarPtr};
 
+/// The values of DL for F_ERRMODE. Any other asks for the default.
+const RETURN: u8 = 0xff;
+const DISPLAY_AND_RETURN: u8 = 0xfe;
+
 /// What a physical or extended error does.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum ErrorMode {
@@ -96,8 +100,8 @@ impl<X: Machine> Kernel<X> {
 
     pub(crate) fn f_errmode(&mut self, registers: &mut Registers) -> Result {
         self.process_mut().error_mode = match registers.dx.low() {
-            0xff => ErrorMode::Return,
-            0xfe => ErrorMode::DisplayAndReturn,
+            RETURN => ErrorMode::Return,
+            DISPLAY_AND_RETURN => ErrorMode::DisplayAndReturn,
             _ => ErrorMode::DisplayAndEnd,
         };
         Ok(0)

@@ -108,7 +108,7 @@ impl<X: Machine> Kernel<X> {
     pub(crate) fn f_make(&mut self, registers: &mut Registers) -> Result {
         let fcb: Fcb = self.machine.get(registers.argument());
         if fcb.name == SUBMIT_FILE {
-            let drive = Drive(fcb.drive.checked_sub(1).unwrap_or(self.pd().disk));
+            let drive = Drive::from_code(self.drive_code(fcb.drive));
             self.sup.submitted[usize::from(self.console_number())] =
                 Some((drive, User(self.pd().user)));
         }

@@ -102,18 +102,10 @@ impl<X: Machine> Kernel<X> {
         let trace = area.at(offset_of!(Order, trace) as u16);
         if let level @ 1.. = self.machine.byte(trace) {
             self.machine.set_byte(trace, 0);
-            let drive = Drive(self.public.sysdat.system_drive).letter();
-            let _ = line.extend_from_slice(&[
-                drive,
-                b':',
-                b'T',
-                b'R',
-                b'A',
-                b'C',
-                b'E',
-                b' ',
-                b'0' + level % 10,
-            ]);
+            let mut command = *b"?:TRACE ?";
+            let [drive, .., digit] = &mut command;
+            (*drive, *digit) = (Drive(self.public.sysdat.system_drive).letter(), b'0' + level % 10);
+            let _ = line.extend_from_slice(&command);
             return Ok(());
         }
         let length = area.at(offset_of!(Order, command_length) as u16);
