@@ -7,6 +7,7 @@ DISKETTE_VECTOR equ 0x1e * 4
 TABLE_BYTES     equ 16          ; 11 are documented, but some BIOSes read 14
 TABLE_LAST_SECTOR equ 4
 READ_TRIES      equ 5
+READ_SECTORS    equ 2           ; of INT 13h
 IDENTITY        equ 39          ; a FAT disk's serial number and label, then code
 IDENTITY_WORDS  equ 32
 
@@ -77,7 +78,7 @@ read_sector:
         LOCATE_TRACK
         mov cl, 1
         mov al, [SECTORS_PER_TRACK]
-        mov ah, 2
+        mov ah, READ_SECTORS
         mov bx, TRACK_BUFFER
         call disk_bios
         jnc .done

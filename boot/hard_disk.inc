@@ -5,7 +5,13 @@ BIOS_DATA       equ 0x40
 MOST_CYLINDERS  equ 1024
 HAS_LBA_CALLS   equ 0xaa55
 
-        struc Packet                    ; of INT 13h function 42h
+; Functions of INT 13h.
+READ_SECTORS    equ 0x02
+GET_GEOMETRY    equ 0x08
+HAS_EXTENSIONS  equ 0x41
+READ_BY_LBA     equ 0x42
+
+        struc Packet                    ; for READ_BY_LBA
 .size:  resw 1
 .count: resw 1
 .buffer: resd 1
@@ -34,16 +40,16 @@ read_absolute:
         push ax
         mov si, sp
 
-        mov ah, 0x41
+        mov ah, HAS_EXTENSIONS
         mov bx, ~HAS_LBA_CALLS & 0xffff
         call disk_bios
         jc .by_geometry
-        mov ah, 0x42
+        mov ah, READ_BY_LBA
         shr cx, 1                       ; bit 0: it takes packets
         sbb bx, HAS_LBA_CALLS - 1
         jz .read
 .by_geometry:
-        mov ah, 8
+        mov ah, GET_GEOMETRY
         call disk_bios
   %if %1
         jc unreadable
@@ -73,7 +79,7 @@ read_absolute:
         inc ax                          ; the cylinder's top bits, and the sector
         mov ah, dl
         xchg ax, cx
-        mov ax, 0x0201
+        mov ax, READ_SECTORS << 8 | 1
         les bx, [si + Packet.buffer]
 .read:  call disk_bios
         jc unreadable

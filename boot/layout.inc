@@ -23,8 +23,8 @@ STUB_CHECKSUM   equ 0x5154      ; add each word of the stub, rotating left after
         test al, al
         jz %%done
         push si
-        mov ah, 0x0e
-        mov bx, 7
+        mov ah, 0x0e                    ; teletype output
+        mov bx, 7                       ; on page 0, in grey
         int 0x10
         pop si
         jmp %%next

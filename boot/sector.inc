@@ -12,6 +12,7 @@
 %define UNIT            bp - 2
 
 NAME_BYTES      equ 11
+DOT_AT          equ 7
 
 ; Leaves AX zero.
 %macro SET_UP 0
@@ -56,8 +57,8 @@ unreadable:
         %1
         mov si, is_unreadable
 fail:   push si
-        mov si, subject
-        mov byte [si + 7], '.'
+        mov si, file_name
+        mov byte [si + DOT_AT], '.'
         call print
         pop si
         call print
@@ -68,8 +69,8 @@ fail:   push si
 print:  PRINT
         ret
 
-file_name:                              ; as in a directory, until `fail` puts in the dot
-subject:        db "QUARTET SYS is ", 0
+; As in a directory, until `fail` puts in the dot.
+file_name:      db "QUARTET SYS is ", 0
 is_missing:     db "missing", 0
 is_damaged:     db "damaged", 0
 is_unreadable:  db "unreadable", 0

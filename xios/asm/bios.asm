@@ -5,6 +5,8 @@
         extern DATA_SEGMENT, bios_int15, may_be_in_page, system_table
 
 BIOS_DATA       equ 0x40
+HAS_EXTENSIONS  equ 0x41                ; of INT 13h
+BLOCK_MOVE      equ 0x87                ; of INT 15h
 
 KEYBOARD_DATA   equ 0x60
 KEYBOARD_COMMAND equ 0x64
@@ -16,6 +18,7 @@ SYSTEM_CONTROL  equ 0x92
 FAST_RESET      equ 0x01
 FAST_A20        equ 0x02
 
+; `Registers` in bios.rs.
         struc Registers
 .ax:    resw 1
 .bx:    resw 1
@@ -53,11 +56,11 @@ call_bios:
         pushad
         pushf
         mov bp, sp
-        movzx bx, byte [bp+38]
+        movzx bx, byte [bp+ARGUMENTS]
         shl bx, 2
         mov es, [system_table]
-        push dword [es:bx]
-        mov bx, [bp+42]
+        push dword [es:bx]              ; the handler, at [bp-4]
+        mov bx, [bp+ARGUMENTS+4]
         push bx
         mov ax, [bx+Registers.ax]
         mov cx, [bx+Registers.cx]
@@ -68,7 +71,7 @@ call_bios:
         mov bx, [bx+Registers.bx]
         ; Some BIOSes store the status of a disk call that they lack through DS, as if it were
         ; their own. Only the calls after 41h take an argument there.
-        cmp ah, 0x41
+        cmp ah, HAS_EXTENSIONS
         ja .call
         push BIOS_DATA
         pop ds
@@ -79,7 +82,7 @@ call_bios:
         cli
         movzx esp, sp
         pushf
-        mov bp, [esp+2]
+        mov bp, [esp+2]                 ; the registers' address, pushed before the call
         pop word [bp+Registers.flags]
         mov [bp+Registers.ax], ax
         mov [bp+Registers.bx], bx
@@ -102,7 +105,7 @@ block_move:
         pushad
         mov si, cx
         mov cx, dx
-        mov ah, 0x87
+        mov ah, BLOCK_MOVE
         cli
         pushf
         call far [bios_int15]

@@ -8,6 +8,20 @@ IN_PROGRAM      equ 0
 IN_KERNEL       equ 1                   ; it holds the kernel, and must not be preempted
 IN_DISK_JOB     equ 3                   ; the low bit says that it may not enter again
 
+VECTOR_BYTES    equ 4
+USER_TICK       equ 0x1c                ; the vector that the BIOS calls at each of its ticks
+CALL_VECTOR     equ 224
+
+; In the processor's flags.
+CARRY           equ 0x01
+ZERO            equ 0x40
+INTERRUPTS_ON   equ 0x0200
+
+; From BP, after `push bp` and `mov bp, sp` in an interrupt handler: the flags that IRET will pop.
+CALLER_FLAGS    equ 6
+; From BP, after `pushad`, `pushf` and `mov bp, sp` in a cdecl routine. Each takes four bytes.
+ARGUMENTS       equ 38
+
 ; A function's 32-bit address is its far pointer.
 %macro CALL_RUST 1
         extern %1

@@ -4,9 +4,13 @@
 
         extern DATA_SEGMENT, a20_twin, restore_a20, mode, reason, trap
 
-; Why `enter_trap` is called.
+; Why `enter_trap` is called: `Reason` in stubs.rs. A service gives the number of its vector.
 TRAP_HOOK_DONE  equ 0x08
 TRAP_KEY_CHAIN  equ 0x09
+VIDEO_SERVICE   equ 0x10
+DISK_SERVICE    equ 0x13
+KEYBOARD_SERVICE equ 0x16
+PRINTER_SERVICE equ 0x17
 
         section .data
 
@@ -26,7 +30,7 @@ saved_bx:       dw 0
 stub_irqs:
 %assign number 8
 %rep 8                                  ; four bytes each
-        push byte number * 4
+        push byte number * VECTOR_BYTES
   %if number < 10
         jmp short by_system_table
   %else
@@ -58,13 +62,13 @@ by_system_table:
 
         global stub_video, stub_disk, stub_keys, stub_printer
 stub_video:
-        push 0x10
+        push VIDEO_SERVICE
         jmp service
 stub_disk:
-        push 0x13
+        push DISK_SERVICE
         jmp service
 stub_printer:
-        push 0x17
+        push PRINTER_SERVICE
 service:
         cli
         pop word [cs:saved_bx]
@@ -80,14 +84,14 @@ service:
         jmp trap
 
 stub_keys:
-        push 0x16
+        push KEYBOARD_SERVICE
         cmp byte [cs:mode], IN_PROGRAM
         je service
         pop ax
         xor ax, ax
         push bp
         mov bp, sp
-        or byte [bp+6], 0x40            ; ZF: no key
+        or byte [bp+CALLER_FLAGS], ZERO ; no key
         pop bp
         iret
 
@@ -95,7 +99,7 @@ stub_keys:
 
         global stub_tick_chain, stub_key_chain, stub_hook_done
 stub_tick_chain:
-        int 0x1c
+        int USER_TICK
         iret
 stub_key_chain:
         cli
@@ -108,6 +112,7 @@ stub_hook_done:
 
 ; ---- The video ROM, which needs more stack than the kernel can spare, and may turn A20 off.
 
+; The start of the kernel's `Registers`.
         struc Registers
 .di:    resd 1
 .si:    resd 1
@@ -125,11 +130,11 @@ call_video:
         cli
         mov [kernel_stack], esp
         mov bp, sp
-        mov bx, [bp+38]
-        mov eax, [bp+42]
-        lss sp, [bp+46]
+        mov bx, [bp+ARGUMENTS]
+        mov eax, [bp+ARGUMENTS+4]
+        lss sp, [bp+ARGUMENTS+8]
         push bx
-        push 0x0200                     ; the frame of an INT
+        push INTERRUPTS_ON              ; the frame of an INT
         push cs
         push .back
         push eax

@@ -6,6 +6,8 @@
 
 ACCESS_DENIED   equ 5
 LAST_CALL_5     equ 0x24
+FIRST_VECTOR    equ 0x20
+ENTRY_BYTES     equ 4
 
         section .data
 caller: dw 0
@@ -25,7 +27,7 @@ stub_dos_vectors:
 refuse: pop ax
         push bp
         mov bp, sp
-        or byte [bp+6], 1
+        or byte [bp+CALLER_FLAGS], CARRY
         pop bp
         mov ax, ACCESS_DENIED
         iret
@@ -36,16 +38,16 @@ enter:  cmp byte [cs:mode], IN_PROGRAM
         pop word [cs:caller]
         SAVE_ON stack_top
         mov dx, [caller]
-        sub dx, stub_dos_vectors + 4
+        sub dx, stub_dos_vectors + ENTRY_BYTES
         shr dx, 2
-        add dl, 0x20
+        add dl, FIRST_VECTOR
         movzx edx, dl
         sti
         mov ecx, esp
         CALL_RUST enter_dos
         jmp leave_kernel
 
-%define ENTRY(number) (stub_dos_vectors + (number - 0x20) * 4)
+%define ENTRY(number) (stub_dos_vectors + (number - FIRST_VECTOR) * ENTRY_BYTES)
 
 ; The kernel leaves through these two to run a program's handler, and gets its answer under a
 ; number that DOS does not use. They are `Entry` in kernel/src/dos/dispatch.rs.

@@ -7,6 +7,19 @@
 TEXT_BYTES      equ 1024                ; as DRIVER_TEXT in the kernel
 DOS_VERSION     equ 3 + 30 * 256
 
+; Functions of INT 21h. Any other up to LAST_KEY_CALL is taken for a question.
+PRINT_CHARACTER equ 0x02
+DIRECT_CONSOLE  equ 0x06
+PRINT_STRING    equ 0x09
+LAST_KEY_CALL   equ 0x0c
+SET_VECTOR      equ 0x25
+GET_VERSION     equ 0x30
+GET_VECTOR      equ 0x35
+
+DIRECT_INPUT    equ 0xff                ; in DL
+ENTER_KEY       equ 13
+INVALID_FUNCTION equ 1
+
         section .text.driver_entry progbits alloc exec
 
 ; cdecl (entry point, packet). A driver may change any register, and turn A20 off.
@@ -21,9 +34,9 @@ call_driver:
         pushad
         pushf
         mov bp, sp
-        mov bx, [bp+42]
-        mov ds, [bp+40]
-        call far [bp+38]
+        mov bx, [bp+ARGUMENTS+4]
+        mov ds, [bp+ARGUMENTS+2]        ; the driver's own segment
+        call far [bp+ARGUMENTS]
         cli
         movzx esp, sp
         mov ax, cs
@@ -48,28 +61,28 @@ startup_dos:
         mov bp, sp
         push ds
         push si
-        and byte [bp+6], ~1
-        cmp ah, 0x02
+        and byte [bp+CALLER_FLAGS], ~CARRY
+        cmp ah, PRINT_CHARACTER
         je .character
-        cmp ah, 0x06
+        cmp ah, DIRECT_CONSOLE
         je .direct
-        cmp ah, 0x09
+        cmp ah, PRINT_STRING
         je .string
-        cmp ah, 0x0c
+        cmp ah, LAST_KEY_CALL
         jbe .key
-        cmp ah, 0x30
+        cmp ah, GET_VERSION
         je .version
         movzx si, al
         shl si, 2
-        cmp ah, 0x25
+        cmp ah, SET_VECTOR
         je .set_vector
-        cmp ah, 0x35
+        cmp ah, GET_VECTOR
         je .get_vector
-        mov ax, 1
-        or [bp+6], al
+        mov ax, INVALID_FUNCTION
+        or [bp+CALLER_FLAGS], al        ; that is CARRY too
         jmp .done
 .direct:
-        cmp dl, 0xff
+        cmp dl, DIRECT_INPUT
         je .key
 .character:
         mov al, dl
@@ -92,12 +105,12 @@ startup_dos:
 .full:  pop di
         pop es
         pop ds
-        cmp ah, 0x09
+        cmp ah, PRINT_STRING
         jne .done
         cmp si, dx
         jne .next
         jmp .done
-.key:   mov al, 13
+.key:   mov al, ENTER_KEY
         jmp .done
 .version:
         mov ax, DOS_VERSION

@@ -13,14 +13,14 @@ TRAP_EVENT      equ 0
 TRAP_XIOS       equ 1
 TRAP_DISK_WAIT  equ 2
 
-; What `enter_interrupt` wants done. Anything lower is a trap.
+; What `enter_interrupt` wants done. Anything lower is a trap; the one higher is the BIOS's tick.
 PLAIN_RETURN    equ 0xfe
-BIOS_TICK       equ 0xff
 
+; Of the kernel's `Events`.
 EVENT_DISK      equ 0x10
 EVENT_8087      equ 0x20
 
-CALL_VECTOR     equ 224
+P_TERMCPM       equ 0
 DEV_SETFLAG     equ 133
 NOT_IMPLEMENTED equ 1
 
@@ -30,6 +30,14 @@ END_OF_INTERRUPT equ 0x20
 READ_REQUESTS   equ 0x0a
 READ_IN_SERVICE equ 0x0b
 CLEAR_8087_BUSY equ 0xf0
+TASK_SWITCHED   equ 0x08                ; in the machine status word
+
+; Functions of INT 15h, and its answer to one that it lacks.
+MEMORY_SIZE     equ 0x88
+MEMORY_MAP      equ 0xe8
+FLOPPY_BUSY     equ 0x9001
+DEVICE_DONE     equ 0x91
+UNSUPPORTED     equ 0x86
 
 %macro RESTORE 0
         popad
@@ -117,7 +125,7 @@ set_flag:
         jne .quietly
         push bp
         mov bp, sp
-        test byte [bp+7], 2             ; the caller's IF
+        test byte [bp+CALLER_FLAGS+1], INTERRUPTS_ON >> 8
         pop bp
         jz .quietly
         call test_in_service
@@ -246,9 +254,9 @@ exchange_user_tick:
         mov es, [system_table]
         push 0
         pop fs
-        mov eax, [es:0x1c*4]
-        xchg eax, [fs:0x1c*4]
-        mov [es:0x1c*4], eax
+        mov eax, [es:USER_TICK*VECTOR_BYTES]
+        xchg eax, [fs:USER_TICK*VECTOR_BYTES]
+        mov [es:USER_TICK*VECTOR_BYTES], eax
         ret
 
 ; Clears ZF if an interrupt is in service.
@@ -273,7 +281,7 @@ stub_irq_8087:
         out SECOND_CONTROLLER, al
         out CONTROLLER, al
         smsw ax
-        test al, 8                      ; TS: another process owns the 8087, and vector 2 is not its
+        test al, TASK_SWITCHED          ; another process owns the 8087, and vector 2 is not its
         pop ax
         jnz .kernel
         int 2
@@ -293,16 +301,16 @@ stub_int15:
         pushf
         cmp byte [cs:mode], IN_PROGRAM
         jne .system
-        cmp ah, 0x88
+        cmp ah, MEMORY_SIZE
         je .no_memory
-        cmp ah, 0xe8
+        cmp ah, MEMORY_MAP
         je .no_map
 .system:
-        cmp ah, 0x91
+        cmp ah, DEVICE_DONE
         jne .not_done
         or byte [cs:events], EVENT_DISK
 .not_done:
-        cmp ax, 0x9001
+        cmp ax, FLOPPY_BUSY
         jne .chain
         cmp byte [cs:mode], IN_DISK_JOB
         jne .chain
@@ -314,7 +322,7 @@ stub_int15:
 ; Extended memory is the kernel's, so programs learn of none.
 .no_map:
         popf
-        mov ah, 0x86
+        mov ah, UNSUPPORTED
         stc
         jmp .answer
 .no_memory:
@@ -347,7 +355,7 @@ stub_far_return:
 
         global stub_terminate, stub_procedure_return, stub_idle
 stub_terminate:
-        mov cl, 0
+        mov cl, P_TERMCPM
         mov dl, 0
         int CALL_VECTOR
         jmp stub_terminate

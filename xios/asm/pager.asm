@@ -5,6 +5,7 @@
         extern mode, events, stub_far_dispatcher, swap_stack_top, DATA_SEGMENT
 
 GATE_CALL_BYTES equ 5
+RETURN          equ 6                   ; from ESP: the far address that the gate's call pushed
 
         section .bss
         alignb 4
@@ -23,16 +24,16 @@ may_be_in_page: resb 1
 enter_page:
         pushf
         push ebx
-.again: mov byte [may_be_in_page], 1
+        mov byte [may_be_in_page], 1
         cmp byte [events], 0
         jne .event
-.look:  lfs bx, [esp+6]
+.look:  lfs bx, [esp+RETURN]
         mov ebx, [fs:bx]                ; Gate.place
         test ebx, ebx
         jz .absent
         add bx, [resident_bank]
-        sub bx, [esp+8]
-        mov [esp+6], ebx
+        sub bx, [esp+RETURN+2]
+        mov [esp+RETURN], ebx
         pop ebx
         popf
         retf
@@ -47,10 +48,10 @@ enter_page:
 ; Nobody is preempted in the middle of a fetch, so one stack serves all.
 .absent:
         mov [faulting_stack], esp
-        mov bx, [esp+8]
+        mov bx, [esp+RETURN+2]
         sub bx, [resident_bank]
         shl bx, 4
-        add bx, [esp+6]
+        add bx, [esp+RETURN]
         mov esp, swap_stack_top
         pushad
         lea ecx, [bx-GATE_CALL_BYTES]   ; the gate's offset in the bank

@@ -53,25 +53,25 @@ switch_stacks:
         push dword [stack_top]
         xor ax, ax
         mov fs, ax
-        push dword [fs:225*4]
-        push dword [fs:224*4]
-        push dword [fs:4*4]
-        push dword [fs:3*4]
-        push dword [fs:2*4]
-        push dword [fs:1*4]
-        push dword [fs:0*4]
+        push dword [fs:(CALL_VECTOR+1)*VECTOR_BYTES]
+        push dword [fs:CALL_VECTOR*VECTOR_BYTES]
+        push dword [fs:4*VECTOR_BYTES]
+        push dword [fs:3*VECTOR_BYTES]
+        push dword [fs:2*VECTOR_BYTES]
+        push dword [fs:1*VECTOR_BYTES]
+        push dword [fs:0*VECTOR_BYTES]
         mov [ecx], esp
         test edx, edx
         jz .swap
 .resume:
         mov esp, edx
-        pop dword [fs:0*4]
-        pop dword [fs:1*4]
-        pop dword [fs:2*4]
-        pop dword [fs:3*4]
-        pop dword [fs:4*4]
-        pop dword [fs:224*4]
-        pop dword [fs:225*4]
+        pop dword [fs:0*VECTOR_BYTES]
+        pop dword [fs:1*VECTOR_BYTES]
+        pop dword [fs:2*VECTOR_BYTES]
+        pop dword [fs:3*VECTOR_BYTES]
+        pop dword [fs:4*VECTOR_BYTES]
+        pop dword [fs:CALL_VECTOR*VECTOR_BYTES]
+        pop dword [fs:(CALL_VECTOR+1)*VECTOR_BYTES]
         pop dword [stack_top]
         pop ebp
         pop edi

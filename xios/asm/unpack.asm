@@ -1,5 +1,5 @@
 ; Unpacks a page of a store that `quartet_abi::pages` describes. Start-up does this for 300 KB;
-; compiled, the same loop took three times as many instructions.
+; in Rust the same loop takes three times as many instructions.
 
 %include "common.inc"
 
