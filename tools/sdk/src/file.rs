@@ -12,6 +12,8 @@ use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, User, error::FAILURE};
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
 
+pub use crate::file_error::{Error, Result};
+
 /// For F_ERRMODE.
 pub const RETURN_ERRORS: u16 = 0xff;
 const GET_USER: u16 = 0xff;
@@ -20,75 +22,6 @@ const UNSUCCESSFUL: u8 = Fault::Unsuccessful.code();
 const TYPE: usize = 8;
 /// With room for blanks around its parts.
 const LONGEST_SPEC: usize = 31;
-
-/// Why a file call failed. Up to `TooManyOpen`, the values are the system's own codes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Error {
-    NotFound,
-    DiskIo,
-    ReadOnlyDisk,
-    ReadOnlyFile,
-    InvalidDrive,
-    InUse,
-    DiskChanged,
-    Password,
-    Exists,
-    BadName,
-    TooManyOpen,
-    DiskFull,
-    DirectoryFull,
-    LongLine,
-    Utf16,
-    TooManyFiles,
-    Interrupted,
-    NoDirectory,
-    TooManyDirectories,
-}
-
-pub type Result<T> = core::result::Result<T, Error>;
-
-impl Show for Error {
-    fn show(&self, sink: &mut impl Sink) {
-        // One string is half the size of a table of them.
-        const CAUSES: &[u8] = b"file not found|disk error, or no disk|read-only disk|\
-            read-only file|no such drive, or unknown format|in use by another program|\
-            disk was changed|wrong password|file exists|not a valid file name|\
-            too many open files|disk full|directory full|line too long|\
-            UTF-16 text; save it as ASCII|too many files at once; use a narrower name|\
-            stopped by Ctrl-C|no such directory|\
-            too many directories: each needs an unmapped one of N:, O: and P:";
-        let mut index = 0;
-        for &byte in CAUSES {
-            if byte == b'|' {
-                index += 1;
-            } else if index == *self as u8 {
-                sink.put(byte);
-            }
-        }
-    }
-}
-
-impl Error {
-    /// The physical or extended error in AH. If there is none, `plain` is the cause.
-    pub(crate) fn from_code(code: u8, plain: Error) -> Error {
-        use Error::*;
-        const BY_CODE: [Error; 11] = [
-            DiskIo,
-            ReadOnlyDisk,
-            ReadOnlyFile,
-            InvalidDrive,
-            InUse,
-            DiskChanged,
-            Password,
-            Exists,
-            BadName,
-            TooManyOpen,
-            TooManyOpen,
-        ];
-        code.checked_sub(1)
-            .map_or(plain, |index| *BY_CODE.get(usize::from(index)).unwrap_or(&DiskIo))
-    }
-}
 
 /// In capitals, padded with blanks.
 pub type Password = [u8; 8];

@@ -1,19 +1,25 @@
 //! The runtime for CMD programs written in Rust. `docs/programming.md` is the guide.
 //!
-//! A program is a module with a `main` function and a [`program!`] line. Only `raw`, `console`
-//! and `window` hold unsafe code.
+//! A program is a module with a `main` function and a [`program!`] line.
 #![no_std]
+#![deny(unsafe_code)]
 
 pub mod arguments;
+mod call_error;
+#[allow(unsafe_code)]
 pub mod console;
 pub mod directory;
 pub mod drive;
 pub mod file;
+mod file_error;
 pub mod memory;
 pub mod pager;
+#[allow(unsafe_code)]
+mod panic;
 pub mod path;
 pub mod process;
 pub mod queue;
+#[allow(unsafe_code)]
 pub mod raw;
 pub mod records;
 pub mod replace;
@@ -24,6 +30,7 @@ pub mod stream;
 pub mod system;
 pub mod time;
 pub mod variables;
+#[allow(unsafe_code)]
 pub mod window;
 
 pub use arguments::Arguments;

@@ -4,11 +4,12 @@
 //! that names the program's own variables is beyond Rust's guarantees. The rest of the SDK passes
 //! only addresses that it has borrowed.
 
-use crate::show::{Show, Sink};
 use core::arch::asm;
 use quartet_abi::error::FAILURE;
-use quartet_abi::{Error, FarPtr, Segment};
+use quartet_abi::{FarPtr, Segment};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+pub use crate::call_error::CallError;
 
 /// In DX, makes a call that sets a word give it instead.
 pub const GET: u16 = 0xffff;
@@ -20,10 +21,6 @@ pub struct Reply {
     pub cx: u16,
     pub es: Segment,
 }
-
-/// The error code of a process, queue, device or memory call.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct CallError(pub u8);
 
 impl Reply {
     /// For calls that fail with FFFFh in AX and a code in CX.
@@ -143,45 +140,4 @@ pub fn get<T: FromBytes + IntoBytes>(from: FarPtr) -> T {
 
 pub fn put<T: IntoBytes + Immutable>(to: FarPtr, value: &T) {
     write(to, value.as_bytes());
-}
-
-/// The linker turns every panic into a jump to here.
-#[unsafe(no_mangle)]
-extern "C" fn program_panic() -> ! {
-    crate::fail!("\nInternal error: the program panicked")
-}
-
-/// Never called, but the language wants one.
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
-    program_panic()
-}
-
-impl From<Error> for CallError {
-    fn from(error: Error) -> CallError {
-        CallError(error as u8)
-    }
-}
-
-impl Show for CallError {
-    fn show(&self, sink: &mut impl Sink) {
-        const CAUSES: [(Error, &str); 12] = [
-            (Error::NotImplemented, "not implemented"),
-            (Error::NoMemory, "not enough memory"),
-            (Error::NoSuchQueue, "no such queue"),
-            (Error::QueueInUse, "queue in use"),
-            (Error::QueueEmpty, "queue empty"),
-            (Error::QueueFull, "queue full"),
-            (Error::NoQueueBuffer, "no room for the queue"),
-            (Error::NoProcessDescriptor, "too many processes"),
-            (Error::NoSuchProcess, "no such process"),
-            (Error::IllegalName, "not a valid name"),
-            (Error::BadLoad, "not a valid program"),
-            (Error::BadOpen, "not found"),
-        ];
-        match CAUSES.iter().find(|(error, _)| *error as u8 == self.0) {
-            Some((_, cause)) => cause.show(sink),
-            None => crate::write!(sink, "system error ", self.0),
-        }
-    }
 }
