@@ -3,6 +3,7 @@
 use crate::drive;
 use crate::file::{Error, Owner, Result, directory_call};
 use crate::raw;
+use crate::stream::exact_length;
 use core::cmp::Ordering;
 use quartet_abi::call::{F_SFIRST, F_SNEXT};
 use quartet_abi::fcb::*;
@@ -135,9 +136,7 @@ impl Listing {
                 file.name = entry.name;
                 file.stamps = entries.sfcb_slot().map(|slot| slot.stamps).unwrap_or_default();
             }
-            let padding = entry.byte_count.wrapping_neg() % RECORD as u8;
-            let end = (entry.end_record() * u32::from(RECORD)).saturating_sub(padding.into());
-            file.bytes = file.bytes.max(end);
+            file.bytes = file.bytes.max(exact_length(entry.end_record(), entry.byte_count));
             file.kilobytes = if is_fat {
                 file.bytes.div_ceil(1024) as u16
             } else {

@@ -8,7 +8,7 @@ use quartet_abi::Drive;
 use quartet_abi::call::*;
 use quartet_abi::dpb::Dpb;
 use quartet_abi::fcb::{Attributes, DirectoryEntry, LabelOptions, Xfcb};
-use quartet_abi::file_error::Fault;
+use quartet_abi::file_error::UNSUCCESSFUL;
 
 pub const RECORDS_IN_A_K: u32 = 8;
 
@@ -30,9 +30,7 @@ pub fn in_use() -> u16 {
 #[inline(never)]
 fn drive_call(number: u8, argument: u16, dma: u16, plain: Error) -> Result<u8> {
     match Owner::default().call(number, argument, dma) {
-        [answer, code] if answer == Fault::Unsuccessful.code() => {
-            Err(Error::from_code(code, plain))
-        }
+        [UNSUCCESSFUL, code] => Err(Error::from_code(code, plain)),
         [answer, _] => Ok(answer),
     }
 }

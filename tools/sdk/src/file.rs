@@ -8,7 +8,7 @@ use crate::raw::{self, call, call_with};
 use crate::show::{Show, Sink};
 use quartet_abi::call::*;
 use quartet_abi::fcb::{Attributes, DirectoryEntry, Fcb, FileName, NEW_PASSWORD, Protection};
-use quartet_abi::file_error::Fault;
+use quartet_abi::file_error::UNSUCCESSFUL;
 use quartet_abi::{Drive, User, error::FAILURE};
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
 
@@ -17,9 +17,6 @@ pub use crate::file_error::{Error, Result};
 /// For F_ERRMODE.
 pub const RETURN_ERRORS: u16 = 0xff;
 const GET_USER: u16 = 0xff;
-const UNSUCCESSFUL: u8 = Fault::Unsuccessful.code();
-/// Where the type begins in a name.
-const TYPE: usize = 8;
 /// With room for blanks around its parts.
 const LONGEST_SPEC: usize = 31;
 
@@ -121,7 +118,7 @@ impl FileSpec {
     }
 
     pub fn set_type(&mut self, kind: &[u8; 3]) {
-        self.name.0[TYPE..].copy_from_slice(kind);
+        self.name.0[FileName::STEM..].copy_from_slice(kind);
     }
 
     /// Whether it stands for exactly one name.
@@ -204,7 +201,7 @@ impl Show for FileSpec {
 impl Show for FileName {
     fn show(&self, sink: &mut impl Sink) {
         for (index, character) in self.characters().enumerate().filter(|&(_, c)| c != b' ') {
-            if index == TYPE {
+            if index == FileName::STEM {
                 sink.put(b'.');
             }
             sink.put(character);

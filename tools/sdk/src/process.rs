@@ -7,7 +7,9 @@ use quartet_abi::call::*;
 use quartet_abi::process::{Apb, Exec, ExecFlags, Name, Pd, priority, return_code};
 use quartet_abi::shell::MAX_COMMAND;
 
+/// Answers of P_EXITCODE that are no child's code.
 const STILL_RUNNING: u16 = 0x0300;
+const NO_CHILD: u16 = 0xffff;
 
 /// Ends the program. Codes from FF00h up mean failure.
 #[inline(never)]
@@ -97,7 +99,7 @@ pub fn run(line: &[u8]) -> Result<bool, CallError> {
         match call(P_EXITCODE, GET).ax {
             STILL_RUNNING => delay(1),
             // A resident process that took the command is no child, and leaves no code.
-            code => return Ok(code == 0 || code == GET),
+            code => return Ok(code == 0 || code == NO_CHILD),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Named queues of messages between processes. A queue outlives the program that made it.
 
 use crate::process::name;
-use crate::raw::{self, CallError, call, call_with};
+use crate::raw::{self, CallError, call_with};
+use crate::system;
 use core::marker::PhantomData;
 use quartet_abi::Error;
 use quartet_abi::call::*;
@@ -25,7 +26,7 @@ impl<Message: FromBytes + IntoBytes + Immutable> Queue<Message> {
     pub fn open(queue: &[u8]) -> Result<Self, CallError> {
         let mut qpb = Qpb { name: name(queue), ..Qpb::default() };
         call_with(Q_OPEN, &mut qpb).result()?;
-        let qd: Qd = raw::get(call(S_SYSDAT, 0).es.at(qpb.queue.0));
+        let qd: Qd = raw::get(system::segment().at(qpb.queue.0));
         if qd.message_length != Self::LENGTH {
             return Err(Error::NoQueueAccess.into());
         }

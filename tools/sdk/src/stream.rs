@@ -7,8 +7,8 @@ use crate::file::{Error, FileSpec, NO_PASSWORD, Owner, Password, Result, directo
 use crate::raw::{self, call};
 use crate::show::Sink;
 use quartet_abi::call::*;
-use quartet_abi::fcb::{Attributes, EXTENT_RECORDS, Fcb, RECORD, Stamps};
-use quartet_abi::file_error::Fault;
+use quartet_abi::fcb::{ASK_BYTE_COUNT, Attributes, Fcb, MOST_AT_ONCE, RECORD, Stamps};
+use quartet_abi::file_error::{Fault, UNSUCCESSFUL};
 
 pub use quartet_abi::fcb::END_OF_TEXT;
 
@@ -18,15 +18,11 @@ pub type Record = [u8; RECORD as usize];
 pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 const RECORD_BYTES: usize = RECORD as usize;
-const MOST_RECORDS: usize = EXTENT_RECORDS as usize;
-/// In the CR field, asks F_OPEN for the number of bytes in the last record.
-const ASK_BYTE_COUNT: u8 = 0xff;
 
 const NO_MORE: u8 = Fault::UnwrittenData.code();
 const NO_EXTENT: u8 = Fault::UnwrittenExtent.code();
 const DISK_FULL: u8 = Fault::DiskFull.code();
 const LOCKED: u8 = Fault::RecordLocked.code();
-const PHYSICAL: u8 = Fault::Unsuccessful.code();
 
 /// Whether text starts with either of UTF-16's byte order marks.
 #[inline(always)]
@@ -34,9 +30,15 @@ pub fn is_utf16(text: &[u8]) -> bool {
     matches!(text, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
 }
 
+/// The bytes in so many records, of which the last holds `byte_count`, or is full if that is 0.
+pub(crate) fn exact_length(records: u32, byte_count: u8) -> u32 {
+    let padding = byte_count.wrapping_neg() % RECORD as u8;
+    (records * u32::from(RECORD)).saturating_sub(padding.into())
+}
+
 fn usable(buffer: &mut [Record]) -> &mut [u8] {
     assert!(!buffer.is_empty());
-    let records = buffer.len().min(MOST_RECORDS);
+    let records = buffer.len().min(MOST_AT_ONCE.into());
     buffer[..records].as_flattened_mut()
 }
 
@@ -53,7 +55,7 @@ pub(crate) fn transfer(number: u8, owner: Owner, fcb: &mut Fcb, bytes: &mut [u8]
         [NO_MORE, _] => Err(Error::DirectoryFull),
         [DISK_FULL, _] => Err(Error::DiskFull),
         [LOCKED, _] => Err(Error::InUse),
-        [PHYSICAL, code] => Err(Error::from_code(code, Error::DiskIo)),
+        [UNSUCCESSFUL, code] => Err(Error::from_code(code, Error::DiskIo)),
         _ => Err(Error::DiskChanged),
     }
 }
@@ -77,12 +79,11 @@ impl<'a> Reader<'a> {
         // Read-only, so that others can read it too.
         fcb.name.set_attributes(Attributes::F6);
         file.call(F_OPEN, &mut fcb)?;
-        let padding = core::mem::take(&mut fcb.current_record).wrapping_neg() % RECORD as u8;
+        let byte_count = core::mem::take(&mut fcb.current_record);
         let mut reader =
             Reader { fcb, owner: file.owner, buffer: usable(buffer), next: 0, end: 0, unread: 0 };
         file.call(F_SIZE, &mut reader.fcb)?;
-        reader.unread =
-            (reader.fcb.random_record() * u32::from(RECORD)).saturating_sub(padding.into());
+        reader.unread = exact_length(reader.fcb.random_record(), byte_count);
         reader.fcb.set_random_record(0);
         Ok(reader)
     }

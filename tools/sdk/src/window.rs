@@ -5,7 +5,6 @@ use core::arch::asm;
 use core::mem::offset_of;
 use quartet_abi::FarPtr;
 use quartet_abi::console::{Point, Suspension, VirtualScreen, WindowData, xios};
-use zerocopy::{FromBytes, IntoBytes};
 
 /// In DL, in place of a console's number.
 const NO_CONSOLE: u8 = 0xff;
@@ -31,13 +30,14 @@ pub fn xios_call(function: u8, bx: u16, cx: u16, dx: u16) -> u16 {
     ax
 }
 
-fn structure<T: FromBytes + IntoBytes>(console: u8) -> T {
-    raw::get(system::segment().at(xios_call(xios::WW_POINTER, 0, 0, console.into())))
+/// Where a console's [`VirtualScreen`] is, or for [`NO_CONSOLE`] the [`WindowData`].
+fn structure(console: u8) -> FarPtr {
+    system::segment().at(xios_call(xios::WW_POINTER, 0, 0, console.into()))
 }
 
 /// A virtual console's window, cursor and modes, as they are now.
 pub fn state(console: u8) -> VirtualScreen {
-    structure(console)
+    raw::get(structure(console))
 }
 
 /// Where a console's cursor is kept, for a program that often looks. Serial terminals' structures
@@ -45,18 +45,17 @@ pub fn state(console: u8) -> VirtualScreen {
 pub fn cursor_address(console: u8) -> FarPtr {
     let within =
         usize::from(console) * size_of::<VirtualScreen>() + offset_of!(VirtualScreen, cursor);
-    system::segment().at(xios_call(xios::WW_POINTER, 0, 0, 0) + within as u16)
+    structure(0).plus(within as u16)
 }
 
 /// Sets which of a console's DOS programs run only in front.
 pub fn set_suspension(console: u8, suspension: Suspension) {
-    let state = system::segment().at(xios_call(xios::WW_POINTER, 0, 0, console.into()));
-    raw::put(state.plus(offset_of!(VirtualScreen, suspension) as u16), &suspension);
+    raw::put(structure(console).plus(offset_of!(VirtualScreen, suspension) as u16), &suspension);
 }
 
 /// The order of the windows.
 pub fn stacking() -> WindowData {
-    structure(NO_CONSOLE)
+    raw::get(structure(NO_CONSOLE))
 }
 
 /// Gives a window these inside corners.
