@@ -1,5 +1,6 @@
 //! DIR with options: sizes, attributes and stamps, for any drives and users.
 
+use crate::passwords::protection_name;
 use crate::usage::Usage;
 use quartet_sdk::abi::Drive;
 use quartet_sdk::abi::fcb::{Attributes, FileName, LabelOptions, RECORD};
@@ -187,7 +188,7 @@ impl Request {
                 spec.set_user(file.user());
                 protection = spec.protection().or_fail(spec);
             }
-            print!(" ", Left(crate::set::protection_name(protection), 7));
+            print!(" ", Left(protection_name(protection), 7));
             // The line has room for only the date of the second stamp.
             let mut created = Text::<16>::default();
             quartet_sdk::write!(&mut created, file.stamps.created);

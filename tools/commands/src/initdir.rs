@@ -1,8 +1,9 @@
 //! INITDIR: gives a CP/M directory room for stamps. The file system does the moving.
 
-use crate::set::FIRST_LABEL;
-use crate::usage::{Usage, with_password};
-use quartet_sdk::abi::fcb::{FileName, LabelOptions};
+use crate::label;
+use crate::passwords::with_password;
+use crate::usage::Usage;
+use quartet_sdk::abi::fcb::FileName;
 use quartet_sdk::{Arguments, OrFail, console, drive, fail, print, println, program};
 
 const USAGE: Usage = Usage(include_str!("../help/INITDIR.txt"));
@@ -12,11 +13,11 @@ program!(main);
 
 fn main(mut arguments: Arguments) {
     let (Some(word), None) = (arguments.next(), arguments.next()) else { USAGE.show() };
-    let mut label = USAGE.file_spec(word);
-    if label.drive == 0 || label.name != FileName::BLANK {
+    let mut spec = USAGE.file_spec(word);
+    if spec.drive == 0 || spec.name != FileName::BLANK {
         USAGE.refuse(word);
     }
-    let drive = label.real_drive();
+    let drive = spec.real_drive();
     let subject = [drive.letter(), b':'];
     let survey = drive::survey(drive).or_fail(drive);
     if survey.is_fat {
@@ -36,8 +37,8 @@ fn main(mut arguments: Arguments) {
     if !console::confirm() {
         fail!("Nothing was changed");
     }
-    label.name = survey.label.map_or(FIRST_LABEL, |it| it.name);
-    let options = LabelOptions(survey.label.map_or(0, |it| it.mode));
-    with_password(&mut label, |label| drive::set_label(label, options, None, true)).or_fail(drive);
+    let (name, options) = label::present(&survey);
+    spec.name = name;
+    with_password(&mut spec, |spec| drive::set_label(spec, options, None, true)).or_fail(drive);
     println!("Done. To start stamping: SET ", subject, "[CREATE=ON,UPDATE=ON]");
 }

@@ -16,6 +16,8 @@ mod genrsx;
 mod header;
 mod help;
 mod initdir;
+mod label;
+mod passwords;
 mod pip;
 mod screen;
 mod set;

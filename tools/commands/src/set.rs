@@ -2,8 +2,9 @@
 //!
 //! The whole line is checked before anything is changed.
 
-use crate::show::show_label;
-use crate::usage::{Usage, with_password};
+use crate::label;
+use crate::passwords::{protection_name, with_password};
+use crate::usage::Usage;
 use quartet_sdk::abi::call::F_PASSWD_PARENT;
 use quartet_sdk::abi::fcb::{Attributes, FileName, LabelOptions, Protection};
 use quartet_sdk::file::{Error, FileSpec, NO_PASSWORD, Password, Result};
@@ -15,7 +16,6 @@ use quartet_sdk::{Arguments, OrFail, drive, fail, keywords, listing, print, prin
 const USAGE: Usage = Usage(include_str!("../help/SET.txt"));
 const STAMPING: LabelOptions =
     LabelOptions::STAMP_ACCESS.union(LabelOptions::STAMP_CREATE).union(LabelOptions::STAMP_UPDATE);
-pub const FIRST_LABEL: FileName = FileName(*b"LABEL      ");
 
 keywords!(Word: Access, Archive, Create, Default, Dir, F1, F2, F3, F4, Name, Password, Protect, Ro, Rw, Sys, Update);
 keywords!(Value: On, Off, Read, Write, Delete, None);
@@ -67,15 +67,6 @@ fn main(arguments: Arguments) {
             Item::Word(word) => changes.apply_to_drive(USAGE.file_spec(word)),
             Item::Option(_) => {}
         }
-    }
-}
-
-pub fn protection_name(protection: Protection) -> &'static str {
-    match protection {
-        _ if protection.contains(Protection::READ) => "Read",
-        _ if protection.contains(Protection::WRITE) => "Write",
-        _ if protection.contains(Protection::DELETE) => "Delete",
-        _ => "None",
     }
 }
 
@@ -153,8 +144,8 @@ impl Changes {
         self.label_options.1.set(option, value);
     }
 
-    fn apply_to_drive(&self, mut label: FileSpec) {
-        let drive = label.real_drive();
+    fn apply_to_drive(&self, mut spec: FileSpec) {
+        let drive = spec.real_drive();
         let subject = [drive.letter(), b':'];
         let read_only = (!self.attributes.0.is_empty()).then_some(!self.attributes.1.is_empty());
         if read_only == Some(false) {
@@ -175,12 +166,13 @@ impl Changes {
             if values.intersects(STAMPING) && survey.stamp_entries == 0 {
                 fail!(subject, " has no room for stamps: run INITDIR ", subject, " first");
             }
-            label.name = self.label_name.or(survey.label.map(|it| it.name)).unwrap_or(FIRST_LABEL);
-            let options = (LabelOptions(survey.label.map_or(0, |it| it.mode)) - changed) | values;
-            with_password(&mut label, |it| {
+            let (name, options) = label::present(&survey);
+            spec.name = self.label_name.unwrap_or(name);
+            let options = (options - changed) | values;
+            with_password(&mut spec, |it| {
                 drive::set_label(it, options, self.password.as_ref(), false)
             })
-            .and_then(|()| show_label(drive))
+            .and_then(|()| label::show(drive))
             .or_fail(drive);
         }
         if read_only == Some(true) {

@@ -1,8 +1,9 @@
 //! SHOW: a drive's free space, layout, label and users.
 
+use crate::label;
 use crate::usage::Usage;
 use quartet_sdk::abi::Drive;
-use quartet_sdk::abi::fcb::{EXTENT_RECORDS, FileName, LabelOptions, RECORD};
+use quartet_sdk::abi::fcb::{EXTENT_RECORDS, RECORD};
 use quartet_sdk::drive::{self, RECORDS_IN_A_K};
 use quartet_sdk::file::{Result, current_user};
 use quartet_sdk::scanner::{Item, Scanner, Setting};
@@ -56,7 +57,7 @@ fn show(drive: Drive, topic: Word) -> Result<()> {
             println!(drive, ": ", access, ", Space: ", free, "K");
         }
         Word::Drives => show_layout(drive)?,
-        Word::Label => show_label(drive)?,
+        Word::Label => label::show(drive)?,
         Word::Users => show_users(drive)?,
         Word::Dir => match drive::survey(drive)? {
             survey if survey.is_fat => {
@@ -87,33 +88,6 @@ fn show_layout(drive: Drive) -> Result<()> {
         (dpb.reserved_tracks.into(), "Reserved tracks"),
     ] {
         println!(Padded(value, 9), ": ", meaning);
-    }
-    Ok(())
-}
-
-pub fn show_label(drive: Drive) -> Result<()> {
-    let survey = drive::survey(drive)?;
-    let Some(label) = survey.label.filter(|it| !survey.is_fat || it.name != FileName::BLANK) else {
-        println!(drive, ": has no label");
-        return Ok(());
-    };
-    if survey.is_fat {
-        println!("Label of ", drive, ": ", label.name.0.trim_ascii());
-    } else {
-        println!("Label of ", drive, ": ", label.name);
-    }
-    for (option, name) in [
-        (LabelOptions::PASSWORDS, "Passwords      "),
-        (LabelOptions::STAMP_CREATE, "Create stamps  "),
-        (LabelOptions::STAMP_ACCESS, "Access stamps  "),
-        (LabelOptions::STAMP_UPDATE, "Update stamps  "),
-    ] {
-        println!(name, if LabelOptions(label.mode).contains(option) { "on" } else { "off" });
-    }
-    for (stamp, name) in [(label.stamps.created, "created"), (label.stamps.updated, "updated")] {
-        if stamp.day != 0 {
-            println!("Label ", name, "  ", stamp);
-        }
     }
     Ok(())
 }

@@ -1,8 +1,7 @@
-//! How a command answers arguments that will not do: wrong ones with the text that HELP shows for
-//! it, and a name that lacks its password by asking for that.
+//! How a command answers arguments that will not do: with the text that HELP shows for it.
 
-use quartet_sdk::file::{Error, FileSpec, NO_PASSWORD, Result};
-use quartet_sdk::{OrFail, console, fail, print, println, scanner};
+use quartet_sdk::file::{FileSpec, Result};
+use quartet_sdk::{OrFail, fail, println, scanner};
 
 pub struct Usage(pub &'static str);
 
@@ -20,54 +19,24 @@ impl Usage {
         self.show()
     }
 
-    /// A word as a file specification. `/?` and `-H` are taken for calls for help.
     #[inline(never)]
     pub fn file_spec(&self, word: &[u8]) -> FileSpec {
-        if asks_for_help(word) {
-            self.show();
-        }
-        scanner::file_spec(word).or_fail(word)
+        self.name(word, scanner::file_spec)
     }
 
     pub fn file_or_directory(&self, word: &[u8]) -> FileSpec {
+        self.name(word, scanner::file_or_directory)
+    }
+
+    /// `/?` and `-H` are taken for calls for help, and not for names.
+    fn name(&self, word: &[u8], parse: impl Fn(&[u8]) -> Result<FileSpec>) -> FileSpec {
         if asks_for_help(word) {
             self.show();
         }
-        scanner::file_or_directory(word).or_fail(word)
+        parse(word).or_fail(word)
     }
 }
 
 pub fn asks_for_help(word: &[u8]) -> bool {
     matches!(word, [b'/', ..] | b"-H" | b"--HELP" | b"-?")
-}
-
-/// Tries again with a password that the user types unseen, if one was needed and none was given.
-pub fn with_password(spec: &mut FileSpec, work: impl Fn(&FileSpec) -> Result<()>) -> Result<()> {
-    loop {
-        let outcome = work(spec);
-        if outcome != Err(Error::Password) || spec.password != NO_PASSWORD || !ask_password(spec) {
-            return outcome;
-        }
-    }
-}
-
-#[inline(never)]
-fn ask_password(spec: &mut FileSpec) -> bool {
-    print!("Password for ", *spec, ": ");
-    let mut length = 0usize;
-    loop {
-        match console::read_key() {
-            b'\r' => break,
-            console::CONTROL_C => fail!("^C"),
-            console::BACKSPACE | console::RUBOUT => length = length.saturating_sub(1),
-            key if length < spec.password.len() => {
-                spec.password[length] = key.to_ascii_uppercase();
-                length += 1;
-            }
-            _ => {}
-        }
-    }
-    spec.password[length..].fill(b' ');
-    println!();
-    spec.password != NO_PASSWORD
 }
