@@ -7,7 +7,7 @@ use crate::passwords::{protection_name, with_password};
 use crate::usage::Usage;
 use quartet_sdk::abi::call::F_PASSWD_PARENT;
 use quartet_sdk::abi::fcb::{Attributes, FileName, LabelOptions, Protection};
-use quartet_sdk::file::{Error, FileSpec, NO_PASSWORD, Password, Result};
+use quartet_sdk::file::{FileSpec, NO_PASSWORD, Password, Result};
 use quartet_sdk::raw::call_with;
 use quartet_sdk::scanner::{Item, Scanner};
 use quartet_sdk::show::Left;
@@ -20,11 +20,17 @@ const STAMPING: LabelOptions =
 keywords!(Word: Access, Archive, Create, Default, Dir, F1, F2, F3, F4, Name, Password, Protect, Ro, Rw, Sys, Update);
 keywords!(Value: On, Off, Read, Write, Delete, None);
 
+/// The flags to change, and which of those are to be on.
+#[derive(Clone, Copy, Default)]
+struct Switches<Flags> {
+    changed: Flags,
+    on: Flags,
+}
+
 #[derive(Default)]
 struct Changes {
-    /// Those to change, and their new values.
-    attributes: (Attributes, Attributes),
-    label_options: (LabelOptions, LabelOptions),
+    attributes: Switches<Attributes>,
+    label_options: Switches<LabelOptions>,
     label_name: Option<FileName>,
     password: Option<Password>,
     protection: Option<Protection>,
@@ -116,7 +122,7 @@ impl Changes {
                     (this, other) = (other, this);
                 }
                 if switch? {
-                    if self.label_options.1.contains(other) {
+                    if self.label_options.on.contains(other) {
                         fail!("CREATE and ACCESS stamps cannot both be on");
                     }
                     self.label_option(other, false);
@@ -134,27 +140,27 @@ impl Changes {
 
     #[inline(never)]
     fn attribute(&mut self, attribute: Attributes, value: bool) {
-        self.attributes.0 |= attribute;
-        self.attributes.1.set(attribute, value);
+        self.attributes.changed |= attribute;
+        self.attributes.on.set(attribute, value);
     }
 
     #[inline(never)]
     fn label_option(&mut self, option: LabelOptions, value: bool) {
-        self.label_options.0 |= option;
-        self.label_options.1.set(option, value);
+        self.label_options.changed |= option;
+        self.label_options.on.set(option, value);
     }
 
     fn apply_to_drive(&self, mut spec: FileSpec) {
         let drive = spec.real_drive();
         let subject = [drive.letter(), b':'];
-        let read_only = (!self.attributes.0.is_empty()).then_some(!self.attributes.1.is_empty());
+        let read_only = (!self.attributes.changed.is_empty()).then_some(!self.attributes.on.is_empty());
         if read_only == Some(false) {
             drive::label_options(drive)
                 .and_then(|_| drive::set_read_only(drive, false))
                 .or_fail(drive);
             println!(subject, " is read-write");
         }
-        let (changed, values) = self.label_options;
+        let Switches { changed, on } = self.label_options;
         if !changed.is_empty() || self.label_name.is_some() || self.password.is_some() {
             let survey = drive::survey(drive).or_fail(drive);
             if survey.is_fat {
@@ -163,12 +169,12 @@ impl Changes {
                     " is a FAT disk: SET cannot change its label, stamping or passwords"
                 );
             }
-            if values.intersects(STAMPING) && survey.stamp_entries == 0 {
+            if on.intersects(STAMPING) && survey.stamp_entries == 0 {
                 fail!(subject, " has no room for stamps: run INITDIR ", subject, " first");
             }
             let (name, options) = label::present(&survey);
             spec.name = self.label_name.unwrap_or(name);
-            let options = (options - changed) | values;
+            let options = (options - changed) | on;
             with_password(&mut spec, |it| {
                 drive::set_label(it, options, self.password.as_ref(), false)
             })
@@ -183,10 +189,7 @@ impl Changes {
 
     fn apply_to_files(&self, mut spec: FileSpec) {
         let (drive, listing) = (spec.real_drive(), listing!());
-        listing.read(drive, 1 << spec.user().0, |name| spec.name.matches(name)).or_fail(spec);
-        if listing.files().is_empty() {
-            fail!(spec, ": ", Error::NotFound);
-        }
+        listing.read_matches(&spec).or_fail(spec);
         if self.password.is_some() || self.protection.is_some() {
             if listing.is_fat {
                 fail!(drive, ": is a FAT disk, which has no passwords");
@@ -197,7 +200,7 @@ impl Changes {
         }
         for file in listing.files() {
             spec.name = file.plain_name();
-            let attributes = (file.name.attributes() - self.attributes.0) | self.attributes.1;
+            let attributes = (file.name.attributes() - self.attributes.changed) | self.attributes.on;
             with_password(&mut spec, |spec| self.apply_to_file(spec, attributes)).or_fail(spec);
             print!(Left(spec, 15));
             print!(if attributes.contains(Attributes::SYSTEM) { "Sys" } else { "Dir" });
@@ -216,7 +219,7 @@ impl Changes {
     }
 
     fn apply_to_file(&self, spec: &FileSpec, attributes: Attributes) -> Result<()> {
-        if !self.attributes.0.is_empty() {
+        if !self.attributes.changed.is_empty() {
             spec.set_attributes(attributes)?;
         }
         match (self.protection, &self.password) {

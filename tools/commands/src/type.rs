@@ -7,7 +7,7 @@ use quartet_sdk::pager::{Pager, last_column};
 use quartet_sdk::scanner::{Item, Scanner};
 use quartet_sdk::show::Byte;
 use quartet_sdk::stream::{BYTE_ORDER_MARK, END_OF_TEXT, Reader, is_utf16};
-use quartet_sdk::{Arguments, OrFail, fail, keywords, listing, print, println, program};
+use quartet_sdk::{Arguments, OrFail, keywords, listing, print, println, program};
 
 const USAGE: Usage = Usage(include_str!("../help/TYPE.txt"));
 const TAB_WIDTH: u16 = 8;
@@ -33,12 +33,7 @@ fn main(arguments: Arguments) {
         return show(&spec, &mut pager).or_fail(spec);
     }
     let listing = listing!();
-    listing
-        .read(spec.real_drive(), 1 << spec.user().0, |name| spec.name.matches(name))
-        .or_fail(spec);
-    if listing.files().is_empty() {
-        fail!(spec, ": ", Error::NotFound);
-    }
+    listing.read_matches(&spec).or_fail(spec);
     for file in listing.files() {
         spec.name = file.plain_name();
         pager.begin_line();

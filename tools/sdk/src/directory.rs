@@ -1,7 +1,7 @@
 //! Lists of files with their sizes and stamps. Unlike a search, a list outlasts other file calls.
 
 use crate::drive;
-use crate::file::{Error, Owner, Result, directory_call};
+use crate::file::{Error, FileSpec, Owner, Result, directory_call};
 use crate::raw;
 use crate::stream::exact_length;
 use core::cmp::Ordering;
@@ -147,6 +147,12 @@ impl Listing {
             };
         }
         Ok(())
+    }
+
+    /// Lists the files for which a name stands. It is an error if there are none.
+    pub fn read_matches(&mut self, spec: &FileSpec) -> Result<()> {
+        self.read(spec.real_drive(), 1 << spec.user().0, |name| spec.name.matches(name))?;
+        if self.count == 0 { Err(Error::NotFound) } else { Ok(()) }
     }
 
     /// Finds or inserts the file to which an entry belongs.
