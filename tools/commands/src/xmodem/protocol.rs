@@ -1,23 +1,15 @@
-//! XMODEM: sends or receives a file over the auxiliary port.
+//! The XMODEM protocol, from either end.
 //!
 //! A block is a start byte, its number and that inverted, 128 or 1024 bytes, and a checksum or CRC.
 //! The receiver asks for the first with NAK (checksum) or `C` (CRC), and answers each with ACK or NAK.
 
-use crate::screen::ERASE_REST_OF_LINE;
-use crate::usage::Usage;
-use quartet_sdk::abi::call::A_SET;
 use quartet_sdk::abi::fcb::Attributes;
-use quartet_sdk::abi::system::SerialPort;
-use quartet_sdk::arguments::number;
-use quartet_sdk::console::{self, HeldInterrupt};
+use quartet_sdk::console::HeldInterrupt;
 use quartet_sdk::file::{Error, FileSpec};
 use quartet_sdk::replace::Replacement;
-use quartet_sdk::scanner::{Item, Scanner, Setting};
 use quartet_sdk::show::{Show, Sink};
 use quartet_sdk::stream::{END_OF_TEXT, Reader, Writer};
-use quartet_sdk::{Arguments, OrFail, fail, keywords, print, println, program, raw, serial};
-
-const USAGE: Usage = Usage(include_str!("../help/XMODEM.txt"));
+use quartet_sdk::{print, serial};
 
 const SOH: u8 = 0x01;
 const STX: u8 = 0x02;
@@ -30,15 +22,13 @@ const WANT_CRC: u8 = b'C';
 const SHORT: usize = 128;
 const LONG: usize = 1024;
 const TRIES: u8 = 10;
-/// In seconds: for an answer, between requests for the first block, and inside a block.
+/// In seconds: for the start, for an answer, between requests for the first block, and inside one.
+const START_TIME: u32 = 60;
 const ANSWER_TIME: u32 = 10;
 const REQUEST_TIME: u32 = 3;
 const BYTE_TIME: u32 = 1;
 
-keywords!(Verb: Send, Receive);
-keywords!(Word: Checksum, Text, Wait, Port);
-
-enum Failure {
+pub enum Failure {
     File(Error),
     Line(&'static str),
 }
@@ -63,79 +53,14 @@ impl Show for Failure {
     }
 }
 
-struct Transfer {
+pub struct Transfer {
     interrupt: HeldInterrupt,
-    uses_crc: bool,
-    sends_long_blocks: bool,
-    trims_padding: bool,
+    pub uses_crc: bool,
+    pub sends_long_blocks: bool,
+    pub trims_padding: bool,
     /// The seconds in which the other end must start.
-    patience: u32,
-    bytes: u32,
-}
-
-program!(main);
-
-fn main(arguments: Arguments) {
-    let mut items = Scanner::new(arguments.rest());
-    let (Some(verb), name) = (Verb::find(items.word()), items.word()) else { USAGE.show() };
-    let spec = USAGE.file_spec(name);
-    if !spec.is_one_file() {
-        USAGE.show();
-    }
-    let mut transfer = Transfer {
-        interrupt: HeldInterrupt::begin(),
-        uses_crc: true,
-        sends_long_blocks: false,
-        trims_padding: false,
-        patience: 60,
-        bytes: 0,
-    };
-    for item in items {
-        let Item::Option(Setting { name, value }) = item else { USAGE.show() };
-        match (Word::find(name), number(value, 10)) {
-            _ if name == b"1K" => transfer.sends_long_blocks = true,
-            (Some(Word::Checksum), _) => transfer.uses_crc = false,
-            (Some(Word::Text), _) => transfer.trims_padding = true,
-            (Some(Word::Wait), Some(seconds @ 1..)) => transfer.patience = seconds,
-            (Some(Word::Port), Some(com @ 1..=4)) => {
-                let device = serial::auxiliaries().position(|it| u32::from(it.port) + 1 == com);
-                let device =
-                    device.unwrap_or_else(|| fail!("COM", com, " is a console, or missing"));
-                raw::call(A_SET, device as u16);
-            }
-            _ => USAGE.refuse(name),
-        }
-    }
-    let port = serial::attach().or_fail("AUX");
-    if port.flow == SerialPort::XON_XOFF {
-        fail!("XON and XOFF would corrupt the data: DEVICE COM", port.port + 1, " [NOXON] first");
-    }
-    match (verb, spec.attributes().or_fail(spec)) {
-        (Verb::Send, None) => fail!(spec, ": ", Error::NotFound),
-        (Verb::Receive, Some(old)) if old.contains(Attributes::READ_ONLY) => {
-            fail!(spec, ": ", Error::ReadOnlyFile)
-        }
-        (Verb::Receive, Some(_)) => {
-            print!(spec, " exists. Replace it");
-            if !console::confirm() {
-                fail!("Nothing was received");
-            }
-        }
-        _ => {}
-    }
-    println!("Waiting on COM", port.port + 1, " for the other end. Ctrl-C stops.");
-    let outcome = if verb == Verb::Send { transfer.send(&spec) } else { transfer.receive(&spec) };
-    if outcome.is_err() && serial::has_room() {
-        let _ = transfer.put(&[CAN; 3]);
-    }
-    print!("\r", ERASE_REST_OF_LINE);
-    outcome.or_fail(spec);
-    println!(
-        spec,
-        ": ",
-        transfer.bytes,
-        if verb == Verb::Send { " bytes sent" } else { " bytes received" }
-    );
+    pub patience: u32,
+    pub bytes: u32,
 }
 
 fn crc(data: &[u8]) -> [u8; 2] {
@@ -149,6 +74,25 @@ fn checksum(data: &[u8]) -> u8 {
 }
 
 impl Transfer {
+    /// From here on, Ctrl-C fails the transfer and does not end the program.
+    pub fn begin() -> Transfer {
+        Transfer {
+            interrupt: HeldInterrupt::begin(),
+            uses_crc: true,
+            sends_long_blocks: false,
+            trims_padding: false,
+            patience: START_TIME,
+            bytes: 0,
+        }
+    }
+
+    /// Tells the other end of a failure, unless that would mean waiting for it.
+    pub fn cancel(&self) {
+        if serial::has_room() {
+            let _ = self.put(&[CAN; 3]);
+        }
+    }
+
     fn put(&self, bytes: &[u8]) -> Result<()> {
         Ok(serial::send(bytes, &self.interrupt)?)
     }
@@ -190,7 +134,7 @@ impl Transfer {
         print!("\r", self.bytes / 1024, "K");
     }
 
-    fn send(&mut self, spec: &FileSpec) -> Result<()> {
+    pub fn send(&mut self, spec: &FileSpec) -> Result<()> {
         let mut buffer = [[0; _]; 64];
         let mut file = Reader::open(spec, &mut buffer)?;
         let mut request = self.signal(&[NAK, WANT_CRC], self.patience)?.ok_or(NO_ANSWER)?;
@@ -230,7 +174,7 @@ impl Transfer {
         Err(TOO_MANY_ERRORS)
     }
 
-    fn receive(&mut self, spec: &FileSpec) -> Result<()> {
+    pub fn receive(&mut self, spec: &FileSpec) -> Result<()> {
         let mut buffer = [[0; _]; 64];
         let (replacement, mut file) = Replacement::begin(spec, &mut buffer)?;
         let received = self.receive_blocks(&mut file);
