@@ -1,7 +1,11 @@
-//! The console's escape sequences, for the commands that draw.
+//! For the commands that draw: the console's escape sequences, and what to send of a changed row.
 
+use quartet_sdk::abi::console::COLUMNS;
 use quartet_sdk::console::ESCAPE;
 use quartet_sdk::print;
+
+/// The last column stays empty: terminals disagree on what writing there does.
+pub const WIDTH: usize = COLUMNS as usize - 1;
 
 pub const CLEAR: &str = "\x1bE";
 pub const ERASE_REST_OF_LINE: &str = "\x1bK";
@@ -20,4 +24,9 @@ pub const END_SHORT_KEYS: &str = "\x1b7";
 #[inline(never)]
 pub fn go_to(row: usize, column: usize) {
     print!([ESCAPE, b'Y', b' ' + row as u8, b' ' + column as u8]);
+}
+
+/// The first and the last column that differ from what is shown.
+pub fn changed_span(differs: impl Fn(&usize) -> bool + Copy) -> Option<(usize, usize)> {
+    (0..WIDTH).find(differs).zip((0..WIDTH).rfind(differs))
 }

@@ -1,13 +1,12 @@
 //! The display. It remembers what each row shows and sends only changes, which a serial line needs.
 
 use super::text::{Text, next_column};
-use crate::screen::{DELETE_LINE, END_REVERSE, ERASE_REST_OF_LINE, INSERT_LINE, REVERSE, go_to};
-use quartet_sdk::abi::console::{COLUMNS, ROWS};
+use crate::screen::{DELETE_LINE, END_REVERSE, ERASE_REST_OF_LINE, INSERT_LINE, REVERSE};
+use crate::screen::{WIDTH, changed_span, go_to};
+use quartet_sdk::abi::console::ROWS;
 use quartet_sdk::print;
 use quartet_sdk::show::Sink;
 
-/// The last column stays empty: terminals disagree on what writing there does.
-pub const WIDTH: usize = COLUMNS as usize - 1;
 pub const TITLE_ROW: usize = 0;
 pub const FIRST_TEXT_ROW: usize = 1;
 pub const TEXT_ROWS: usize = ROWS as usize - 3;
@@ -73,10 +72,7 @@ impl Screen {
     pub fn draw(&mut self, number: usize, row: &Row) {
         let shown = &mut self.shown[number];
         let differs = |&column: &usize| shown[column] != row.cells[column];
-        let (Some(first), Some(last)) = ((0..WIDTH).find(differs), (0..WIDTH).rfind(differs))
-        else {
-            return;
-        };
+        let Some((first, last)) = changed_span(differs) else { return };
         go_to(number, first);
         let used = row.cells.trim_ascii_end().len();
         if matches!(number, TITLE_ROW | KEYS_ROW) {

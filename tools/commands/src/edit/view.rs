@@ -3,7 +3,7 @@
 use super::keys;
 use super::screen::*;
 use super::{Editor, USAGE};
-use crate::screen::go_to;
+use crate::screen::{WIDTH, go_to};
 use quartet_sdk::console::{self, BACKSPACE, CONTROL_C, ESCAPE};
 use quartet_sdk::show::Left;
 use quartet_sdk::write;

@@ -1,13 +1,15 @@
 //! SYSTAT: shows processes, memory, queues, open files and devices, once or live.
 
 mod page;
+mod sample;
 mod views;
 
 use page::Page;
 use quartet_sdk::abi::system::TICKS_PER_SECOND;
 use quartet_sdk::arguments::number;
 use quartet_sdk::{Arguments, console, fail, process, program};
-use views::{Sample, View};
+use sample::Sample;
+use views::View;
 
 const USAGE: &str = "\
 Usage: SYSTAT [view] [LIVE [seconds]]

@@ -3,13 +3,11 @@
 //! A live page remembers what the screen shows and sends only what differs, so it neither
 //! flickers nor keeps a slow serial line busy. It takes no more rows than its window has.
 
-use crate::screen::{BRIGHT, CLEAR, END_BRIGHT, HIDE_CURSOR, SHOW_CURSOR, go_to};
-use quartet_sdk::abi::console::{COLUMNS, ROWS, VIRTUAL_CONSOLES};
+use crate::screen::{BRIGHT, CLEAR, END_BRIGHT, HIDE_CURSOR, SHOW_CURSOR, WIDTH, changed_span, go_to};
+use quartet_sdk::abi::console::{ROWS, VIRTUAL_CONSOLES};
 use quartet_sdk::show::Sink;
 use quartet_sdk::{print, println, process, window, write};
 
-/// Writing in the last column would wrap.
-const WIDTH: usize = COLUMNS as usize - 1;
 const BLANK: Line = [b' '; WIDTH];
 
 type Line = [u8; WIDTH];
@@ -101,10 +99,7 @@ impl Page {
         let Some((shown, was_heading)) = self.shown.get_mut(usize::from(row)) else { return };
         let restyled = core::mem::replace(was_heading, self.is_heading) != self.is_heading;
         let differs = |&column: &usize| restyled || shown[column] != self.line[column];
-        let (Some(first), Some(last)) = ((0..WIDTH).find(differs), (0..WIDTH).rfind(differs))
-        else {
-            return;
-        };
+        let Some((first, last)) = changed_span(differs) else { return };
         go_to(row.into(), first);
         if self.is_heading {
             print!(BRIGHT, self.line[first..=last], END_BRIGHT);

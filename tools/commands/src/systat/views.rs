@@ -2,6 +2,7 @@
 
 use super::is_short_for;
 use super::page::Page;
+use super::sample::Sample;
 use quartet_sdk::abi::console::VIRTUAL_CONSOLES;
 use quartet_sdk::abi::fcb::FileName;
 use quartet_sdk::abi::process::{Link, Pd, PdFlags, SecondFlags, priority, status};
@@ -38,56 +39,6 @@ const NAMES: [(&[u8], View); 8] = [
     (b"DEVICES", View::Devices),
     (b"CONSOLES", View::Devices),
 ];
-
-/// The processes now, and as they were at the sample before.
-pub struct Sample {
-    lists: [List<Pd>; 2],
-    newer: bool,
-}
-
-impl Sample {
-    #[inline(always)]
-    pub fn new() -> Sample {
-        Sample { lists: [List::empty(), List::empty()], newer: false }
-    }
-
-    pub fn renew(&mut self) {
-        self.newer ^= true;
-        self.lists[usize::from(self.newer)].read_processes();
-    }
-
-    fn processes(&self) -> &List<Pd> {
-        &self.lists[usize::from(self.newer)]
-    }
-
-    /// The ticks that a process has had between the samples. Its descriptor may have been reused.
-    #[inline(never)]
-    fn recent_ticks(&self, link: Link, pd: &Pd) -> u32 {
-        let old = self.lists[usize::from(!self.newer)].get(link).filter(|it| it.name == pd.name);
-        old.and_then(|old| pd.ticks.checked_sub(old.ticks)).unwrap_or(pd.ticks)
-    }
-
-    #[inline(never)]
-    fn percent(&self, link: Link, pd: &Pd) -> u32 {
-        let all: u32 = self.processes().iter().map(|(link, pd)| self.recent_ticks(link, pd)).sum();
-        (self.recent_ticks(link, pd) * 100 + all / 2) / all.max(1)
-    }
-
-    #[inline(never)]
-    fn write_name(&self, page: &mut Page, link: Link, otherwise: &str) {
-        match self.processes().get(link) {
-            Some(pd) => write!(page, Printable(&pd.name)),
-            None => write!(page, otherwise),
-        }
-    }
-
-    /// How many processes are on the list that starts here.
-    fn waiting(&self, first: Link) -> u32 {
-        let get = |link| self.processes().get(link);
-        let most = self.processes().iter().count();
-        core::iter::successors(get(first), |pd| get(pd.link)).take(most).count() as u32
-    }
-}
 
 impl View {
     pub fn named(word: &[u8]) -> Option<View> {
@@ -150,7 +101,8 @@ fn overview(page: &mut Page, sample: &Sample) {
 }
 
 fn state(pd: &Pd) -> &'static str {
-    let is_hidden = pd.second_flags & (SecondFlags::SUSPEND | SecondFlags::FOREGROUND);
+    let is_suspended =
+        pd.second_flags & (SecondFlags::SUSPEND | SecondFlags::FOREGROUND) == SecondFlags::SUSPEND;
     match pd.status {
         status::READY => "ready",
         status::POLLING => "device",
@@ -160,7 +112,7 @@ fn state(pd: &Pd) -> &'static str {
         status::WRITING_QUEUE => "Q write",
         status::FLAG_WAIT => "flag",
         status::ATTACHING => "attach",
-        status::CONSOLE_WAIT if is_hidden == SecondFlags::SUSPEND => "suspend",
+        status::CONSOLE_WAIT if is_suspended => "suspend",
         status::CONSOLE_WAIT => "console",
         _ => "?",
     }
