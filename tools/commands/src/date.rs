@@ -82,7 +82,7 @@ fn fields(word: &[u8], separator: u8) -> Option<([u16; 3], usize)> {
     Some((values, count))
 }
 
-/// Gives the day's number.
+/// Gives the day's number. The clock starts in 1978, so two digits mean 1978 to 2077.
 fn parse_date(word: &[u8]) -> u16 {
     let (year, month, day) = match (fields(word, b'/'), fields(word, b'-')) {
         (Some(([month, day, year @ ..78], 3)), _) => (2000 + year, month, day),

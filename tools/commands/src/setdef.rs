@@ -2,13 +2,12 @@
 
 use crate::words::{split_options, words};
 use core::mem::offset_of;
-use quartet_sdk::abi::call::S_SYSDAT;
 use quartet_sdk::abi::shell::search::{self, List};
 use quartet_sdk::abi::shell::{COMMAND_TYPES, variable::*};
 use quartet_sdk::abi::system::SysDat;
 use quartet_sdk::abi::{Drive, FarPtr};
 use quartet_sdk::show::Byte;
-use quartet_sdk::{Arguments, fail, print, println, program, raw, variables};
+use quartet_sdk::{Arguments, fail, print, println, program, raw, system, variables};
 
 program!(main);
 
@@ -63,9 +62,10 @@ fn main(arguments: Arguments) {
 }
 
 fn in_sysdat(offset: usize) -> FarPtr {
-    raw::call(S_SYSDAT, 0).address().plus(offset as u16)
+    system::segment().at(offset as u16)
 }
 
+/// As an FCB names it: 1 is A:.
 fn drive(word: &[u8]) -> u8 {
     match word {
         b"*" => search::DEFAULT_DRIVE,

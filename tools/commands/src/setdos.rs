@@ -2,7 +2,7 @@
 
 use crate::words::{split_options, words};
 use quartet_sdk::abi::call::F_DOS;
-use quartet_sdk::abi::dos::{self, HandleBlock, NameBlock, SeekBlock, TransferBlock};
+use quartet_sdk::abi::dos::{self, HandleBlock, NameBlock, SeekBlock, TransferBlock, failure};
 use quartet_sdk::abi::dos_settings::{DosSettings, Trailer};
 use quartet_sdk::abi::fcb::RECORD;
 use quartet_sdk::abi::shell::{MAX_COMMAND, variable::DOS_SETTINGS};
@@ -19,12 +19,8 @@ const FOR_READING_AND_WRITING: u16 = 2;
 /// A whole command tail, a type and a zero.
 const PATH_BYTES: usize = MAX_COMMAND + ".COM\0".len();
 
-/// What F_DOS answers.
+/// Answers of F_DOS, beside those of `failure`.
 const NO_FILE: i16 = -2;
-const NO_PATH: i16 = -3;
-const DENIED: i16 = -5;
-const NO_DRIVE: i16 = -15;
-const WRITE_PROTECTED: i16 = -19;
 const IN_USE: i16 = -32;
 
 fn main(arguments: Arguments) {
@@ -41,7 +37,6 @@ fn for_console(options: &[u8]) {
     let settings = apply(transmute!(variables::get(DOS_SETTINGS)), options);
     variables::set(DOS_SETTINGS, transmute!(settings));
     show(settings.or(DosSettings::USUAL));
-    println!("]");
 }
 
 fn for_program(name: &[u8], options: &[u8]) {
@@ -62,7 +57,6 @@ fn for_program(name: &[u8], options: &[u8]) {
     file.call(&mut HandleBlock { function: dos::CLOSE, handle: file.handle, ..Default::default() });
     print!(name, " ");
     show(settings);
-    println!("]");
 }
 
 fn apply(mut settings: DosSettings, options: &[u8]) -> DosSettings {
@@ -102,7 +96,12 @@ fn show(DosSettings { memory, version: [major, minor] }: DosSettings) {
         print!(memory)
     }
     print!(", VERSION=");
-    if major == 0 { print!("DEFAULT") } else { print!(major, ".", minor / 10, minor % 10) }
+    if major == 0 {
+        print!("DEFAULT")
+    } else {
+        print!(major, ".", minor / 10, minor % 10)
+    }
+    println!("]");
 }
 
 /// An open COM or EXE file. A failure ends this program.
@@ -171,8 +170,10 @@ impl Program<'_> {
 fn checked(name: &[u8], answer: i16) -> u16 {
     match answer {
         0.. => answer as u16,
-        NO_FILE | NO_PATH | NO_DRIVE => fail!(name, ": no such file"),
-        DENIED | WRITE_PROTECTED => fail!(name, ": the file or its disk is read-only"),
+        NO_FILE | failure::NO_PATH | failure::BAD_DRIVE => fail!(name, ": no such file"),
+        failure::ACCESS_DENIED | failure::WRITE_PROTECTED => {
+            fail!(name, ": the file or its disk is read-only")
+        }
         IN_USE => fail!(name, ": the file is in use"),
         code => fail!(name, ": disk error ", code.unsigned_abs()),
     }

@@ -1,19 +1,19 @@
 //! STOP: ends a process by its name.
 
 use quartet_sdk::abi::Error;
-use quartet_sdk::abi::call::P_ABORT;
-use quartet_sdk::abi::process::{Apb, Link, Pd, PdFlags};
+use quartet_sdk::abi::call::{P_ABORT, P_PDADR};
+use quartet_sdk::abi::process::{Apb, Link, Name, Pd, PdFlags};
 use quartet_sdk::arguments::number;
 use quartet_sdk::raw::{CallError, call, call_with};
 use quartet_sdk::system::{self, List, Printable};
-use quartet_sdk::{Arguments, abi, fail, print, println, process, program};
+use quartet_sdk::{Arguments, fail, print, println, process, program};
 
 program!(main);
 
 fn main(mut arguments: Arguments) {
     let mut processes = List::<Pd>::empty();
     processes.read_processes();
-    let me = Link(call(abi::call::P_PDADR, 0).ax);
+    let me = Link(call(P_PDADR, 0).ax);
     let others = || processes.iter().filter(move |&(link, _)| link != me);
 
     let (name, console) = match (arguments.next(), arguments.next(), arguments.next()) {
@@ -67,7 +67,7 @@ fn console_of(pd: &Pd) -> u16 {
 fn process_name(word: &[u8]) -> &[u8] {
     let word = if let [_, b':', rest @ ..] = word { rest } else { word };
     let name = word.split(|&byte| byte == b'.').next().unwrap_or(word);
-    if name.is_empty() || name.len() > size_of::<abi::process::Name>() {
+    if name.is_empty() || name.len() > size_of::<Name>() {
         fail!(word, ": a process's name has 1 to 8 characters");
     }
     name

@@ -14,6 +14,9 @@ use quartet_sdk::show::{Sink, Text};
 use quartet_sdk::stream::Reader;
 use quartet_sdk::{Arguments, OrFail, fail, program, raw, variables};
 
+/// These mean something to the shell only at the start of a command.
+const PREFIXES: &[u8] = b":?;";
+
 type Job = Text<32768>;
 
 program!(main);
@@ -119,5 +122,5 @@ fn translate(line: &[u8], words: &Arguments, job: &mut Job) -> Result<(), &'stat
 /// Whether the shell would take this byte for more than text, after what is in the line so far.
 fn is_syntax(byte: u8, line: &Text<MAX_LINE>) -> bool {
     let starts_command = matches!(line.bytes().map(<[u8]>::trim_ascii_end), Some([] | [.., b'!']));
-    SPECIAL.contains(&byte) && (starts_command || !b":?;".contains(&byte))
+    SPECIAL.contains(&byte) && (starts_command || !PREFIXES.contains(&byte))
 }

@@ -1,4 +1,6 @@
 //! The commands that prepare, copy and check disks. Their logic is `quartet-disk-tools`.
+//!
+//! This file holds what they share: switches in the style of DOS, and ways to stop.
 
 mod chkdsk;
 mod diskcopy;

@@ -19,6 +19,11 @@ const DOS_MULTIPLEX: u8 = 0x2f;
 const DOS_CHATTER: [u8; 14] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 0x0a, 0x0b, 0x0c, 0x2a, 0x2c];
 
 pub fn write(table: &mut impl Sink) {
+    write_cpm_calls(table);
+    write_dos_calls(table);
+}
+
+fn write_cpm_calls(table: &mut impl Sink) {
     let (numbers, names) = quartet_sdk::abi::call_table!(names);
     for (number, name) in numbers.into_iter().zip(names.as_bytes().split(|&it| it == b' ')) {
         let mut template = Text::default();
@@ -49,7 +54,9 @@ pub fn write(table: &mut impl Sink) {
     let mut unknown = Text::default();
     write!(&mut unknown, b"Unknown call: INT E0 CL=%c DX=%D from %@\n");
     add(table, CPM_VECTOR, [0, u8::MAX], level::UNKNOWN, &unknown);
+}
 
+fn write_dos_calls(table: &mut impl Sink) {
     for line in DOS.as_bytes().split(|&it| it == b'\n') {
         let Some((digits, text)) = line.split_at_checked(3) else { continue };
         let number = quartet_sdk::arguments::number(&digits[..2], 16).unwrap_or(0) as u8;

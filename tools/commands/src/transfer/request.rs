@@ -10,6 +10,7 @@ use quartet_sdk::scanner::{self, Scanner};
 
 const MOST_SOURCES: usize = 16;
 const USUAL_PAGE: u8 = 60;
+const USUAL_TAB: u8 = 8;
 
 bitflags! {
     #[derive(Clone, Copy, Default)]
@@ -109,7 +110,7 @@ impl<'a> End<'a> {
                 end.kind = Kind::Printer;
                 let flags = Flags::NUMBER;
                 end.options =
-                    Options { flags, last_column: 0, page_length: USUAL_PAGE, tab_width: 8 };
+                    Options { flags, last_column: 0, page_length: USUAL_PAGE, tab_width: USUAL_TAB };
             }
             word => {
                 end.file =
