@@ -3,10 +3,8 @@
 use crate::console::{RAW_POLL, RAW_READ, RAW_STATUS};
 use crate::machine::Machine;
 use crate::memory::IO_BYTE;
-use crate::options::under;
 use crate::scb::field;
 use crate::{bios, names};
-use quartet_sdk::abi::Personality;
 use quartet_sdk::abi::call::*;
 use quartet_sdk::abi::console::ConsoleMode;
 use quartet_sdk::abi::cpm80::call::*;
@@ -17,8 +15,6 @@ pub const YES: u16 = 0xff;
 pub const FAILED: u16 = 0xff;
 /// From here up the numbers are MP/M's.
 const FIRST_EXTENDED: u8 = 128;
-/// In DX, makes the kernel edit the text at the DMA address.
-const PRESET_LINE: u16 = 0xffff;
 /// Bits of the console mode, which say what a status call makes of redirected input.
 const ALWAYS_READY: u16 = 0x100;
 const NEVER_READY: u16 = 0x200;
@@ -39,6 +35,7 @@ impl Machine {
         self.registers.bc as u8
     }
 
+    /// The BDOS answers in HL, and again in B and A.
     pub fn answer(&mut self, hl: u16) {
         let registers = &mut self.registers;
         (registers.hl, registers.a) = (hl, hl as u8);
@@ -100,7 +97,8 @@ impl Machine {
             C_DELIMIT if de == GET => return memory.byte(field!(delimiter)).into(),
             C_DELIMIT => memory.set_byte(field!(delimiter), e),
             F_PARSE => {
-                return names::parse(memory, memory.word(de), memory.word(de.wrapping_add(2)));
+                let [text, fcb]: [u16; 2] = memory.get(de);
+                return names::parse(memory, text, fcb);
             }
             DRV_ALLRESET..=F_WRITEZF | DRV_SPACE | DRV_FLUSH | F_TRUNCATE..=F_WRITEXFCB => {
                 return self.disk_call(function, de);
@@ -160,38 +158,5 @@ impl Machine {
     pub fn read_key(&mut self) -> u8 {
         self.waiting.note_read();
         self.console.read_unfiltered()
-    }
-
-    /// The buffer of function 10, with the length of any text that it starts with as its count,
-    /// and whether that text ends the line.
-    #[inline(never)]
-    pub fn line_buffer(&self) -> (u16, bool) {
-        let (memory, de) = (self.memory, self.registers.de);
-        let is_preset = de == 0 && self.is_cpm3();
-        let buffer = if is_preset { memory.word(field!(files.dma)) } else { de };
-        let (text, most) =
-            (buffer.wrapping_add(2), if is_preset { memory.byte(buffer) } else { 0 });
-        let ends = |byte: &u8| matches!(byte, 0 | b'\r' | b'\n');
-        let count = memory.bytes(text, most.into()).take_while(|byte| !ends(byte)).count() as u16;
-        let is_whole = is_preset && matches!(memory.byte(text.wrapping_add(count)), b'\r' | b'\n');
-        memory.set_byte(buffer.wrapping_add(1), count as u8);
-        (buffer, is_whole)
-    }
-
-    #[inline(never)]
-    fn read_line(&mut self) {
-        let (memory, (buffer, is_whole)) = (self.memory, self.line_buffer());
-        let count = memory.byte(buffer.wrapping_add(1));
-        if is_whole {
-            let text = memory.bytes(buffer.wrapping_add(2), count.into());
-            return text.chain([b'\r']).for_each(|byte| self.write(byte));
-        }
-        self.waiting.note_read();
-        self.publish_file_modes();
-        // Under CP/M-86 1.1, as under 2.2, a full buffer ends the line.
-        under(if self.is_cpm3() { Personality::Plus } else { Personality::Cpm11 });
-        self.console.read_line(memory.0.at(if count == 0 { buffer } else { PRESET_LINE }));
-        under(Personality::Plus);
-        self.console.after_input();
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::machine::Machine;
 use crate::memory::*;
-use crate::options::under;
+use crate::personality::under;
 use crate::scb::field;
 use crate::{bios, names, rsx};
 use core::mem::offset_of;

@@ -2,7 +2,7 @@
 
 use crate::machine::Machine;
 use crate::memory::{ALLOCATION_VECTOR, DEFAULT_DMA, DPB, DPH};
-use crate::options::under;
+use crate::personality::under_1_1;
 use crate::scb::field;
 use core::mem::offset_of;
 use quartet_sdk::abi::call::*;
@@ -10,7 +10,7 @@ use quartet_sdk::abi::dpb::Dpb;
 use quartet_sdk::abi::error::FAILURE;
 use quartet_sdk::abi::fcb::{Attributes, Fcb, FileName};
 use quartet_sdk::abi::file_error::Fault;
-use quartet_sdk::abi::{Drive, Personality, User};
+use quartet_sdk::abi::{Drive, User};
 use quartet_sdk::file::RETURN_ERRORS;
 use quartet_sdk::{drive, raw};
 
@@ -74,10 +74,7 @@ impl Machine {
                 name.set(Attributes::F5, false);
                 name.set(Attributes::F6, false);
                 memory.put(fcb.wrapping_add(NAME), &name);
-                under(Personality::Cpm11);
-                let result = raw::call_at(function, memory.0.at(fcb));
-                under(Personality::Plus);
-                result
+                under_1_1(|| raw::call_at(function, memory.0.at(fcb)))
             }
             _ => raw::call_at(function, memory.0.at(fcb)),
         }

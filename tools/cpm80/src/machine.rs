@@ -3,10 +3,10 @@
 use crate::console::Console;
 use crate::memory::*;
 use crate::options::{Options, Version};
+use crate::personality::under_1_1;
 use crate::scb::Scb;
 use crate::waiting::Waiting;
 use crate::{bios, rsx};
-use quartet_sdk::abi::Personality;
 use quartet_sdk::abi::call::DRV_RESET;
 use quartet_sdk::abi::cpm80::call::{GET_IO_BYTE, SET_IO_BYTE};
 use quartet_sdk::abi::process::return_code;
@@ -148,8 +148,5 @@ impl Machine {
 
 #[inline(never)]
 fn call_as_1_1(number: u8, dx: u16) -> u16 {
-    crate::options::under(Personality::Cpm11);
-    let result = raw::call(number, dx).ax;
-    crate::options::under(Personality::Plus);
-    result
+    under_1_1(|| raw::call(number, dx).ax)
 }

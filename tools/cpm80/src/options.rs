@@ -1,9 +1,9 @@
 //! What the user chooses in brackets, before the program's name.
 
 use crate::kept;
+use crate::personality::under;
 use quartet_sdk::abi::Personality;
-use quartet_sdk::abi::call::P_UNDER;
-use quartet_sdk::{fail, process, raw};
+use quartet_sdk::{fail, process};
 use quartet_terminals::Choice;
 use quartet_z80::Processor;
 
@@ -23,16 +23,8 @@ pub struct Options {
     pub started_under: Personality,
 }
 
-/// Sets the kernel's personality, and gives the one before.
-#[inline(never)]
-pub fn under(personality: Personality) -> Personality {
-    let before = raw::call(P_UNDER, personality.code().into()).ax;
-    Personality::from_code(before as u8).unwrap_or_default()
-}
-
 impl Options {
-    /// Gives the command line after the options. From here on the kernel answers as CP/M-86 Plus,
-    /// whose rules are CP/M 3's.
+    /// Gives the command line after the options. From here on the kernel answers as CP/M-86 Plus.
     pub fn take(tail: &[u8]) -> (Options, &[u8]) {
         let started_under = under(Personality::Plus);
         let is_old = started_under == Personality::Cpm11;

@@ -4,6 +4,7 @@
 use crate::bdos::YES;
 use crate::bios::{address_of, own_jump};
 use crate::console::{RAW_POLL, RAW_READ, RAW_STATUS};
+use crate::line::LineBuffer;
 use crate::machine::Machine;
 use crate::memory::Jump;
 use crate::scb::field;
@@ -86,10 +87,9 @@ impl Machine {
     /// The kernel's editor cannot call a patch, so this is a plain one.
     #[inline(never)]
     fn read_line_through_patches(&mut self) {
-        let (memory, (buffer, is_whole)) = (self.memory, self.line_buffer());
-        let (most, count, text) =
-            (memory.byte(buffer).max(1), buffer.wrapping_add(1), buffer.wrapping_add(2));
-        let mut length = memory.byte(count);
+        let (memory, LineBuffer { most, count, text, is_whole }) =
+            (self.memory, self.line_buffer());
+        let (most, mut length) = (memory.byte(most).max(1), memory.byte(count));
         memory.bytes(text, length.into()).for_each(|byte| _ = self.call_bios(CONOUT, byte));
         while !is_whole && (length < most || self.is_cpm3()) {
             match self.call_bios(CONIN, 0) {
