@@ -8,7 +8,7 @@ use crate::{bios, names};
 use quartet_sdk::abi::call::*;
 use quartet_sdk::abi::console::ConsoleMode;
 use quartet_sdk::abi::cpm80::call::*;
-use quartet_sdk::abi::fcb::EXTENT_RECORDS;
+use quartet_sdk::abi::fcb::MOST_AT_ONCE;
 use quartet_sdk::raw::{self, GET};
 
 pub const YES: u16 = 0xff;
@@ -81,7 +81,7 @@ impl Machine {
             F_DMAOFF => memory.set_word(field!(files.dma), de),
             DRV_ACCESS | DRV_FREE | F_LOCK | F_UNLOCK | F_FREEBLOCKS => {}
             F_TESTWRITE | P_RSX => return FAILED,
-            F_MULTISEC if !(1..=EXTENT_RECORDS).contains(&e) => return FAILED,
+            F_MULTISEC if !(1..=MOST_AT_ONCE).contains(&e) => return FAILED,
             F_MULTISEC => memory.set_byte(field!(files.records), e),
             F_ERRMODE => memory.set_byte(field!(files.error_mode), e),
             S_SCB => return self.access_scb(de),

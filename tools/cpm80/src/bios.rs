@@ -17,10 +17,9 @@ const NO_DRIVE_TABLE: u16 = 0xfffe;
 const SET_TIME: u8 = 0xff;
 /// The number of LISTST in CP/M-86 Plus.
 const PRINTER_STATUS: u8 = 3;
-/// Where a disk parameter header points to the DPB, in words. The allocation vector's place is two
-/// further on.
-const DPB_IN_DPH_2_2: usize = 5;
-const DPB_IN_DPH_3: usize = 6;
+/// The words of a disk parameter header that point to the DPB and to the allocation vector.
+const POINTERS_IN_DPH_2_2: (usize, usize) = (5, 7);
+const POINTERS_IN_DPH_3: (usize, usize) = (6, 8);
 const DPH_WORDS: usize = 13;
 
 /// The argument of BDOS function 50.
@@ -105,8 +104,8 @@ impl Machine {
     #[inline(never)]
     fn select_disk(&mut self, drive: u8) -> u16 {
         let mut header = [0u16; DPH_WORDS];
-        let at = if self.is_cpm3() { DPB_IN_DPH_3 } else { DPB_IN_DPH_2_2 };
-        (header[at], header[at + 2]) = (DPB, ALLOCATION_VECTOR);
+        let (dpb, vector) = if self.is_cpm3() { POINTERS_IN_DPH_3 } else { POINTERS_IN_DPH_2_2 };
+        (header[dpb], header[vector]) = (DPB, ALLOCATION_VECTOR);
         self.memory.put(DPH, &header);
         if self.describe_drive(drive) { DPH } else { 0 }
     }

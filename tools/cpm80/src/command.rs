@@ -20,6 +20,8 @@ use quartet_z80::Registers;
 const ANY_TYPE: [u8; 3] = *b"   ";
 /// In E, makes function 47 pass on the drive and user.
 const KEEP_PLACE: u8 = 0xff;
+/// These mean something to the shell only at the start of a command, where they keep their meaning.
+const PREFIXES: &[u8] = b":?;";
 
 #[inline(never)]
 fn find(line: &[u8], kind: [u8; 3]) -> Result<Found, CallError> {
@@ -98,7 +100,7 @@ impl Machine {
 
         let mut escaped = Text::<{ job::MAX_LINE }>::default();
         for &byte in line {
-            if job::SPECIAL.contains(&byte) && !b":?;".contains(&byte) {
+            if job::SPECIAL.contains(&byte) && !PREFIXES.contains(&byte) {
                 escaped.put(job::ESCAPE);
             }
             escaped.put(byte);

@@ -9,13 +9,12 @@ use quartet_sdk::abi::call::*;
 use quartet_sdk::abi::dpb::Dpb;
 use quartet_sdk::abi::error::FAILURE;
 use quartet_sdk::abi::fcb::{Attributes, Fcb, FileName};
-use quartet_sdk::abi::file_error::Fault;
+use quartet_sdk::abi::file_error::{Fault, UNSUCCESSFUL};
 use quartet_sdk::abi::{Drive, User};
 use quartet_sdk::file::RETURN_ERRORS;
 use quartet_sdk::{drive, raw};
 
 const GET_USER: u8 = 0xff;
-const UNSUCCESSFUL: u8 = Fault::Unsuccessful.code();
 const NAME: u16 = offset_of!(Fcb, name) as u16;
 const R2: u16 = offset_of!(Fcb, random) as u16 + 2;
 

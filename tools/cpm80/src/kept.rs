@@ -5,6 +5,7 @@ use crate::memory::{Memory, SCB};
 use crate::scb::Scb;
 use quartet_sdk::abi::call::{C_GET, MC_ALLOC, MC_FREE};
 use quartet_sdk::abi::memory::Mcb;
+use quartet_sdk::abi::process::Link;
 use quartet_sdk::abi::{Paragraphs, Segment};
 use quartet_sdk::queue::Queue;
 use quartet_sdk::{OrFail, process, raw};
@@ -24,7 +25,7 @@ fn queue_name() -> Option<[u8; 6]> {
     let mut name = *b"RSX80 ";
     let [.., console] = &mut name;
     *console = b'1' + raw::call(C_GET, 0).ax as u8;
-    (process::descriptor().parent.0 != 0).then_some(name)
+    (process::descriptor().parent != Link::NONE).then_some(name)
 }
 
 #[inline(never)]

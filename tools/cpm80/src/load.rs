@@ -9,7 +9,7 @@ use core::mem::offset_of;
 use quartet_sdk::abi::FarPtr;
 use quartet_sdk::abi::call::*;
 use quartet_sdk::abi::cpm80::Found;
-use quartet_sdk::abi::fcb::{EXTENT_RECORDS, Fcb, FileName, RECORD};
+use quartet_sdk::abi::fcb::{Fcb, FileName, MOST_AT_ONCE, RECORD};
 use quartet_sdk::abi::file_error::Fault;
 use quartet_sdk::{fail, raw};
 
@@ -20,7 +20,7 @@ const DISPLAY_ERRORS: u16 = 0;
 const PRL_LENGTH: u16 = 1;
 
 fn is_prl(name: &FileName) -> bool {
-    name.characters().skip(8).eq(*b"PRL")
+    name.characters().skip(FileName::STEM).eq(*b"PRL")
 }
 
 impl Machine {
@@ -33,7 +33,7 @@ impl Machine {
         }
         let (mut end, mut spare) = (start, [0u8; RECORD as usize]);
         loop {
-            let room = ((self.lowest_rsx - end) / RECORD).min(EXTENT_RECORDS.into());
+            let room = ((self.lowest_rsx - end) / RECORD).min(MOST_AT_ONCE.into());
             // With memory full, one more read tells whether the file goes on.
             let spare = raw::address_of_mut(&mut spare);
             let dma = if room == 0 { spare } else { self.memory.0.at(end) };

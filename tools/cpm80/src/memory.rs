@@ -1,5 +1,6 @@
 //! The machine's 64K, and the places in it that are the system's.
 
+use core::mem::offset_of;
 use quartet_sdk::abi::fcb::RECORD;
 use quartet_sdk::abi::{Paragraphs, Segment};
 use quartet_sdk::{OrFail, memory, raw};
@@ -42,6 +43,10 @@ pub struct Jump {
 }
 
 impl Jump {
+    /// Where the address lies in the instruction, and its high byte.
+    pub const TARGET: u16 = offset_of!(Jump, target) as u16;
+    pub const TARGET_PAGE: u16 = Jump::TARGET + 1;
+
     pub const fn to(target: u16) -> Jump {
         Jump { opcode: JUMP, target }
     }

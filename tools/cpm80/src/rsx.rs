@@ -65,7 +65,7 @@ pub fn install_loader(memory: Memory) {
 #[inline(never)]
 pub fn link(memory: Memory, page: u16) {
     memory.put(BDOS_JUMP, &Jump::to(page + ENTRY));
-    memory.set_word(page + offset_of!(Prefix, previous) as u16, BDOS_JUMP + 2);
+    memory.set_word(page + offset_of!(Prefix, previous) as u16, BDOS_JUMP + Jump::TARGET_PAGE);
 }
 
 /// Puts one RSX before another.
@@ -73,7 +73,7 @@ pub fn link(memory: Memory, page: u16) {
 fn join(memory: Memory, page: u16, next: u16) {
     let jump = page + offset_of!(Prefix, next) as u16;
     memory.put(jump, &Jump::to(next + ENTRY));
-    memory.set_word(next + offset_of!(Prefix, previous) as u16, jump + 2);
+    memory.set_word(next + offset_of!(Prefix, previous) as u16, jump + Jump::TARGET_PAGE);
 }
 
 /// Whether so much code and its bit map end by `end`.

@@ -2,7 +2,7 @@
 //! is the only record of a program's modes: the kernel is told of a change when it matters.
 
 use crate::machine::Machine;
-use crate::memory::{BDOS_JUMP, DEFAULT_DMA, LOADER, SCB};
+use crate::memory::{BDOS_JUMP, DEFAULT_DMA, Jump, LOADER, SCB};
 use crate::options::Version;
 use core::mem::offset_of;
 use quartet_sdk::abi::call::*;
@@ -211,7 +211,7 @@ impl Machine {
         }
         self.read_clock();
         memory.set_byte(field!(column), self.console.column());
-        memory.set_word(field!(memory_top), memory.word(BDOS_JUMP + 1));
+        memory.set_word(field!(memory_top), memory.word(BDOS_JUMP + Jump::TARGET));
         let place = SCB + u16::from(offset);
         match action {
             Access::SET_BYTE => memory.set_byte(place, value as u8),
