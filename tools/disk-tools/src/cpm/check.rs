@@ -1,10 +1,10 @@
 //! Checks and repairs a CP/M directory. There is nothing else to check: no table records which
 //! blocks are in use. A repair keeps every block that a sensible entry names.
 
-use quartet_abi::fcb::{Attributes, DirectoryEntry, EXTENT_RECORDS};
+use quartet_abi::fcb::{ATTRIBUTE_BIT, Attributes, DirectoryEntry, EXTENT_RECORDS};
 use zerocopy::{FromZeros, IntoBytes};
 
-use super::{ENTRIES_PER_SECTOR, Layout, entries_in};
+use super::layout::{ENTRIES_PER_SECTOR, Layout, entries_in};
 use crate::bits::{Bits, FullSet};
 use crate::findings::rescue_name;
 use crate::tracks::hash;
@@ -19,8 +19,6 @@ const HOLE: u16 = 0;
 /// Up to this many blocks, a number takes one byte.
 const MOST_NARROW_BLOCKS: u16 = 256;
 const MAP_BYTES: usize = 16;
-/// The rest of a name's byte is an attribute.
-const CHARACTER: u8 = 0x7F;
 
 #[derive(FromZeros)]
 pub struct Workspace {
@@ -186,7 +184,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
     fn check_file_entry(&mut self, index: u16, entry: &mut DirectoryEntry) -> Result {
         let (layout, before) = (self.layout, *entry);
         for (place, byte) in entry.name.0.iter_mut().enumerate() {
-            let character = *byte & CHARACTER;
+            let character = *byte & !ATTRIBUTE_BIT;
             if matches!((place, character), (_, ..b' ' | b'?' | b'\x7F') | (0, b' ')) {
                 *byte = *byte - character + b'_';
             }
