@@ -11,6 +11,7 @@ pub mod cpm;
 mod disk;
 pub mod fat;
 mod findings;
+mod hash;
 pub mod partitions;
 pub mod tracks;
 mod volume;
@@ -18,5 +19,6 @@ mod window;
 
 pub use disk::{BLANK, Disk, Error, Place, Result, Sector};
 pub use findings::{Findings, Problem, Summary};
+pub use hash::hash;
 pub use volume::{Label, Volume};
 pub use zerocopy::FromZeros;

@@ -2,7 +2,7 @@
 
 use quartet_abi::formats::Geometry;
 
-use crate::{Disk, Error, Result, Sector};
+use crate::{Disk, Error, Result, Sector, hash};
 
 /// Of a 2.88M disk.
 pub const LONGEST: usize = 36;
@@ -50,10 +50,4 @@ pub fn fingerprint(disk: &mut impl Disk, track: &mut [Sector]) -> Result<u32> {
         }
     }
     Ok(sum)
-}
-
-/// Fowler, Noll and Vo's.
-pub(crate) fn hash(seed: u32, bytes: &[u8]) -> u32 {
-    const PRIME: u32 = 0x0100_0193;
-    bytes.iter().fold(seed, |sum, &byte| (sum ^ u32::from(byte)).wrapping_mul(PRIME))
 }

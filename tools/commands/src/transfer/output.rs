@@ -1,6 +1,7 @@
 //! The way of the bytes to the destination, through the options that change text.
 
 use super::request::{Flags, Kind, Options};
+use quartet_disk_tools::hash;
 use quartet_sdk::abi::call::L_WRITE;
 use quartet_sdk::console::HeldInterrupt;
 use quartet_sdk::file::Result;
@@ -10,7 +11,7 @@ use quartet_sdk::{print, raw, serial, write};
 
 const FORM_FEED: u8 = 0x0c;
 
-/// FNV-1a, to compare what is read back with what was written.
+/// To compare what is read back with what was written.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Digest(u32);
 
@@ -18,9 +19,7 @@ impl Digest {
     pub const EMPTY: Digest = Digest(0x811c_9dc5);
 
     pub fn add(&mut self, bytes: &[u8]) {
-        self.0 = bytes
-            .iter()
-            .fold(self.0, |sum, &byte| (sum ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        self.0 = hash(self.0, bytes);
     }
 }
 

@@ -7,9 +7,8 @@ use zerocopy::{FromZeros, IntoBytes};
 use super::layout::{ENTRIES_PER_SECTOR, Layout, entries_in};
 use crate::bits::{Bits, FullSet};
 use crate::findings::rescue_name;
-use crate::tracks::hash;
 use crate::window::{Run, Window};
-use crate::{BLANK, Disk, Error, Findings, Problem, Result, Summary};
+use crate::{BLANK, Disk, Error, Findings, Problem, Result, Summary, hash};
 
 const MOST_BLOCKS: usize = 1 << 15;
 const MOST_ENTRIES: usize = 8192;
