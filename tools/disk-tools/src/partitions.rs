@@ -279,6 +279,7 @@ impl Partitions {
         Ok(core::mem::replace(&mut self.parts[index].kind, kind) != kind)
     }
 
+    /// Head, sector and cylinder, packed as for INT 13h. Beyond its reach, the last that it can name.
     #[inline(never)]
     fn chs(&self, sector: u32) -> [u8; 3] {
         let sector = sector.min((LAST_CYLINDER + 1) * self.cylinder() - 1);

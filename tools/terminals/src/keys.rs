@@ -22,6 +22,8 @@ const KEYS: [(u8, [&[u8]; 4]); 13] = [
     (0xbe, [b"\x1bS", b"\x1bS", b"\x1bOS",  b"\x1bS"]),
 ];
 const WORDSTAR: usize = 3;
+/// WordStar's key for erasing the character at the cursor.
+const CONTROL_G: u8 = 7;
 const F5: u8 = 0xbf;
 const F10: u8 = 0xc4;
 
@@ -78,7 +80,7 @@ impl Keys {
             }
             (_, Some(bytes)) => self.add(bytes),
             (F5..=F10, _) => self.add(&[ESCAPE, b'T' + (key - F5)]),
-            (DELETE, _) if self.is_wordstar => return b'G' - b'@',
+            (DELETE, _) if self.is_wordstar => return CONTROL_G,
             _ => return key,
         }
         self.take().unwrap_or(key)

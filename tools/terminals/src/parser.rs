@@ -96,6 +96,7 @@ impl Parser {
         }
     }
 
+    /// The table names a control character by its letter: `J` is Ctrl-J.
     #[inline(never)]
     fn control(&mut self, byte: u8) -> Option<Command> {
         Some(match (byte + b'@', self.kind) {

@@ -3,7 +3,7 @@
 use zerocopy::FromZeros;
 
 use super::check::{Checker, Pass};
-use super::entry::{Attributes, END, ENTRIES_PER_SECTOR, Entry};
+use super::entry::{Attributes, ENTRIES_PER_SECTOR, Entry};
 use super::table::{BAD, FREE, LAST};
 use super::tree::Cursor;
 use crate::bits::Bits;
@@ -52,18 +52,19 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
         let (mut cursor, mut entry) = (Cursor::at(cluster), Entry::new_zeroed());
         cursor.index = self.table.layout.cluster(cluster).sectors * ENTRIES_PER_SECTOR - 1;
         self.read_entry(&cursor, &mut entry)?;
-        let has_ended = entry.name.0[0] == END;
+        let has_ended = entry.is_end();
         let (mut used, mut nonsense) = (0, 0);
         cursor = Cursor::at(next);
         while cursor.index < ENTRIES_PER_SECTOR {
             self.read_entry(&cursor, &mut entry)?;
-            if entry.name.0[0] != END {
+            if !entry.is_end() {
                 used += 1;
                 nonsense +=
                     u8::from(entry.attributes != Attributes::LONG_NAME && entry.is_nonsense());
             }
             cursor.index += 1;
         }
+        // A damaged directory is still one while two entries in three make sense.
         Ok(if has_ended { used == 0 } else { nonsense * 3 <= used })
     }
 

@@ -9,8 +9,8 @@ use crate::Sector;
 
 pub(super) const ENTRIES_PER_SECTOR: u32 = 16;
 /// In a name's first byte: no entry from here on has ever been used.
-pub(super) const END: u8 = 0;
-pub(super) const DELETED: u8 = 0xE5;
+const END: u8 = 0;
+const DELETED: u8 = 0xE5;
 /// Stands for a first character of E5h.
 const ESCAPED: u8 = 0x05;
 const FIRST_YEAR: u16 = 1980;
@@ -37,7 +37,6 @@ bitflags! {
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C, packed)]
 pub(super) struct Entry {
-    /// In a part of a long name, the first byte is the part's number.
     pub name: FileName,
     pub attributes: Attributes,
     case: u8,
@@ -69,6 +68,24 @@ impl Entry {
                 | u16::from(day),
             ..Entry::new_zeroed()
         }
+    }
+
+    /// Whether the directory ends here.
+    pub fn is_end(&self) -> bool {
+        self.name.0[0] == END
+    }
+
+    pub fn make_end(&mut self) {
+        self.name.0[0] = END;
+    }
+
+    pub fn delete(&mut self) {
+        self.name.0[0] = DELETED;
+    }
+
+    /// Of a part of a long name.
+    pub fn part_number(&self) -> u8 {
+        self.name.0[0]
     }
 
     pub fn is_free(&self) -> bool {

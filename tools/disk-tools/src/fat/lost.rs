@@ -3,7 +3,7 @@
 use zerocopy::FromZeros;
 
 use super::check::{Checker, Pass};
-use super::entry::{Attributes, END, Entry};
+use super::entry::{Attributes, Entry};
 use super::layout::FIRST_CLUSTER;
 use super::table::{BAD, FREE};
 use super::tree::{Cursor, ROOT};
@@ -84,7 +84,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
             self.read_entry(&cursor, &mut entry)?;
             let here = cursor;
             cursor.index += 1;
-            if entry.name.0[0] == END {
+            if entry.is_end() {
                 // Whatever lies beyond the end must stay there.
                 if free.is_none() && cursor.index < entries {
                     self.write_entry(&cursor, &Entry::new_zeroed())?;

@@ -3,7 +3,7 @@
 use zerocopy::{FromZeros, IntoBytes};
 
 use super::check::{Checker, Pass};
-use super::entry::{Attributes, DELETED, DOTS, END, ENTRIES_PER_SECTOR, Entry, entry_in};
+use super::entry::{Attributes, DOTS, ENTRIES_PER_SECTOR, Entry, entry_in};
 use crate::window::Run;
 use crate::{Disk, Error, Findings, Problem, Result};
 
@@ -80,7 +80,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
         let (mut entry, mut long_name) = (Entry::new_zeroed(), LongName::new_zeroed());
         loop {
             self.path_length = depth;
-            entry.name.0[0] = END;
+            entry.make_end();
             if self.reach(&mut cursor)? {
                 self.read_entry(&cursor, &mut entry)?;
             }
@@ -98,7 +98,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
                 self.write_entry(&cursor, &entry)?;
             }
             cursor.index += 1;
-            if entry.name.0[0] == END {
+            if entry.is_end() {
                 let Some(above) = depth.checked_sub(1) else { return Ok(()) };
                 (cursor, depth) = (self.memory.parents[above], above);
             } else if clusters != 0 {
@@ -133,7 +133,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
     fn check_entry(&mut self, at: &Cursor, entry: &mut Entry, name: &mut LongName) -> Result<u16> {
         if entry.is_nonsense() || DOTS.contains(&entry.name) {
             self.found(Problem::BadEntry);
-            entry.name.0[0] = DELETED;
+            entry.delete();
         }
         if entry.is_free() || entry.attributes.contains(Attributes::LABEL) {
             return self.drop_long_name(name).map(|()| 0);
@@ -179,7 +179,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
     }
 
     fn add_part(&mut self, name: &mut LongName, cursor: &Cursor, part: &mut Entry) -> Result {
-        let number = part.name.0[0];
+        let number = part.part_number();
         if number & HIGHEST_PART != 0 {
             self.drop_long_name(name)?;
             (name.start, name.checksum) = (*cursor, part.checksum);
@@ -190,7 +190,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
             if name.parts == 0 {
                 self.found(Problem::OrphanedLongName);
             }
-            part.name.0[0] = DELETED;
+            part.delete();
             return self.drop_long_name(name);
         }
         name.parts += 1;
@@ -205,7 +205,7 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
             self.found(Problem::OrphanedLongName);
         }
         let mut part = Entry::new_zeroed();
-        part.name.0[0] = DELETED;
+        part.delete();
         for _ in 0..core::mem::take(&mut name.parts) {
             if self.pass == Pass::Repair && self.reach(&mut name.start)? {
                 self.write_entry(&name.start, &part)?;

@@ -11,6 +11,8 @@ const ENTRY: usize = 32;
 const ATTRIBUTES: usize = 11;
 const CLUSTER: usize = 26;
 const SIZE: usize = 28;
+/// In the boot sector.
+const SECTORS_PER_FAT: usize = 22;
 
 /// Has one sector in a cluster, so each file has five, which follow one another.
 struct Fat {
@@ -43,7 +45,7 @@ impl Fat {
 
     fn link_in(&self, copy: usize, cluster: u16, next: u16) {
         let bit = usize::from(cluster) * self.bits;
-        let offset = (1 + copy * usize::from(self.word(22))) * SECTOR + bit / 8;
+        let offset = (1 + copy * usize::from(self.word(SECTORS_PER_FAT))) * SECTOR + bit / 8;
         let mask = (((1u32 << self.bits) - 1) << (bit % 8)) as u16;
         let word = self.word(offset) & !mask | next << (bit % 8) & mask;
         self.image.poke(offset, &word.to_le_bytes());
