@@ -4,6 +4,7 @@ mod boot;
 mod drives;
 mod project;
 mod run;
+mod stalls;
 mod write;
 
 use std::fs;
@@ -12,7 +13,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use quartet_tests::{assemble, built};
+use quartet_tests::{assemble, built, run_tool};
 use tempfile::TempDir;
 
 /// A current folder with DOING.CMD in it, and a temporary folder of its own.
@@ -115,6 +116,10 @@ fn finish(mut child: Child, input: &str) -> Ran {
     let ended = child.wait_with_output().unwrap();
     let [output, errors] = [ended.stdout, ended.stderr].map(|it| String::from_utf8(it).unwrap());
     Ran { status: ended.status.code(), output, errors }
+}
+
+fn signal(child: &Child, name: &str) {
+    run_tool(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]));
 }
 
 /// Reads output up to the last byte of `text`, which must then have come.

@@ -1,15 +1,11 @@
 //! `quartet run`: output, input, status, and being stopped.
 
 use std::fs;
-use std::process::{Child, Command};
+use std::process::Command;
 
-use quartet_tests::{assemble, assert_contains, assert_lacks, built, run_tool};
+use quartet_tests::{assemble, assert_contains, assert_lacks, built};
 
-use super::{Work, await_output, finish};
-
-fn signal(child: &Child, name: &str) {
-    run_tool(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]));
-}
+use super::{Work, await_output, finish, signal};
 
 #[test]
 fn the_output_is_the_programs_alone_and_arguments_stay_text() {

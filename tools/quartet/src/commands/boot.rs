@@ -35,8 +35,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let signals = Signals::catch()?;
+    // It may be a FIFO, and a signal that we had caught would not end the wait for its writer.
     let system = System::open(arguments.system.as_deref(), BootMedium::Fat1440)?;
+    let signals = Signals::catch()?;
     let mut given = arguments.drives.0;
     let scratch = system.is_floppy().then(|| system.to_scratch_file()).transpose()?;
     let keep = |path: &Path| {

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
@@ -19,7 +19,7 @@ use quartet_abi::trace::level;
 use quartet_kernel::cio::charset::{from_unicode, to_unicode};
 use signal_hook::consts::SIGINT;
 
-use super::messages::tell;
+use super::messages::Teller;
 
 /// As timeout(1) and the shells have them.
 const TIMED_OUT: u8 = 124;
@@ -79,20 +79,29 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let status = run_command(arguments).unwrap_or_else(|error| {
-        tell(format_args!("{error:#}"));
+    let limit = arguments.timeout.filter(|limit| !limit.is_zero());
+    let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+    let limits = &Limits { signals: Signals::catch()?, deadline };
+    let teller = &mut Teller::new(limits);
+    let status = run_command(arguments, limits, teller).unwrap_or_else(|error| {
+        teller.tell(format_args!("{error:#}"));
         OUR_FAILURE
     });
     Ok(status.into())
 }
 
-fn run_command(mut arguments: Arguments) -> Result<u8> {
-    let limit = arguments.timeout.filter(|limit| !limit.is_zero());
-    let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
-    let limits = &Limits { signals: Signals::catch()?, deadline };
+fn run_command(mut arguments: Arguments, limits: &Limits, teller: &mut Teller) -> Result<u8> {
     let command = encode(&arguments.command.join(" "))?;
-    let (input, pipes) = choose_streams(&arguments)?;
-    let system = System::open(arguments.system.as_deref(), BootMedium::HardDisk)?;
+    // Either file may be a FIFO that has no writer.
+    let (input, system, raw) = (arguments.input.take(), arguments.system.take(), arguments.raw);
+    let open = move || {
+        let streams = choose_streams(input.as_deref(), raw)?;
+        anyhow::Ok((streams, System::open(system.as_deref(), BootMedium::HardDisk)?))
+    };
+    let ((input, pipes), system) = match limits.wait_for(open) {
+        Ok(opened) => opened?,
+        Err(stop) => return Ok(explain(&Outcome { exit: None, stop: Some(stop) }, teller)),
+    };
 
     let given = &mut arguments.drives.0;
     if given.is_empty() {
@@ -101,7 +110,7 @@ fn run_command(mut arguments: Arguments) -> Result<u8> {
     let mut drives = Drives::prepare(given, &system, false)?;
     drives.order_command(&command, given[0].drive, pipes);
     drives.order_trace(arguments.trace.map_or(level::OFF, |which| which as u8));
-    drives.left_out.iter().filter(|_| !arguments.quiet).for_each(tell);
+    drives.left_out.iter().filter(|_| !arguments.quiet).for_each(|line| teller.tell(line));
 
     let unchained = drives.has_large_program && arguments.emulator == Emulator::Qemu;
     let (mut machine, ports) = drives.start(|disk| {
@@ -118,7 +127,7 @@ fn run_command(mut arguments: Arguments) -> Result<u8> {
         Machine::start(&config).context("cannot start the PC")
     })?;
     let output = match pipes.contains(Pipes::OUTPUT) {
-        true if arguments.raw => Output::raw(limits),
+        true if raw => Output::raw(limits),
         true => Output::plain(limits),
         false => Output::terminal(!pipes.contains(Pipes::INPUT), limits)?,
     };
@@ -129,8 +138,8 @@ fn run_command(mut arguments: Arguments) -> Result<u8> {
     // Files are saved before anything is said, which could block.
     let completion = outcome.as_ref().map_or(Completion::CutShort, completion);
     let report = drives.write_back(completion, completion);
-    let status = outcome.as_ref().map_or(OUR_FAILURE, explain);
-    report.lines.iter().for_each(tell);
+    let status = outcome.as_ref().map_or(OUR_FAILURE, |outcome| explain(outcome, teller));
+    report.lines.iter().for_each(|line| teller.tell(line));
     outcome?;
     Ok(if status == 0 && report.has_failed { OUR_FAILURE } else { status })
 }
@@ -156,10 +165,10 @@ fn encode(command: &str) -> Result<Vec<u8>> {
 
 /// Keys are taken singly only from a terminal that also shows the output, and that is ours: in a
 /// pipeline or in the background, it belongs to another program.
-fn choose_streams(arguments: &Arguments) -> Result<(Input, Pipes)> {
-    let shows_console = io::stdout().is_terminal() && !arguments.raw;
+fn choose_streams(input: Option<&Path>, raw: bool) -> Result<(Input, Pipes)> {
+    let shows_console = io::stdout().is_terminal() && !raw;
     let pipes = if shows_console { Pipes::INPUT } else { Pipes::all() };
-    if let Some(path) = &arguments.input {
+    if let Some(path) = input {
         let file = File::open(path).with_context(|| format!("cannot open {}", path.display()))?;
         return Ok((Input::text(file), pipes));
     }
@@ -182,11 +191,11 @@ fn completion(outcome: &Outcome) -> Completion {
 }
 
 /// Gives the exit status, and says why if the guest has not.
-fn explain(outcome: &Outcome) -> u8 {
+fn explain(outcome: &Outcome, teller: &mut Teller) -> u8 {
     let exit = outcome.exit.unwrap_or_default();
     match (outcome.stop, exit.cause) {
         (Some(Stop::TimeOut), _) => {
-            tell("the time is up");
+            teller.tell("the time is up");
             TIMED_OUT
         }
         (Some(Stop::Signal(signal)), _) => SIGNAL_STATUS + signal,
@@ -194,7 +203,7 @@ fn explain(outcome: &Outcome) -> u8 {
         (None, Cause::NOT_STARTED) => NOT_STARTED,
         (None, Cause::INTERRUPTED) => INTERRUPTED,
         (None, Cause::STARVED) => {
-            tell("the input ended while the program was waiting for more");
+            teller.tell("the input ended while the program was waiting for more");
             1
         }
         (None, _) => 1,

@@ -21,6 +21,7 @@ use crate::emulator::{Machine, Port, Received};
 pub use input::Input;
 pub use limits::{Limits, Stop};
 use messages::{Decoder, Message};
+pub use outlet::Outlet;
 pub use output::Output;
 
 const POLL: Duration = Duration::from_millis(20);
