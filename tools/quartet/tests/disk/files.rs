@@ -52,6 +52,15 @@ fn trees_go_in_and_out_and_away() {
 }
 
 #[test]
+fn a_folder_whose_name_ends_in_a_dot_stays_a_folder() {
+    let bench = Bench::new();
+    bench.write("src/old./a", "");
+    bench.disk("new a.img");
+    bench.disk("put a.img -r src/.");
+    assert_eq!(bench.paths("ls a.img -r"), ["OLD", "OLD/A"]);
+}
+
+#[test]
 fn text_mode_converts_line_ends_and_ctrl_z() {
     let bench = Bench::new();
     bench.disk("new a.img --format pc160");

@@ -182,7 +182,8 @@ fn add(
     ensure!(recursive || !is_folder, "{} is a folder; --recursive copies it", shown(from));
     ensure!(folder.path.len() < DEEPEST, "{} lies over {DEEPEST} folders deep", shown(from));
     // `FOLDER/.` stands for what the folder holds.
-    let is_nameless = is_folder && from.as_os_str().as_encoded_bytes().ends_with(b".");
+    let last_part = from.as_os_str().as_encoded_bytes().rsplit(|&byte| byte == b'/').next();
+    let is_nameless = is_folder && matches!(last_part, Some(b"." | b".."));
     let own_name = || {
         let own =
             from.file_name().filter(|&name| name != STANDARD_INPUT).context("it has no name")?;
