@@ -1,11 +1,12 @@
 //! Reads object files, and the linked program.
 
-use crate::link::{Linked, Piece, Symbol, piece_of};
+use crate::linked::{Linked, Piece, SEGMENT_IN_POINTER, Symbol, piece_of};
 use crate::names;
 use anyhow::{Context, Result, bail, ensure};
 use object::elf::{R_386_32, R_386_PC16, R_386_PC32};
 use object::read::elf::ElfFile32;
 use object::{Object, ObjectSection, ObjectSymbol, RelocationFlags, RelocationTarget, SymbolKind};
+use quartet_abi::boot;
 use std::{fs, path::Path};
 
 type Elf<'a> = ElfFile32<'a, object::LittleEndian>;
@@ -68,8 +69,8 @@ pub fn read_linked(path: &Path, pieces: Vec<Piece>) -> Result<Linked> {
             let Some(home) = symbol.section_index() else { continue };
             let target = piece_of(elf.section_by_index(home)?.address() as u32);
             match relocation.flags() {
-                RelocationFlags::Elf { r_type: R_386_32 } if target != 0 => {
-                    piece.fixups.push(site as u16 + 2);
+                RelocationFlags::Elf { r_type: R_386_32 } if target != boot::Piece::DATA => {
+                    piece.fixups.push(site as u16 + SEGMENT_IN_POINTER);
                 }
                 RelocationFlags::Elf { r_type: R_386_PC16 | R_386_PC32 }
                     if target != piece_of(site as u32) =>

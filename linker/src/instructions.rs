@@ -1,7 +1,7 @@
 //! Checks that the final code uses nothing that a 386 lacks. Code sections must hold only code.
 
 use crate::generated;
-use crate::link::Linked;
+use crate::linked::{Linked, in_piece, piece_of};
 use anyhow::{Result, ensure};
 use iced_x86::CpuidFeature::{self, *};
 use iced_x86::{Decoder, DecoderOptions, OpKind};
@@ -34,7 +34,7 @@ pub fn check(linked: &Linked) -> Result<()> {
         // Generated code holds tables too, and its own assembler has checked it.
         let start = linked.address_of(generated::END).ok().filter(|end| range.contains(end));
         for instruction in decoder(linked, start.unwrap_or(range.start)..range.end) {
-            let address = range.start & !0xffff | instruction.ip32();
+            let address = in_piece(piece_of(range.start), instruction.ip16());
             let allowed = |feature| {
                 OF_THE_386.contains(feature)
                     || OF_THE_387.contains(feature) && !is_compiled(address)

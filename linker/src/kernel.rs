@@ -1,7 +1,8 @@
 //! Links the kernel twice: whole, to check its stacks, and then in pages.
 
 use crate::assembly::Assembly;
-use crate::link::{self, Job, Layout, Linked};
+use crate::link::{self, Job, Layout};
+use crate::linked::Linked;
 use crate::paging::{self, pack};
 use crate::report;
 use crate::stack::Walker;

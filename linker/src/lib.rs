@@ -16,6 +16,7 @@ mod generated;
 mod instructions;
 pub mod kernel;
 pub mod link;
+pub mod linked;
 mod names;
 pub mod paging;
 pub mod program;

@@ -3,12 +3,11 @@
 use crate::assembly::{Assembly, Item, Kind};
 use crate::elf::{self, Contents, DATA_SECTIONS};
 use crate::emit::{self, Places};
+use crate::linked::{Linked, Piece, in_piece};
 use crate::{binutils, instructions, names};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use quartet_abi::address::SEGMENT_BYTES;
 use quartet_abi::boot::{self, DATA_SEGMENT, ORIGIN};
-use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// The piece that holds all the code of a `Layout::OneBank`.
@@ -32,85 +31,6 @@ pub struct Job<'a> {
     pub layout: Layout,
     /// The name, less its extension, of the assembly, script, object and ELF files to write.
     pub stem: &'a Path,
-}
-
-#[derive(Default)]
-pub struct Linked {
-    pub pieces: Vec<Piece>,
-    /// In order of address.
-    pub symbols: Vec<Symbol>,
-    pub sections: BTreeMap<String, Range<u32>>,
-}
-
-#[derive(Clone, Default)]
-pub struct Piece {
-    /// The offset of the first byte in its segment.
-    pub origin: u16,
-    pub bytes: Vec<u8>,
-    /// The offsets of words that hold a piece's number where its segment belongs.
-    pub fixups: Vec<u16>,
-}
-
-pub struct Symbol {
-    pub name: String,
-    /// The piece's number, then the offset.
-    pub address: u32,
-    pub size: u32,
-    pub is_constant: bool,
-    pub is_compiled_function: bool,
-}
-
-/// The number of the piece in which a linked address lies.
-pub fn piece_of(address: u32) -> usize {
-    (address / SEGMENT_BYTES) as usize
-}
-
-impl Piece {
-    pub fn at(origin: u16) -> Piece {
-        Piece { origin, ..Piece::default() }
-    }
-
-    /// The address in the far pointer whose segment is at this fix-up.
-    pub fn target_of(&self, fixup: u16) -> u32 {
-        let at = usize::from(fixup - 2 - self.origin);
-        u32::from_le_bytes(std::array::from_fn(|byte| self.bytes[at + byte]))
-    }
-
-    /// The bytes without the zeros at their end.
-    pub fn stored(&self) -> &[u8] {
-        let end = self.bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
-        // A piece's number has a high byte of zero.
-        &self.bytes[..self.bytes.len().min(end + 1)]
-    }
-
-    pub fn set_word(&mut self, offset: u16, word: u16) {
-        let at = usize::from(offset - self.origin);
-        self.bytes[at..at + 2].copy_from_slice(&word.to_le_bytes());
-    }
-}
-
-impl Symbol {
-    pub fn is_code(&self) -> bool {
-        piece_of(self.address) != boot::Piece::DATA && !self.is_constant
-    }
-}
-
-impl Linked {
-    pub fn address_of(&self, name: &str) -> Result<u32> {
-        let symbol = self.symbols.iter().find(|symbol| symbol.name == name);
-        Ok(symbol.with_context(|| format!("nothing defines `{name}`"))?.address)
-    }
-
-    /// The name of the last label at or before `address`.
-    pub fn name_at(&self, address: u32) -> String {
-        let mut before = self.symbols.iter().filter(|symbol| symbol.address <= address);
-        before.rfind(|symbol| !symbol.is_constant).map_or("?".into(), |s| names::demangle(&s.name))
-    }
-
-    pub fn bytes_at(&self, range: Range<u32>) -> &[u8] {
-        let piece = &self.pieces[piece_of(range.start)];
-        &piece.bytes[usize::from(range.start as u16 - piece.origin)..][..range.len()]
-    }
 }
 
 impl<'a> Job<'a> {
@@ -161,14 +81,18 @@ pub(crate) fn link_placed(
     let elf = binutils::link(&job.layout.script(job.entry, &pieces), &objects, job.stem)?;
     let linked = elf::read_linked(&elf, pieces)?;
     // Alignment has added some bytes to the data.
-    check_room(0, &linked.pieces[0], linked.pieces[0].bytes.len() as u32)?;
+    let data = &linked.pieces[boot::Piece::DATA];
+    check_room(boot::Piece::DATA, data, data.bytes.len() as u32)?;
     instructions::check(&linked)?;
     Ok(linked)
 }
 
 fn check_room(number: usize, piece: &Piece, used: u32) -> Result<()> {
     let room = SEGMENT_BYTES - u32::from(piece.origin);
-    let name = if number == 0 { "the data".to_owned() } else { format!("code bank {number}") };
+    let name = match number {
+        boot::Piece::DATA => "the data".to_owned(),
+        _ => format!("code bank {number}"),
+    };
     ensure!(used <= room, "overfull segment: {name} takes {used} bytes, and {room} fit");
     Ok(())
 }
@@ -189,12 +113,12 @@ impl Layout {
 
     fn script(self, entry: &str, pieces: &[Piece]) -> String {
         let mut script = format!("ENTRY({entry})\nDATA_SEGMENT = {};\n", DATA_SEGMENT.0);
-        script += &format!("SECTIONS {{\n. = {};\n", pieces[0].origin);
+        script += &format!("SECTIONS {{\n. = {};\n", pieces[boot::Piece::DATA].origin);
         for section in DATA_SECTIONS {
             script += &format!("{section} : {{ *({section} {section}.*) }}\n");
         }
         for (bank, piece) in pieces.iter().enumerate().skip(1) {
-            let address = (bank << 16) + usize::from(piece.origin) + piece.bytes.len();
+            let address = in_piece(bank, piece.origin) + piece.bytes.len() as u32;
             // A section goes to the first pattern that it matches.
             let hand_written = match bank {
                 _ if bank == self.piece_of(".text") => "*(.text*)",

@@ -4,12 +4,14 @@
 //! at it.
 
 use crate::assembly::{Assembly, Kind};
-use crate::link::{self, Job, Layout, Linked, ONLY_BANK};
+use crate::link::{self, Job, Layout, ONLY_BANK};
+use crate::linked::Linked;
 use crate::stack::{Root, Walker};
 use crate::{binutils, generated, names, report};
 use anyhow::{Context, Result, ensure};
 use quartet_abi::Paragraphs;
 use quartet_abi::address::{PARAGRAPH, SEGMENT_BYTES};
+use quartet_abi::boot::Piece;
 use quartet_abi::cmd::{BasePage, Fixup, Group, Header, LoadedGroup, ProgramFlags, group};
 use quartet_abi::fcb::{FileName, RECORD};
 use std::{fs, path::Path};
@@ -59,7 +61,7 @@ fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
     fs::write(stem.with_extension("map"), report::map(&linked))?;
     let chain = Walker::new(&linked, assembly, &[generated::CALL])
         .deepest(&[Root::Named(entry)], STACK_RESERVE)?;
-    let data = (size_of::<BasePage>() + linked.pieces[0].bytes.len()) as u32;
+    let data = (size_of::<BasePage>() + linked.pieces[Piece::DATA].bytes.len()) as u32;
     let needed = data + chain.bytes();
     ensure!(
         needed <= SEGMENT_BYTES,
@@ -93,7 +95,7 @@ fn cmd_file(linked: &Linked, data_in_memory: Paragraphs) -> Vec<u8> {
     let mut file = header.as_bytes().to_vec();
     let mut fixups = Vec::new();
     for (index, (kind, number)) in
-        [(group::CODE, ONLY_BANK), (group::DATA, 0)].into_iter().enumerate()
+        [(group::CODE, ONLY_BANK), (group::DATA, Piece::DATA)].into_iter().enumerate()
     {
         let mut piece = linked.pieces[number].clone();
         for site in piece.fixups.clone() {

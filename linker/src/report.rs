@@ -1,6 +1,6 @@
 //! What a link tells its reader: the kernel's size by module, and the symbol map.
 
-use crate::link::{Linked, piece_of};
+use crate::linked::{Linked, piece_of};
 use crate::names;
 use crate::paging::{FIRST_PAGE, Paged};
 use quartet_abi::boot::Piece;

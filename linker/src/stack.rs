@@ -4,7 +4,7 @@
 //! whose address the caller takes, itself or through constant tables; with none, it is refused.
 
 use crate::assembly::Assembly;
-use crate::link::{Linked, Symbol};
+use crate::linked::{Linked, Symbol, in_piece, piece_of};
 use crate::names::demangle;
 use crate::{far, instructions};
 use anyhow::{Context, Result, bail, ensure};
@@ -218,12 +218,9 @@ impl<'a> Walker<'a> {
 
     fn callee_usage(&mut self, caller: &Symbol, instruction: &Instruction) -> Result<Usage> {
         let target = match instruction.op0_kind() {
-            OpKind::NearBranch16 => {
-                caller.address & !0xffff | u32::from(instruction.near_branch16())
-            }
+            OpKind::NearBranch16 => in_piece(piece_of(caller.address), instruction.near_branch16()),
             OpKind::FarBranch16 => {
-                u32::from(instruction.far_branch_selector()) << 16
-                    | u32::from(instruction.far_branch16())
+                in_piece(instruction.far_branch_selector().into(), instruction.far_branch16())
             }
             _ => return self.indirect_usage(caller),
         };
@@ -242,7 +239,7 @@ impl<'a> Walker<'a> {
             .collect();
         let mut usage = Usage::default();
         let mut visited = HashMap::new();
-        let mut pending = vec![(function.address & 0xffff, State::default())];
+        let mut pending = vec![(u32::from(function.address as u16), State::default())];
         let name = || demangle(&function.name);
 
         while let Some((offset, mut state)) = pending.pop() {

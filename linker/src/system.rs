@@ -3,7 +3,8 @@
 
 use crate::assembly::Assembly;
 use crate::kernel::{self, Kernel};
-use crate::link::{self, Job, Layout, Linked, ONLY_BANK};
+use crate::link::{self, Job, Layout, ONLY_BANK};
+use crate::linked::{self, Linked};
 use crate::paging::pack;
 use crate::stack::{Root, Walker};
 use anyhow::{Context, Result, ensure};
@@ -66,9 +67,10 @@ impl Body {
     }
 
     fn add_loader(&mut self, loader: &Linked) -> Result<FarPtr> {
-        let data_end = MANIFEST.linear() + (self.0.len() + loader.pieces[0].bytes.len()) as u32;
+        let data_end =
+            MANIFEST.linear() + (self.0.len() + loader.pieces[Piece::DATA].bytes.len()) as u32;
         let code_segment = Segment(Paragraphs::holding(data_end).0);
-        for mut piece in [0, ONLY_BANK].map(|number| loader.pieces[number].clone()) {
+        for mut piece in [Piece::DATA, ONLY_BANK].map(|number| loader.pieces[number].clone()) {
             for site in piece.fixups.clone() {
                 piece.set_word(site, code_segment.0);
             }
@@ -78,7 +80,7 @@ impl Body {
         Ok(code_segment.at(loader.address_of(LOADER_ENTRY)? as u16))
     }
 
-    fn add_piece(&mut self, piece: &link::Piece) -> Piece {
+    fn add_piece(&mut self, piece: &linked::Piece) -> Piece {
         let source = self.next_segment();
         self.0.extend(piece.stored());
         let stored = Paragraphs(self.next_segment().0 - source.0);

@@ -5,8 +5,9 @@
 
 use super::FIRST_PAGE;
 use super::pack::pointer_to;
-use crate::link::{Piece, piece_of};
+use crate::linked::{Piece, SEGMENT_IN_POINTER, in_piece, piece_of};
 use iced_x86::{Decoder, DecoderOptions, Mnemonic, OpKind, Register};
+use quartet_abi::FarPtr;
 use quartet_abi::pages::{Field, token};
 
 /// A page, as tokens.
@@ -21,7 +22,7 @@ pub fn split(number: usize, page: &Piece) -> Text {
     let fields = fields(&page.bytes);
     let (mut text, mut at) = (Text { tokens: Vec::new(), operands: Vec::new() }, 0);
     while let Some(&byte) = page.bytes.get(usize::from(at)) {
-        if !page.fixups.contains(&(at + 2)) {
+        if !page.fixups.contains(&(at + SEGMENT_IN_POINTER)) {
             match fields[usize::from(at)] {
                 Some(field) => text.take_out(field, byte.into()),
                 None => text.tokens.push(byte.into()),
@@ -29,17 +30,17 @@ pub fn split(number: usize, page: &Piece) -> Text {
             at += 1;
             continue;
         }
-        let target = page.target_of(at + 2);
-        let ahead = target.wrapping_sub((number as u32) << 16 | u32::from(at));
+        let target = page.target_of(at + SEGMENT_IN_POINTER);
+        let ahead = target.wrapping_sub(in_piece(number, at));
         if ahead < u32::from(token::NOTHING - token::AHEAD) {
             text.tokens.push(token::AHEAD + ahead as u16);
         } else if let Some(other) = piece_of(target).checked_sub(FIRST_PAGE) {
-            text.take_out(Field::IntoPage, (other as u32) << 16 | target & 0xffff);
+            text.take_out(Field::IntoPage, in_piece(other, target as u16));
         } else {
             let (segment, offset) = pointer_to(target);
             text.take_out(Field::Pointer, u32::from(segment.0) << 16 | u32::from(offset));
         }
-        at += 4;
+        at += size_of::<FarPtr>() as u16;
     }
     text
 }

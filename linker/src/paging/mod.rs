@@ -16,7 +16,8 @@ mod unpack;
 
 use crate::assembly::{Item, Kind};
 use crate::emit::Places;
-use crate::link::{self, Job, Linked, Piece};
+use crate::link::{self, Job};
+use crate::linked::{Linked, Piece, in_piece};
 use crate::names;
 use anyhow::{Result, ensure};
 use quartet_abi::boot::{self, ORIGIN};
@@ -108,7 +109,7 @@ pub fn link(job: &Job, plain: &Linked, unpaged_roots: &[&str]) -> Result<Paged> 
     pieces.resize(FIRST_PAGE + pages, Piece::at(0));
     let linked = link::link_placed(job, &[code, data].concat(), &globals, &places, pieces)?;
     for (number, page) in linked.pieces.iter().enumerate().skip(FIRST_PAGE) {
-        let (bytes, name) = (page.bytes.len(), linked.name_at((number as u32) << 16));
+        let (bytes, name) = (page.bytes.len(), linked.name_at(in_piece(number, 0)));
         ensure!(bytes <= MAX_PAGE_BYTES.into(), "overfull page: {bytes} bytes, with {name}");
     }
     Ok(Paged { linked, first_optional })

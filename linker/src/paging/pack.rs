@@ -5,7 +5,7 @@
 mod encoder;
 
 use super::{FIRST_PAGE, Paged, fields, huffman, unpack};
-use crate::link::{Linked, Piece, piece_of};
+use crate::linked::{Linked, Piece, SEGMENT_IN_POINTER, piece_of};
 use anyhow::{Context, Result, ensure};
 use encoder::Encoder;
 use quartet_abi::Paragraphs;
@@ -87,7 +87,7 @@ fn write_gate(linked: &mut Linked, number: usize, source: u16) -> Result<Gate> {
 fn set_pointers(piece: &mut Piece, segment_word: impl Fn(LinkedSegment) -> u16) {
     for site in piece.fixups.clone() {
         let (segment, offset) = pointer_to(piece.target_of(site));
-        piece.set_word(site - 2, offset);
+        piece.set_word(site - SEGMENT_IN_POINTER, offset);
         piece.set_word(site, segment_word(segment));
     }
 }

@@ -5,7 +5,8 @@ use anyhow::Result;
 use quartet_abi::boot::Piece;
 use quartet_link::assembly::Assembly;
 use quartet_link::binutils;
-use quartet_link::link::{Job, Layout, Linked, link};
+use quartet_link::link::{Job, Layout, link};
+use quartet_link::linked::Linked;
 use quartet_link::stack::{Root, Routine, Stack, Walker};
 use std::fs;
 

@@ -6,6 +6,7 @@ use quartet_abi::boot::Piece;
 use quartet_abi::pages::{Gate, MAX_PAGE_BYTES};
 use quartet_link::assembly::Assembly;
 use quartet_link::link::{self, Job, Layout};
+use quartet_link::linked::{self, in_piece};
 use quartet_link::paging::{self, FIRST_PAGE, Paged, pack};
 use quartet_link::{binutils, report};
 
@@ -25,7 +26,7 @@ fn build(compiled: &[String]) -> (Paged, String) {
 }
 
 fn piece_of(kernel: &Paged, name: &str) -> usize {
-    (kernel.linked.address_of(name).unwrap() >> 16) as usize
+    linked::piece_of(kernel.linked.address_of(name).unwrap())
 }
 
 #[test]
@@ -76,8 +77,7 @@ fn a_long_function_is_cut_into_pages_that_pack_and_unpack() {
 fn every_pointer_into_a_page_is_the_address_of_its_gate() {
     for bank in [Segment(0x0801), Segment(0xffff)] {
         for (page, offset) in [(0, 0), (7, 1), (600, MAX_PAGE_BYTES)] {
-            let linked = ((FIRST_PAGE + page) as u32) << 16 | u32::from(offset);
-            let (segment, at) = pack::pointer_to(linked);
+            let (segment, at) = pack::pointer_to(in_piece(FIRST_PAGE + page, offset));
             let pointer = segment.among(&[Segment(0), Segment(0), bank]).at(at);
             assert_eq!(pointer.linear(), bank.at(Gate::offset(page as u16)).linear());
             assert_eq!(bank.0 - pointer.segment.0, offset);

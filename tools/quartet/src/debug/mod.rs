@@ -16,6 +16,8 @@ use anyhow::{Context, Result, bail, ensure};
 use quartet_abi::boot::{BootInfo, DATA_SEGMENT, Piece};
 use quartet_abi::pages::Gate;
 use quartet_abi::{FarPtr, Segment};
+use quartet_link::linked::{in_piece, piece_of};
+use quartet_link::paging::FIRST_PAGE;
 use zerocopy::{FromBytes, IntoBytes};
 
 use crate::console::PlainText;
@@ -39,16 +41,6 @@ const CS: usize = 10;
 
 /// Kind, address and length.
 type Trap = (u8, u32, u32);
-
-/// Of a linked address.
-fn piece_of(address: u32) -> u16 {
-    (address >> u16::BITS) as u16
-}
-
-/// Gives a linked address.
-fn in_piece(piece: u16, offset: u16) -> u32 {
-    u32::from(piece) << u16::BITS | u32::from(offset)
-}
 
 pub struct Translator {
     qemu: Link,
@@ -246,10 +238,9 @@ impl Translator {
 
     /// Of the page that a linked address lies in.
     fn gate_of(&self, address: u32) -> Option<u32> {
-        let page = piece_of(address)
-            .checked_sub(Piece::MAX as u16)
-            .filter(|&it| it < self.symbols.pages)?;
-        Some(self.segments[Piece::RESIDENT].at(Gate::offset(page)).linear())
+        let page =
+            piece_of(address).checked_sub(FIRST_PAGE).filter(|&it| it < self.symbols.pages)?;
+        Some(self.segments[Piece::RESIDENT].at(Gate::offset(page as u16)).linear())
     }
 
     /// `None` if it is in a page that is absent, or in none.
@@ -258,12 +249,12 @@ impl Translator {
             let place = self.get::<Gate>(gate)?.place();
             return Ok((place != FarPtr::NULL).then(|| place.plus(address as u16).linear()));
         }
-        let segment = self.segments.get(usize::from(piece_of(address)));
+        let segment = self.segments.get(piece_of(address));
         Ok(segment.map(|it| it.at(address as u16).linear()).or(address.checked_sub(PHYSICAL)))
     }
 
     fn linked(&mut self, at: FarPtr) -> Result<u32> {
-        for piece in (0..self.symbols.pages).map(|page| page + Piece::MAX as u16) {
+        for piece in FIRST_PAGE..FIRST_PAGE + self.symbols.pages {
             let gate = self.gate_of(in_piece(piece, 0)).context("every page has a gate")?;
             let gate: Gate = self.get(gate)?;
             let offset = at.offset.wrapping_sub(gate.place().offset);
@@ -275,7 +266,7 @@ impl Translator {
             }
         }
         let piece = self.segments.iter().position(|&segment| segment == at.segment);
-        Ok(piece.map_or(PHYSICAL + at.linear(), |piece| in_piece(piece as u16, at.offset)))
+        Ok(piece.map_or(PHYSICAL + at.linear(), |piece| in_piece(piece, at.offset)))
     }
 
     fn registers(&mut self) -> Result<Registers> {

@@ -2,16 +2,15 @@
 
 use anyhow::{Context, Result};
 use object::{Object, ObjectSymbol, SymbolKind};
-use quartet_abi::boot::Piece;
-
-use super::piece_of;
+use quartet_link::linked::piece_of;
+use quartet_link::paging::FIRST_PAGE;
 
 pub struct Symbols {
     /// The linker's file, in which each function has only its own name: `f_open`.
     pub elf: Vec<u8>,
     pub(super) entry: u32,
     pub(super) boot_stack_top: u16,
-    pub(super) pages: u16,
+    pub(super) pages: usize,
 }
 
 impl Symbols {
@@ -36,7 +35,7 @@ impl Symbols {
         Ok(Symbols {
             entry: file.entry() as u32,
             boot_stack_top: stack.address() as u16,
-            pages: pieces.saturating_sub(Piece::MAX as u16),
+            pages: pieces.saturating_sub(FIRST_PAGE),
             elf,
         })
     }
