@@ -1,12 +1,17 @@
 //! Runs the assemblers and the linker. QUARTET_AS, QUARTET_LD and QUARTET_NASM name others.
 
 use anyhow::{Context, Result, ensure};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{env, fs, process::Command};
 
+/// What to run for `as`, `ld` or `nasm`.
+pub fn program(name: &str) -> OsString {
+    env::var_os(format!("QUARTET_{}", name.to_uppercase())).unwrap_or_else(|| name.into())
+}
+
 fn tool(name: &str) -> Command {
-    let variable = format!("QUARTET_{}", name.to_uppercase());
-    Command::new(env::var_os(variable).unwrap_or_else(|| name.into()))
+    Command::new(program(name))
 }
 
 fn run(command: &mut Command) -> Result<()> {

@@ -17,7 +17,7 @@ mod instructions;
 pub mod kernel;
 pub mod link;
 pub mod linked;
-mod names;
+pub mod names;
 pub mod paging;
 pub mod program;
 pub mod report;

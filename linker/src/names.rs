@@ -4,17 +4,21 @@ pub fn demangle(symbol: &str) -> String {
     format!("{:#}", rustc_demangle::demangle(symbol))
 }
 
+/// A demangled name without all that stands in angle brackets.
+pub fn without_types(path: &str) -> String {
+    let mut depth = 0;
+    let is_outside = |&it: &char| {
+        depth += i32::from(it == '<') - i32::from(it == '>');
+        depth == 0 && it != '>'
+    };
+    path.replace("->", "").chars().filter(is_outside).collect()
+}
+
 /// Whether a function, or a section of hand-written code, belongs in the start-up bank.
 pub fn is_startup(symbol: &str) -> bool {
     // Types do not count: resident code may well be generic over one that start-up code defines.
-    let mut depth = 0;
-    let outside_brackets = |&c: &char| {
-        depth += i32::from(c == '<') - i32::from(c == '>');
-        depth == 0
-    };
-    let name: String =
-        demangle(symbol).replace("->", "").chars().filter(outside_brackets).collect();
-    name.contains("startup") || home(symbol).iter().any(|module| module.contains("startup"))
+    without_types(&demangle(symbol)).contains("startup")
+        || home(symbol).iter().any(|module| module.contains("startup"))
 }
 
 /// Whether `list` has a function. Each entry is a module, and names in it with blanks between.

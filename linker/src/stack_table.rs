@@ -1,5 +1,6 @@
 //! The kernel's stacks, and what its hand-written routines put on them.
 
+use crate::kernel;
 use crate::stack::Root::{Containing, Named};
 use crate::stack::{Root, Routine, Stack};
 
@@ -36,7 +37,7 @@ pub const STACKS: &[Stack] = &[
         roots: &[Named("enter_swap"), Named("enter_page_fault")],
         reserve: FRAME + FOREIGN_HANDLER,
     },
-    Stack { size_symbol: "FIRST_STACK_BYTES", roots: &[Named("startup_main")], reserve: 0 },
+    Stack { size_symbol: "FIRST_STACK_BYTES", roots: &[Named(kernel::ENTRY)], reserve: 0 },
     Stack {
         size_symbol: "STARTUP_STACK_BYTES",
         roots: &[Named("startup_rest")],

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 use object::{Object, ObjectSymbol, SymbolKind};
 use quartet_link::linked::piece_of;
+use quartet_link::names::without_types;
 use quartet_link::paging::FIRST_PAGE;
 
 pub struct Symbols {
@@ -43,12 +44,7 @@ impl Symbols {
 
 /// The last part of a path, without types. A closure goes by its function, with a suffix.
 fn own_name(path: &str) -> String {
-    let mut depth = 0;
-    let is_outside = |&it: &char| {
-        depth += i32::from(it == '<') - i32::from(it == '>');
-        depth == 0 && it != '>'
-    };
-    let plain: String = path.replace("->", "").chars().filter(is_outside).collect();
+    let plain = without_types(path);
     let name = plain.rsplit("::").find(|part| !part.is_empty() && !part.starts_with('{'));
     format!("{}{}", name.unwrap_or(path), if plain.contains('{') { "_closure" } else { "" })
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use quartet_abi::dos::{self, Found, HandleBlock};
 use quartet_abi::fcb::{Attributes, DirectoryEntry, Fcb, FileName, RECORD, Sfcb, WILDCARD};
 use quartet_abi::time::{Stamp, Tod};
@@ -40,6 +40,12 @@ pub struct Listed {
     pub flaw: Option<String>,
     /// In order. The rest of the file is holes, which are slow to find by reading.
     pub(super) stretches: Vec<Range<u32>>,
+}
+
+impl Listed {
+    pub fn refuse_if_flawed(&self) -> Result<()> {
+        self.flaw.as_ref().map_or(Ok(()), |flaw| bail!("{flaw}"))
+    }
 }
 
 impl Mounted {

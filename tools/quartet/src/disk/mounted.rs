@@ -36,10 +36,8 @@ const PIECE: u32 = EXTENT_RECORDS as u32 * RECORD as u32;
 const FCB_LIMIT: u32 = MAX_RECORDS * RECORD as u32;
 pub(super) const NOT_FOUND: u8 = Fault::Unsuccessful.code();
 
-/// What F_DOS answers.
+/// What F_DOS answers, besides those of [`dos::failure`].
 const NO_FILE: i16 = -2;
-const NO_PATH: i16 = -3;
-const DENIED: i16 = -5;
 const NO_MORE_FILES: i16 = -18;
 
 type Taker<'a> = dyn FnMut(u32, &[u8]) -> io::Result<()> + 'a;
@@ -128,7 +126,7 @@ impl Mounted {
 
     /// Hands on what is not a hole, in order, with its position.
     pub(super) fn read_pieces(&mut self, file: &Listed, take: &mut Taker) -> Result<()> {
-        ensure!(file.flaw.is_none(), "{}", file.flaw.as_deref().unwrap_or_default());
+        file.refuse_if_flawed()?;
         let (name, size) = (self.reach(&file.place)?, file.entry.size);
         if size > FCB_LIMIT {
             return self.read_by_handle(name, size, take);
@@ -293,8 +291,10 @@ impl Mounted {
         Err(self.view.explain(match ax as i16 {
             answer @ 0.. => return Ok(answer as u16),
             NO_MORE_FILES => return Ok(0),
-            NO_FILE | NO_PATH => "there is no such file or folder",
-            DENIED => "the name is taken, or the disk or its directory is full",
+            NO_FILE | dos::failure::NO_PATH => "there is no such file or folder",
+            dos::failure::ACCESS_DENIED => {
+                "the name is taken, or the disk or its directory is full"
+            }
             _ => "the directory or a cluster chain is damaged",
         }))
     }

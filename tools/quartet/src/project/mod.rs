@@ -10,8 +10,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use quartet_abi::fcb::FileName;
 use quartet_link::assembly::Assembly;
-use quartet_link::program;
+use quartet_link::{binutils, program};
 use serde_json::Value;
 
 use crate::disk::{Name, replace_file};
@@ -24,7 +25,6 @@ const SDK_MEMBERS: &str = r#"members = ["kernel/abi", "tools/sdk"]"#;
 const MANIFEST: &str = "Cargo.toml";
 const LOCK: &str = "Cargo.lock";
 const OUTPUT: &str = "build";
-const LONGEST_NAME: usize = 8;
 /// A crate of one of these names would clash with one that it uses.
 const TAKEN_NAMES: [&str; 5] = ["core", "std", "zerocopy", "bitflags", "syn"];
 
@@ -39,7 +39,7 @@ pub fn create(folder: &Path, language: Language) -> Result<String> {
     let whole = folder.canonicalize().unwrap_or(folder.into());
     let letters = whole.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     let name: String =
-        letters.chars().filter(char::is_ascii_alphanumeric).take(LONGEST_NAME).collect();
+        letters.chars().filter(char::is_ascii_alphanumeric).take(FileName::STEM).collect();
     ensure!(
         name.starts_with(|it: char| it.is_ascii_alphabetic()),
         "its name must begin with a letter from A to Z"
@@ -169,7 +169,7 @@ fn build_rust(project: &Path) -> Result<Vec<(Name, Vec<u8>)>> {
 
 fn assemble(source: &Path) -> Result<Vec<u8>> {
     let output = tempfile::NamedTempFile::new()?;
-    let mut nasm = Command::new(toolchain::binary("nasm"));
+    let mut nasm = Command::new(binutils::program("nasm"));
     nasm.args(["-f", "bin", "-I"])
         .arg(source.with_file_name(""))
         .arg("-o")

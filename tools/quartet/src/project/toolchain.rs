@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Result, bail, ensure};
+use quartet_link::binutils;
 
 /// The release that the system is built with, as `1.95.0`. No older one will do.
 fn pinned() -> &'static str {
@@ -59,14 +60,10 @@ pub fn search_path(project: &Path) -> Result<OsString> {
     )
 }
 
-/// As the linker chooses it.
-pub fn binary(name: &str) -> OsString {
-    env::var_os(format!("QUARTET_{}", name.to_uppercase())).unwrap_or_else(|| name.into())
-}
-
 pub fn check_binutils() -> Result<()> {
     let says = |name, option, word| {
-        answer(binary(name), &[option], Path::new(".")).is_some_and(|text| text.contains(word))
+        answer(binutils::program(name), &[option], Path::new("."))
+            .is_some_and(|text| text.contains(word))
     };
     ensure!(
         says("as", "--help", "--32") && says("ld", "-V", "elf_i386"),

@@ -155,7 +155,7 @@ fn save(
     arguments: &Arguments,
     meter: &mut Meter,
 ) -> Result<()> {
-    ensure!(file.flaw.is_none(), "{}", file.flaw.as_deref().unwrap_or_default());
+    file.refuse_if_flawed()?;
     if file.entry.is_folder {
         return fs::create_dir_all(target).with_context(|| shown(target));
     }
