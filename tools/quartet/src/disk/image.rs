@@ -9,34 +9,16 @@ use std::path::Path;
 use std::rc::Rc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use quartet_abi::formats::{FatFormat, Geometry, SECTOR, TrackOrder};
-use quartet_disk_tools::partitions::{Partitions, Role, System};
-use quartet_disk_tools::{self as tools, Label, Place, cpm, fat};
+use quartet_disk_tools::Label;
 
+use super::blank::Blank;
 use super::container::Container;
 use super::definition::Definition;
 use super::lock::Lock;
 use super::recognise::{Contents, recognise};
 use super::replace::Replacement;
-use super::tracks::Tracks;
-use super::view::{Shared, View};
+use super::view::Shared;
 use super::volume::Volume;
-
-const SMALLEST_HARD_DISK: u64 = 1 << 20;
-const BIOS_CYLINDERS: u32 = 1024;
-const FEWEST_HEADS: u32 = 16;
-const SECTORS_PER_TRACK: u8 = 63;
-
-/// What a new image is to be.
-pub enum Blank {
-    Cpm(Definition),
-    Fat(&'static FatFormat),
-    /// With one partition, that fills it.
-    HardDisk {
-        system: System,
-        bytes: u64,
-    },
-}
 
 /// What a change has got to.
 pub enum Stage {
@@ -104,27 +86,9 @@ impl Image {
         replacement.may_replace = replaces;
         let file = replacement.file.try_clone()?;
         let container = Rc::new(RefCell::new(Container::File { file, length: 0 }));
-        let mut format = None;
-        match blank {
-            Blank::Cpm(definition) => {
-                Volume::cpm(&container, format.insert(definition)).complete()?
-            }
-            Blank::Fat(format) => {
-                let mut view = View::new(&container, Tracks::of_floppy(format.geometry));
-                container.borrow_mut().extend(view.tracks.end(), 0)?;
-                let made = tools::Volume::Fat(fat::Layout::of_floppy(format)).create(
-                    &mut view,
-                    Place::Floppy,
-                    label,
-                );
-                made.map_err(|error| view.explain(error.message()))?;
-            }
-            &Blank::HardDisk { system, bytes } => {
-                format_hard_disk(&container, system, bytes, label)?
-            }
-        }
+        blank.write(&container, label)?;
         Ok(Image {
-            contents: recognise(&container, format)?,
+            contents: recognise(&container, blank.definition())?,
             container,
             change: Some((replacement, lock)),
         })
@@ -181,35 +145,4 @@ fn copy(from: &File, to: &File, total: u64, progress: &mut dyn FnMut(Stage)) -> 
         progress(Stage::Copying { done, total });
     }
     Ok(to.set_len(total)?)
-}
-
-fn format_hard_disk(container: &Shared, system: System, bytes: u64, label: &Label) -> Result<()> {
-    let largest = if system == System::Fat { 2047 } else { 512 };
-    ensure!(
-        (SMALLEST_HARD_DISK..=largest << 20).contains(&bytes),
-        "such a hard disk has 1M to {largest}M"
-    );
-    let sectors = (bytes / u64::from(SECTOR)) as u32;
-    // As a BIOS translates it: the fewest heads that leave at most 1,024 cylinders.
-    let track = u32::from(SECTORS_PER_TRACK);
-    let heads = sectors.div_ceil(track * BIOS_CYLINDERS).next_power_of_two().max(FEWEST_HEADS);
-    let cylinders = (sectors / (track * heads)) as u16;
-    let geometry =
-        Geometry::new(cylinders, heads as u8, SECTORS_PER_TRACK, TrackOrder::Alternating);
-    container.borrow_mut().extend(u64::from(sectors) * u64::from(SECTOR), 0)?;
-    let whole = View::new(container, Tracks::of_sectors(0, sectors));
-    let make = || {
-        let mut table = Partitions::new(geometry, sectors);
-        let index = table.create(Role::Primary, system, None)?;
-        table.write(&mut whole.clone())?;
-        let (first_sector, sectors) = (table.parts[index].first, table.parts[index].sectors);
-        let mut partition = whole.clone();
-        partition.tracks = Tracks::of_sectors(first_sector, sectors);
-        match system {
-            System::Fat => tools::Volume::Fat(fat::Layout::of_partition(sectors, geometry)?),
-            System::Cpm => tools::Volume::Cpm(cpm::Layout::of_partition(sectors)?),
-        }
-        .create(&mut partition, Place::Partition { first_sector, sectors }, label)
-    };
-    make().map_err(|error| whole.explain(error.message()))
 }

@@ -7,6 +7,8 @@
 //! [`Disk`] and [`HardDisk`] are simpler: they build the system's own media in memory. Each of their
 //! operations mounts the image afresh. Stamps are fixed, so the same operations give the same bytes.
 
+mod blank;
+mod check;
 mod container;
 mod definition;
 pub mod diskdefs;
@@ -29,13 +31,15 @@ mod tracks;
 mod view;
 mod volume;
 
+pub use blank::Blank;
+pub use check::{Finding, Report};
 pub use definition::Definition;
 pub use floppy::Disk;
 pub use format::{BPB, Format};
 pub(crate) use format::{FATS, FIXED_DISK, FORMATTED};
 pub use hard_disk::HardDisk;
 pub use hardware::Ram;
-pub use image::{Blank, Image, Stage};
+pub use image::{Image, Stage};
 pub use listing::{Entry, Listed};
 pub use lock::Lock;
 pub use mounted::{Full, Mounted};
@@ -44,4 +48,4 @@ pub use pattern::{Pattern, Users};
 pub use recognise::{Contents, Partition};
 pub use replace::{Replacement, replace_file};
 pub use tracks::{Sides, Tracks};
-pub use volume::{Finding, Report, Volume};
+pub use volume::Volume;

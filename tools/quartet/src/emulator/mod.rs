@@ -6,6 +6,7 @@
 
 mod bochs;
 mod floppy;
+mod keyboard;
 mod port;
 mod process;
 mod qemu;

@@ -13,6 +13,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
 use super::floppy::DriveType;
+use super::keyboard::chord_for;
 use super::process::{PATIENCE, Process, scratch_folder};
 use super::screen::{TEXT_MEMORY, TEXT_MEMORY_BYTES};
 use super::{Config, Floppy, Port, Ports, Screen, Unit};
@@ -237,36 +238,4 @@ fn drive_arguments(unit: Unit, floppy: Option<&Floppy>, folder: &Path) -> Result
     let device =
         format!("floppy,id={name},unit={},drive={name}-disk,drive-type={kind}", unit as u8);
     Ok(["-drive".into(), drive.into(), "-device".into(), device.into()])
-}
-
-fn chord_for(character: char) -> Result<String> {
-    const SHIFTED_DIGITS: &str = ")!@#$%^&*(";
-    const KEYS: [(&str, &str); 14] = [
-        (" ", "spc"),
-        ("\r", "ret"),
-        ("\t", "tab"),
-        ("-_", "minus"),
-        ("=+", "equal"),
-        ("[{", "bracket_left"),
-        ("]}", "bracket_right"),
-        (";:", "semicolon"),
-        ("'\"", "apostrophe"),
-        ("`~", "grave_accent"),
-        ("\\|", "backslash"),
-        (",<", "comma"),
-        (".>", "dot"),
-        ("/?", "slash"),
-    ];
-    if character.is_ascii_alphanumeric() {
-        let shift = if character.is_ascii_uppercase() { "shift-" } else { "" };
-        return Ok(format!("{shift}{}", character.to_ascii_lowercase()));
-    }
-    if let Some(digit) = SHIFTED_DIGITS.find(character) {
-        return Ok(format!("shift-{digit}"));
-    }
-    let chord = KEYS.iter().find_map(|(characters, key)| {
-        let shift = if characters.find(character)? > 0 { "shift-" } else { "" };
-        Some(format!("{shift}{key}"))
-    });
-    chord.with_context(|| format!("no key types {character:?}"))
 }

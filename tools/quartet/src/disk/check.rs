@@ -1,0 +1,187 @@
+//! What is wrong with a volume: what CHKDSK's checker finds, and what follows from sectors that
+//! the image lacks.
+
+use std::hash::{DefaultHasher, Hasher};
+
+use anyhow::{Context, Result, bail};
+use quartet_abi::fcb::FileName;
+use quartet_abi::time::Stamp;
+use quartet_disk_tools::{Error, Findings, FromZeros, Problem, Summary, cpm, fat};
+use quartet_kernel::bdos::Description;
+
+use super::guess::is_from_mkfs;
+use super::mounted::Mounted;
+use super::name::{Name, Place};
+use super::volume::Volume;
+
+/// Bounds the memory that a disk full of nonsense can take.
+const MOST_FINDINGS: usize = 10_000;
+/// One repair can uncover the need for another.
+const MOST_REPAIRS: u8 = 3;
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    /// `None` for the disk as a whole.
+    pub place: Option<Place>,
+    /// What is wrong, and in brackets what a repair does, if one can.
+    pub message: String,
+    /// It puts no file's data in doubt, and writing to the disk makes nothing worse.
+    pub is_harmless: bool,
+}
+
+pub struct Report {
+    pub findings: Vec<Finding>,
+    pub summary: Summary,
+}
+
+impl std::fmt::Display for Finding {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.place.iter().try_for_each(|place| write!(f, "{place}: "))?;
+        f.write_str(&self.message)
+    }
+}
+
+impl Report {
+    pub fn harm(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| !finding.is_harmless)
+    }
+}
+
+impl Volume {
+    /// `progress` hears how many files have been seen.
+    pub fn check(&self, progress: &mut dyn FnMut(u32)) -> Result<Report> {
+        let mut report = self.run_checker(None, progress)?;
+        let mut gaps = self.gaps()?;
+        gaps.append(&mut report.findings);
+        Ok(Report { findings: gaps, ..report })
+    }
+
+    /// Mends what CHKDSK mends, and tells what is still wrong.
+    pub fn repair(&self, now: Stamp, progress: &mut dyn FnMut(u32)) -> Result<Report> {
+        // Filling the gaps would make lost data pass for sound.
+        if let Some(gap) = self.gaps()?.iter().find(|gap| !gap.is_harmless) {
+            bail!(
+                "no repair brings back sectors that it lacks ({gap}). Copy the other files to a new image"
+            );
+        }
+        self.complete()?;
+        for _ in 0..MOST_REPAIRS {
+            if !self.run_checker(None, progress)?.findings.is_empty() {
+                self.run_checker(Some(now), progress)?;
+            }
+        }
+        self.check(progress)
+    }
+
+    pub(super) fn run_checker(
+        &self,
+        repair: Option<Stamp>,
+        progress: &mut dyn FnMut(u32),
+    ) -> Result<Report> {
+        let (disk, mut found) =
+            (&mut self.view.clone(), Collector { findings: Vec::new(), progress });
+        let outcome = match self.description {
+            Description::Fat(bpb) => fat::check(
+                disk,
+                &fat::Layout::new(bpb),
+                repair,
+                &mut FromZeros::new_zeroed(),
+                &mut found,
+            ),
+            Description::Cpm(format, oddities) => {
+                let mut layout = cpm::Layout::of_floppy(&format);
+                layout.oddities = oddities;
+                cpm::check(
+                    disk,
+                    &layout,
+                    repair.is_some(),
+                    &mut FromZeros::new_zeroed(),
+                    &mut found,
+                )
+            }
+        };
+        match outcome {
+            Ok(summary) => Ok(Report { findings: found.findings, summary }),
+            Err(Error::UnknownFormat) => bail!(
+                "read as {}, most of its directory is nonsense: it is badly damaged, or has another format",
+                self.format
+            ),
+            Err(error) => Err(self.view.explain(error.message())),
+        }
+    }
+
+    /// What follows from sectors that the image lacks, or has marked as misread.
+    pub(super) fn gaps(&self) -> Result<Vec<Finding>> {
+        let (view, container) = (&self.view, self.view.container.borrow());
+        let (tracks, length) = (&view.tracks, container.length());
+        let cause = match length {
+            Some(length) if length >= tracks.end() => return Ok(Vec::new()),
+            _ if self.definition.as_ref().is_some_and(|it| is_from_mkfs(&container, it)) => {
+                return Ok(Vec::new());
+            }
+            Some(length) => {
+                format!("the image is cut short, at {length} of {} bytes", tracks.end())
+            }
+            None => match view.doubtful_sectors(0..tracks.volume_bytes())? {
+                0 => return Ok(Vec::new()),
+                count => format!("sectors are bad or missing: {count}"),
+            },
+        };
+        let lost = |place, what: &str| Finding { place, message: what.into(), is_harmless: false };
+        let mut findings = vec![Finding { place: None, message: cause, is_harmless: true }];
+        if view.doubtful_sectors(0..view.system_bytes)? != 0 {
+            findings.push(lost(None, "a part of the directory or its tables is bad or missing"));
+        }
+        let mut other = self.clone();
+        other.view.inverts_doubtful = true;
+        let (mut plain, mut inverted) = (self.mount()?, other.mount()?);
+        for file in
+            plain.walk().context("cannot list its files")?.iter().filter(|it| !it.entry.is_folder)
+        {
+            let digest = |disk: &mut Mounted| {
+                let mut digest = DefaultHasher::new();
+                let mut add = |_, piece: &[u8]| {
+                    digest.write(piece);
+                    Ok(())
+                };
+                disk.read_pieces(file, &mut add).ok().map(|()| digest.finish())
+            };
+            if findings.len() < MOST_FINDINGS && digest(&mut plain) != digest(&mut inverted) {
+                findings
+                    .push(lost(Some(file.place.clone()), "some of its sectors are bad or missing"));
+            }
+        }
+        // cpmtools leaves every image short, and nothing is amiss with that.
+        if findings.len() == 1 && length.is_some() && !self.is_fat() {
+            findings.clear();
+        }
+        Ok(findings)
+    }
+}
+
+struct Collector<'a> {
+    findings: Vec<Finding>,
+    progress: &'a mut dyn FnMut(u32),
+}
+
+impl Findings for Collector<'_> {
+    fn found(&mut self, problem: Problem, user: Option<u8>, path: &[FileName]) {
+        use Problem::*;
+        let name =
+            |&name: &FileName| if user.is_some() { Name::from(name) } else { Name::on_fat(name) };
+        let is_harmless = matches!(
+            problem,
+            BadName | LongChain | OrphanedLongName | LostClusters | BadRecordCount
+        );
+        // Harm must not go unseen behind a crowd of trifles.
+        if self.findings.len() < MOST_FINDINGS << u8::from(!is_harmless) {
+            let place =
+                (!path.is_empty()).then(|| Place { user, path: path.iter().map(name).collect() });
+            self.findings.push(Finding { place, message: problem.message().into(), is_harmless });
+        }
+    }
+
+    fn progress(&mut self, files: u32) {
+        (self.progress)(files);
+    }
+}
