@@ -4,24 +4,22 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use quartet_abi::User;
 use quartet_abi::fcb::Attributes;
 use quartet_abi::formats::SECTOR;
 
 use super::volume::in_memory;
 use super::{Entry, Format, Listed, Mounted, Name, Place, replace_file};
 
-/// A floppy in one of the kernel's formats. An operation that fails changes nothing.
+/// A floppy in one of the kernel's formats; on CP/M, only user 0's files are seen. An operation
+/// that fails changes nothing.
 pub struct Disk {
     bytes: Vec<u8>,
     format: Format,
-    /// Whose files the operations see.
-    pub user: User,
 }
 
 impl Disk {
     pub fn blank(format: Format) -> Disk {
-        Disk { bytes: format.blank(), format, user: User(0) }
+        Disk { bytes: format.blank(), format }
     }
 
     pub fn open(path: &Path) -> Result<Disk> {
@@ -29,7 +27,7 @@ impl Disk {
         let bytes = fs::read(path).with_context(|| format!("cannot read {name}"))?;
         let format = Format::recognise(&bytes)
             .with_context(|| format!("{name} is not a CP/M-86 or FAT floppy image"))?;
-        Ok(Disk { bytes, format, user: User(0) })
+        Ok(Disk { bytes, format })
     }
 
     /// Replaces the file at `path` in one step, or leaves it as it was.
@@ -101,10 +99,7 @@ impl Disk {
     }
 
     fn place(&self, name: Name) -> Place {
-        Place {
-            user: matches!(self.format, Format::Cpm(_)).then_some(self.user.0),
-            path: vec![name],
-        }
+        Place { user: matches!(self.format, Format::Cpm(_)).then_some(0), path: vec![name] }
     }
 
     fn inspect<T>(&self, operation: impl FnOnce(&mut Mounted) -> Result<T>) -> Result<T> {
