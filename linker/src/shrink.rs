@@ -38,6 +38,6 @@ fn narrow_address(line: &str) -> Option<String> {
         line.split_once(wide).map(|(before, after)| (before, after, narrow))
     })?;
     let constant = before.rsplit([' ', '\t', '*', '+', '-']).next()?;
-    let fits = constant.parse::<u32>().map_or(true, |number| number < 0x8000);
+    let fits = constant.parse::<u32>().map_or(true, |number| number <= i16::MAX as u32);
     fits.then(|| format!("{before}{narrow}{after}"))
 }

@@ -14,6 +14,9 @@ use std::fmt;
 
 const RETURN_ADDRESS: i32 = 4;
 const INTERRUPT_FRAME: i32 = 6;
+const SAVED_EBP: i32 = 4;
+/// SP wraps, so a number from here on is negative. A frame of 32 KiB or more must not pass for one.
+const FIRST_NEGATIVE: u16 = 0xff00;
 
 pub struct Stack {
     /// An absolute symbol whose value is the stack's size.
@@ -249,7 +252,7 @@ impl<'a> Walker<'a> {
                 continue;
             }
             visited.insert(offset, state.depth);
-            ensure!(state.depth <= 0xffff, "{} pushes without a bound", name());
+            ensure!(state.depth <= u16::MAX.into(), "{} pushes without a bound", name());
             let mut reach = |below: &Chain, depth| {
                 usage.deepest.deepen(below.called_by(&function.name, depth));
             };
@@ -316,9 +319,9 @@ impl State {
     /// Follows an instruction that transfers no control. `None` if its effect cannot be known.
     fn step(&mut self, instruction: &Instruction) -> Option<()> {
         let operand = |number| instruction.op_register(number).full_register32();
-        // SP wraps, but a frame of 32 KiB or more is not a negative one.
-        let signed =
-            |value: u16| if value < 0xff00 { i32::from(value) } else { i32::from(value as i16) };
+        let signed = |value: u16| {
+            if value < FIRST_NEGATIVE { i32::from(value) } else { i32::from(value as i16) }
+        };
         let immediate = || instruction.try_immediate(1).ok().map(|value| signed(value as u16));
         let displacement = instruction.memory_displacement32() as i32;
         let base = instruction.memory_base().full_register32();
@@ -327,7 +330,7 @@ impl State {
                 self.frame = self.depth;
                 self.depth
             }
-            (Mnemonic::Leave, _) => self.frame - 4,
+            (Mnemonic::Leave, _) => self.frame - SAVED_EBP,
             (Mnemonic::Sub, Register::ESP) => self.depth + immediate()?,
             (Mnemonic::Add, Register::ESP) => self.depth - immediate()?,
             (Mnemonic::And, Register::ESP) => self.depth + !immediate()?,

@@ -58,10 +58,13 @@ pub fn cut(function: &Item, bytes: u32) -> Vec<Part> {
 
 /// Estimates where each line starts, and the end, by sharing `bytes` out by the operands' length.
 fn offsets(lines: &[String], bytes: u32) -> Vec<u32> {
+    const TRANSFER: u32 = 16;
+    const OPCODE: u32 = 6;
+    const LONGEST_OPERANDS: usize = 28;
     let weight = |line: &String| match split(line) {
         _ if label(line).is_some() || line.starts_with(['#', '.']) => 0,
-        _ if flow::target(line).is_some() => 16,
-        (_, operands) => 6 + operands.len().min(28) as u32,
+        _ if flow::target(line).is_some() => TRANSFER,
+        (_, operands) => OPCODE + operands.len().min(LONGEST_OPERANDS) as u32,
     };
     let growth = |line: &String| match split(line).0 {
         "calll" => CALL_GROWTH,
@@ -78,6 +81,8 @@ fn offsets(lines: &[String], bytes: u32) -> Vec<u32> {
 
 /// How bad a cut before each line would be, if it is allowed: the jumps that would cross it.
 fn costs(function: &Item) -> Vec<Option<u32>> {
+    const JUMP: u32 = 1;
+    const FALL_THROUGH: u32 = 2;
     const LOOP: u32 = 3;
     let (lines, labels) = (&function.lines, flow::label_lines(function));
     let mut costs = vec![Some(0); lines.len() + 1];
@@ -85,11 +90,11 @@ fn costs(function: &Item) -> Vec<Option<u32>> {
     for (number, line) in lines.iter().enumerate() {
         if let Some(&to) = flow::target(line).and_then(|to| labels.get(to)) {
             let crossed = costs[number.min(to) + 1..=number.max(to)].iter_mut().flatten();
-            crossed.for_each(|cost| *cost += if to < number { LOOP } else { 1 });
+            crossed.for_each(|cost| *cost += if to < number { LOOP } else { JUMP });
         }
         is_inline_assembly = line == "#APP" || is_inline_assembly && line != "#NO_APP";
         let after = &mut costs[number + 1];
-        *after = after.map(|cost| cost + 2 * u32::from(flow::falls_through(line)));
+        *after = after.map(|cost| cost + FALL_THROUGH * u32::from(flow::falls_through(line)));
         if is_inline_assembly || label(line).is_some() || line == "rep" {
             *after = None;
         }

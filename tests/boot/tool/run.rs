@@ -153,12 +153,17 @@ fn a_terminal_is_interactive_and_is_not_cleared() {
 }
 
 #[test]
-fn bochs_and_another_system_image_serve_too() {
+fn bochs_gives_the_streams_the_status_and_the_files() {
     let work = Work::new();
     let ran = work.quartet("run --emulator bochs -- DOING LMWCF MADE", "text\n");
     assert_eq!((ran.status, &*ran.output), (Some(7), "line:\n[text]\n"), "{ran:?}");
     assert_eq!(work.text("MADE"), "U".repeat(128));
+}
 
+#[test]
+fn a_floppy_can_be_the_system() {
+    let work = Work::new();
+    work.put("made", "U".repeat(128));
     fs::copy(built("quartet-cpm.img"), work.path("the-system")).unwrap();
     work.succeeds("run --system the-system -- PIP COPY=MADE", "");
     assert_eq!(work.text("COPY"), "U".repeat(128));
@@ -174,7 +179,7 @@ fn a_dos_program_has_the_streams_and_gives_its_errorlevel() {
 }
 
 #[test]
-fn a_dos_program_that_uses_the_bios_has_them_too() {
+fn a_dos_program_that_uses_the_bios_has_the_streams() {
     let work = Work::new();
     work.put("typed.com", assemble("dos/typed", &[]));
     assert_eq!(work.succeeds("run -- TYPED", "four\nkeys.\n"), "4keys");

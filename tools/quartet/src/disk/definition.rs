@@ -11,6 +11,10 @@ use super::tracks::{Sides, Tracks, skew_table};
 pub(super) const ENTRY_BYTES: u32 = 32;
 const RECORD_BYTES: u32 = quartet_abi::fcb::RECORD as u32;
 const EXTENT_BYTES: u32 = 16384;
+const SMALLEST_BLOCK: u32 = 1024;
+/// The kernel reads ahead by tracks. Those that no PC floppy has are given a partition's length.
+const LONGEST_PC_TRACK: u32 = 18;
+const PARTITION_TRACK: u8 = 16;
 /// The room in an entry for block numbers.
 const MAP_BYTES: u32 = 16;
 const MOST_BLOCKS_BY_A_BYTE: u64 = 256;
@@ -104,9 +108,15 @@ impl Definition {
     pub(super) fn validate(&self) -> Result<()> {
         let Definition { tracks, block_bytes, entries, .. } = self;
         let is_size =
-            |bytes: u32, least| bytes.is_power_of_two() && (least..=16384).contains(&bytes);
-        ensure!(is_size(tracks.sector_bytes, 128), "seclen must be 128, 256, 512, 1024 or so on");
-        ensure!(is_size(*block_bytes, 1024), "blocksize must be 1024, 2048, 4096, 8192 or 16384");
+            |bytes: u32, least| bytes.is_power_of_two() && (least..=EXTENT_BYTES).contains(&bytes);
+        ensure!(
+            is_size(tracks.sector_bytes, RECORD_BYTES),
+            "seclen must be 128, 256, 512, 1024 or so on"
+        );
+        ensure!(
+            is_size(*block_bytes, SMALLEST_BLOCK),
+            "blocksize must be 1024, 2048, 4096, 8192 or 16384"
+        );
         ensure!((1..=MOST_ENTRIES).contains(entries), "maxdir must be 1 to {MOST_ENTRIES}");
         ensure!(
             tracks.track_bytes().saturating_mul(tracks.count.into()).saturating_add(tracks.offset)
@@ -154,10 +164,9 @@ impl Definition {
 
     /// The disk as the kernel is to see it: block 0 comes first, and all sectors are in order.
     pub(super) fn description(&self) -> Description {
-        let per_track = match self.tracks {
-            Tracks { sector_bytes: 512, per_track: per_track @ ..=18, .. } => per_track as u8,
-            _ => 16,
-        };
+        let Tracks { sector_bytes, per_track, .. } = self.tracks;
+        let is_like_a_pc = sector_bytes == u32::from(SECTOR) && per_track <= LONGEST_PC_TRACK;
+        let per_track = if is_like_a_pc { per_track as u8 } else { PARTITION_TRACK };
         let format = CpmFormat {
             name: "",
             format_byte: 0,

@@ -8,11 +8,10 @@ use std::ops::Range;
 use anyhow::Result;
 use quartet_abi::bpb::Bpb;
 use quartet_abi::fcb::RECORD;
-use quartet_abi::partition::BOOT_SIGNATURE;
-use quartet_kernel::bdos::formats::{
-    BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat, FAT_FORMATS, FatFormat, Geometry,
+use quartet_abi::formats::{
+    BOOT_MARK, BOOT_MARK_OFFSET, CPM_FORMATS, CpmFormat, FAT_FORMATS, FatFormat, Geometry, SECTOR,
 };
-use quartet_kernel::machine::disk::SECTOR;
+use quartet_abi::partition::BOOT_SIGNATURE;
 use zerocopy::little_endian::{U16, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 

@@ -5,12 +5,11 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use quartet_abi::bpb::Bpb;
 use quartet_abi::fcb::Attributes;
+use quartet_abi::formats::{Geometry, SECTOR, TrackOrder};
 use quartet_abi::partition::{
     BOOT_SIGNATURE, Partition, PartitionTable, PartitionType, TABLE_OFFSET,
 };
 use quartet_abi::raw_disk::FIRST_HARD_DISK;
-use quartet_kernel::bdos::formats::{Geometry, TrackOrder};
-use quartet_kernel::machine::disk::SECTOR;
 use zerocopy::{FromZeros, IntoBytes};
 
 use super::format::{BPB, FATS, FIXED_DISK, FatBootSector};

@@ -42,7 +42,7 @@ pub enum Completion {
     CutShort,
 }
 
-enum Copy {
+enum DriveCopy {
     Folder(FolderDrive),
     Image(ImageDrive),
 }
@@ -50,7 +50,7 @@ enum Copy {
 pub struct Drives {
     disk: ScratchDisk,
     order: Order,
-    copies: Vec<(Drive, Copy)>,
+    copies: Vec<(Drive, DriveCopy)>,
     /// What the guest will not see, and why: a line for each folder and reason.
     pub left_out: Vec<String>,
     pub has_large_program: bool,
@@ -85,7 +85,7 @@ impl Drives {
                 Source::Folder(path) => {
                     let (placement, folder) =
                         FolderDrive::copy(path, &mut drives.disk, &mut drives.left_out)?;
-                    (placement, Copy::Folder(folder))
+                    (placement, DriveCopy::Folder(folder))
                 }
                 Source::Image(path) => match image::examine(path)? {
                     Kind::Sectors(image) => {
@@ -95,16 +95,16 @@ impl Drives {
                             ImageDrive::copy(path, image.as_ref(), &mut drives.disk)?;
                         ensure!(!images.contains(&image.path), "one image cannot be in two drives");
                         images.push(image.path.clone());
-                        (placement, Copy::Image(image))
+                        (placement, DriveCopy::Image(image))
                     }
                     Kind::Files(image) => {
                         let (placement, files) =
                             FolderDrive::of_image(path, &image, &mut drives.disk)?;
-                        (placement, Copy::Folder(files))
+                        (placement, DriveCopy::Folder(files))
                     }
                 },
             };
-            if let Copy::Folder(folder) = &copy {
+            if let DriveCopy::Folder(folder) = &copy {
                 drives.has_large_program |= large_programs::in_tree(folder.tree());
             }
             drives.order.drives[usize::from(drive.0)] = placement;
@@ -145,8 +145,8 @@ impl Drives {
         let mut report = Report::default();
         for (drive, copy) in &self.copies {
             let (plan, completion) = match copy {
-                Copy::Folder(folder) => (folder.changes(&self.disk), folders),
-                Copy::Image(image) => (image.changes(&self.disk), images),
+                DriveCopy::Folder(folder) => (folder.changes(&self.disk), folders),
+                DriveCopy::Image(image) => (image.changes(&self.disk), images),
             };
             match plan {
                 Ok(plan) => plan.carry_out(*drive, completion, &mut report),

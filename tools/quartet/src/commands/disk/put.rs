@@ -9,6 +9,7 @@ use std::time::SystemTime;
 use anyhow::{Context, Result, bail, ensure};
 use quartet::clock;
 use quartet::disk::{Mounted, Name, Pattern, Place, Users, Volume, text};
+use quartet_abi::User;
 
 use super::progress::{Meter, Metered};
 use super::{Outcome, Owner, Progress, Source, list, shown};
@@ -143,7 +144,7 @@ fn plan(arguments: &Arguments, volume: &Volume, old: &BTreeMap<Place, bool>) -> 
         bail!("a file belongs to one user");
     };
     ensure!(user == 0 || !volume.is_fat(), "a FAT disk has no user numbers");
-    ensure!(user < 16, "new files belong to users 0 to 15");
+    ensure!(user < User::COUNT, "new files belong to users 0 to 15");
     let mut path = given.map(names).collect::<Result<Vec<_>>>()?.concat();
     let new_name = name.filter(|name| !name.parts.is_empty()).and_then(|_| path.pop());
     let folder = Place { user: (!volume.is_fat()).then_some(user), path };
