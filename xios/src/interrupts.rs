@@ -1,15 +1,13 @@
-//! Interrupt vectors, the interrupt controller, and the handler for all that are ours, which stops
-//! the machine at a fault of the kernel's own.
+//! Interrupt vectors, the interrupt controller, and the handler for all that are ours.
 
 use crate::lock::{Locked, without_interrupts};
 use crate::port::IoPort;
 use crate::stubs::{self, Reason};
-use crate::{Pc, coprocessor, keyboard, pager, serial, timer, video};
+use crate::{Pc, coprocessor, crash, keyboard, serial, timer};
 use quartet_abi::{FarPtr, Segment};
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::processor::{Events, Registers};
 use quartet_kernel::rtm::flags::FlagTable;
-use quartet_kernel::text::hexadecimal;
 
 const CONTROLLER: IoPort = IoPort(0x20);
 const END_OF_INTERRUPT: u8 = 0x20;
@@ -148,41 +146,6 @@ fn fault(registers: &Registers, vector: u8) -> Reason {
             coprocessor::set_trap(false);
             Reason::PlainReturn
         }
-        (_, false) => crash(vector, Pc.get(registers.stack())),
-    }
-}
-
-/// The kernel itself has faulted. `build/kernel.map` tells what lies at the address.
-fn crash(vector: u8, at: FarPtr) -> ! {
-    // SAFETY: nothing else will run again.
-    let at = unsafe { pager::pager() }.as_linked(at);
-    let mut column = 0;
-    let mut tell = |text: &[u8]| {
-        video::alarm(column, text);
-        serial::alarm(text);
-        column += text.len() as u8;
-    };
-    for (words, number) in
-        [(" Quartet has stopped: fault ", vector.into()), (" at ", at.segment.0), (":", at.offset)]
-    {
-        tell(words.as_bytes());
-        tell(&hexadecimal(number));
-    }
-    halt()
-}
-
-pub fn stop(reason: &[u8]) -> ! {
-    video::alarm(0, reason);
-    serial::alarm(reason);
-    halt()
-}
-
-pub fn halt() -> ! {
-    loop {
-        // SAFETY: nothing is to run again.
-        unsafe {
-            x86::irq::disable();
-            x86::halt();
-        }
+        (_, false) => crash::report_fault(vector, Pc.get(registers.stack())),
     }
 }

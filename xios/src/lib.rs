@@ -8,6 +8,7 @@ mod bios;
 mod clock;
 mod consoles;
 mod coprocessor;
+mod crash;
 mod devices;
 mod disk;
 mod driver;
@@ -41,5 +42,5 @@ impl quartet_kernel::machine::Machine for Pc {
 /// Panics compile to an invalid opcode, whose handler shows the address. This is never linked.
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
-    interrupts::halt()
+    crash::halt()
 }

@@ -9,7 +9,7 @@
 //! there only on request (`pager_optional`).
 
 use crate::pager_optional::Missing;
-use crate::{Pc, extended, interrupts};
+use crate::{Pc, crash, extended};
 use core::mem::offset_of;
 use quartet_abi::boot::{DATA_SEGMENT, Piece};
 use quartet_abi::pages::{Gate, SOURCE_UNIT};
@@ -95,7 +95,7 @@ extern "fastcall" fn enter_page_fault(gate_offset: u16) {
     let place = pager.home(&gate).unwrap_or_else(|| pager.claim(gate_offset, bytes));
     match pager.copy_end {
         None if page >= pager.first_optional && pager.missing.is_some() => {
-            interrupts::stop(b" Quartet has stopped: code is missing")
+            crash::stop(b" Quartet has stopped: code is missing")
         }
         None => pager.unpack(page, place),
         Some(end) => {
@@ -103,7 +103,7 @@ extern "fastcall" fn enter_page_fault(gate_offset: u16) {
             // SAFETY: the target is free memory, or the cache's.
             let fetch = |_| unsafe { extended::copy(from, place.linear(), bytes.div_ceil(2)) };
             if !(0..FETCH_TRIES).any(fetch) {
-                interrupts::stop(b" Quartet has stopped: extended memory cannot be read");
+                crash::stop(b" Quartet has stopped: extended memory cannot be read");
             }
         }
     }

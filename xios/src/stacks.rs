@@ -7,10 +7,10 @@
 //!
 //! A machine without an HMA has one slot, and the pager's cache in the place of the others.
 
-use crate::Pc;
 use crate::interrupts::{self, CALL_VECTOR};
 use crate::memory::packed;
 use crate::stubs::{far, stub};
+use crate::{Pc, crash};
 use core::arch::asm;
 use core::cell::Cell;
 use quartet_abi::boot::DATA_SEGMENT;
@@ -193,7 +193,7 @@ pub fn switch(from: ProcessId, to: ProcessId) {
 /// Leaves the start-up stack for good.
 pub fn run_first(process: ProcessId) -> ! {
     resume(&mut 0, process);
-    interrupts::halt()
+    crash::halt()
 }
 
 /// Brings the wanted stack into its slot, and gives its ESP.

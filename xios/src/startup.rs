@@ -7,7 +7,7 @@ use crate::interrupts::{self, CALL_VECTOR, take_vector, vector};
 use crate::memory::BIOS_DATA;
 use crate::port::IoPort;
 use crate::stubs::{self, far, stub};
-use crate::{Pc, coprocessor, keyboard, pager_startup, serial, stacks, timer, video};
+use crate::{Pc, coprocessor, crash, keyboard, pager_startup, serial, stacks, timer, video};
 use core::mem::MaybeUninit;
 use quartet_abi::boot::BootInfo;
 use quartet_abi::{FarPtr, Segment};
@@ -54,7 +54,7 @@ fn startup_rest(boot: &mut BootInfo, kernel: &mut Kernel<Pc>) -> ! {
         Ok(first) => stacks::run_first(first),
         Err(_) => {
             video::alarm(0, b"Not enough memory");
-            interrupts::halt()
+            crash::halt()
         }
     }
 }
