@@ -1,25 +1,10 @@
-//! The kernel's character devices, and the printer ports, which need no more than this.
+//! What the kernel asks of the character devices, passed on to the driver of each.
 
-use crate::memory::BIOS_DATA;
-use crate::port::IoPort;
-use crate::{Pc, keyboard, serial, startup, timer, video};
+use crate::{Pc, keyboard, printer, serial, startup, timer, video};
 use quartet_abi::Segment;
 use quartet_abi::console::Point;
 use quartet_kernel::cio::key::{Key, Legends, Shifts};
-use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::devices::{Devices, LineSettings, Port};
-
-const PRINTER_PORTS: u16 = 0x08;
-const PRINTER_STATUS: u16 = 1;
-const NOT_BUSY: u8 = 0x80;
-const OUT_OF_PAPER: u8 = 0x20;
-const PRINTER_CONTROL: u16 = 2;
-const SELECTED: u8 = 0x0c;
-const STROBE: u8 = 0x01;
-
-fn printer_port(printer: u8) -> IoPort {
-    IoPort(Pc.word(BIOS_DATA.at(PRINTER_PORTS + u16::from(printer) * 2)))
-}
 
 impl Devices for Pc {
     fn display(&self) -> Segment {
@@ -86,22 +71,15 @@ impl Devices for Pc {
         serial::receive(port)
     }
 
-    fn has_printer(&self, printer: u8) -> bool {
-        printer_port(printer).0 != 0
+    fn has_printer(&self, number: u8) -> bool {
+        printer::exists(number)
     }
 
-    /// A printer is busy for some microseconds after each byte; that is not worth a sleep.
-    fn printer_ready(&self, printer: u8) -> bool {
-        let status = printer_port(printer).plus(PRINTER_STATUS);
-        self.has_printer(printer)
-            && (0..200).any(|_| status.read() & (NOT_BUSY | OUT_OF_PAPER) == NOT_BUSY)
+    fn printer_ready(&self, number: u8) -> bool {
+        printer::is_ready(number)
     }
 
-    fn print(&self, printer: u8, byte: u8) {
-        let port = printer_port(printer);
-        port.write(byte);
-        for control in [SELECTED, SELECTED | STROBE, SELECTED] {
-            port.plus(PRINTER_CONTROL).write(control);
-        }
+    fn print(&self, number: u8, byte: u8) {
+        printer::print(number, byte);
     }
 }

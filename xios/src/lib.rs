@@ -23,6 +23,7 @@ mod pager;
 mod pager_optional;
 mod pager_startup;
 mod port;
+mod printer;
 mod processor;
 mod serial;
 mod stacks;
