@@ -79,8 +79,8 @@ impl pc::Pc for Pc {
 
     fn restart_timer(&self) {
         without_interrupts(timer::start);
-        interrupts::unmask(0);
-        interrupts::unmask(1);
+        interrupts::unmask(interrupts::TIMER_IRQ);
+        interrupts::unmask(interrupts::KEYBOARD_IRQ);
     }
 
     fn replay_scan_code(&self, code: u8) {

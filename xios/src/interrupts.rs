@@ -4,18 +4,27 @@ use crate::lock::{Locked, without_interrupts};
 use crate::port::IoPort;
 use crate::stubs::{self, Reason};
 use crate::{Pc, coprocessor, crash, keyboard, serial, timer};
+use core::mem::offset_of;
 use quartet_abi::{FarPtr, Segment};
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::processor::{Events, Registers};
 use quartet_kernel::rtm::flags::FlagTable;
 
 const CONTROLLER: IoPort = IoPort(0x20);
+const MASK: IoPort = CONTROLLER.plus(1);
 const END_OF_INTERRUPT: u8 = 0x20;
 const READ_REQUESTS: u8 = 0x0a;
 const READ_IN_SERVICE: u8 = 0x0b;
 const FIRST_IRQ_VECTOR: u8 = 8;
+pub const TIMER_IRQ: u8 = 0;
+pub const KEYBOARD_IRQ: u8 = 1;
 
 pub const DIVIDE: u8 = 0x00;
+pub const SINGLE_STEP: u8 = 0x01;
+/// On a PC the 8087 reports its exceptions here.
+pub const NON_MASKABLE: u8 = 0x02;
+pub const BREAKPOINT: u8 = 0x03;
+pub const OVERFLOW: u8 = 0x04;
 pub const INVALID_OPCODE: u8 = 0x06;
 pub const NO_8087: u8 = 0x07;
 pub const TIMER: u8 = 0x08;
@@ -24,14 +33,17 @@ pub const IRQ_3: u8 = 0x0b;
 /// The processor uses these two as well, for an offset beyond a segment.
 pub const IRQ_4: u8 = 0x0c;
 pub const IRQ_5: u8 = 0x0d;
+pub const IRQ_13: u8 = 0x75;
 pub const CALL_VECTOR: u8 = 224;
 
+/// The system flags. They are not in the kernel, since programs' interrupt handlers set them.
 pub static FLAGS: Locked<FlagTable> = Locked::new(FlagTable::CLEAR);
 /// The vectors as start-up left them.
-pub static BOOT_VECTORS: Locked<[FarPtr; 256]> = Locked::new([FarPtr::NULL; 256]);
+static BOOT_VECTORS: Locked<[FarPtr; 256]> = Locked::new([FarPtr::NULL; 256]);
 
-fn slot(number: u8) -> FarPtr {
-    Segment(0).at(u16::from(number) * 4)
+/// Where a vector is kept.
+pub const fn slot(number: u8) -> FarPtr {
+    Segment(0).at(number as u16 * size_of::<FarPtr>() as u16)
 }
 
 #[inline(never)]
@@ -56,7 +68,9 @@ pub fn boot_vector(number: u8) -> FarPtr {
 
 pub fn restore_vectors(start: Segment, end: Segment) {
     for number in 0..=u8::MAX {
-        if (start.0..end.0).contains(&Pc.word(slot(number).plus(2))) {
+        if (start.0..end.0)
+            .contains(&Pc.word(slot(number).plus(offset_of!(FarPtr, segment) as u16)))
+        {
             set_vector(number, boot_vector(number));
         }
     }
@@ -84,12 +98,12 @@ pub fn redirect_irqs() {
     for irq in 0..8 {
         take_vector(FIRST_VECTOR + irq, stubs::stub!(stub_irqs).plus(u16::from(irq) * STUB_BYTES));
     }
-    let masks = (CONTROLLER.plus(1).read(), SECOND_MASK.read());
+    let masks = (MASK.read(), SECOND_MASK.read());
     // The controller forgets requests, so whoever is making one must make it anew.
     SECOND_MASK.write(0xff);
     CONTROLLER.write(INITIALISE);
     for word in [FIRST_VECTOR, SECOND_ON_IRQ_2, FOR_8086, masks.0] {
-        CONTROLLER.plus(1).write(word);
+        MASK.write(word);
     }
     SECOND_MASK.write(masks.1);
     keyboard::interrupt();
@@ -97,8 +111,7 @@ pub fn redirect_irqs() {
 
 /// For IRQ 0 to 7.
 pub fn unmask(irq: u8) {
-    let mask = CONTROLLER.plus(1);
-    without_interrupts(|| mask.write(mask.read() & !(1 << irq)));
+    without_interrupts(|| MASK.write(MASK.read() & !(1 << irq)));
 }
 
 /// Tells an IRQ from the fault that has the same vector.
@@ -135,9 +148,10 @@ fn set_flag(registers: &mut Registers) -> Reason {
     Reason::PlainReturn
 }
 
+/// A program's fault is passed on to the kernel; the kernel's own ends everything.
 #[inline(never)]
 fn fault(registers: &Registers, vector: u8) -> Reason {
-    match (vector, stubs::mode().read() == 0) {
+    match (vector, stubs::mode().read() == stubs::IN_PROGRAM) {
         (DIVIDE, true) => Reason::Divide,
         (INVALID_OPCODE, true) => Reason::InvalidOpcode,
         (NO_8087, true) => Reason::Claim8087,

@@ -5,7 +5,7 @@
 use crate::pager::{self, ESSENTIAL, OPTIONAL, Pager};
 use crate::pager_optional::Missing;
 use crate::stubs::{self, stub};
-use crate::{Pc, extended, stacks};
+use crate::{Pc, extended, interrupts, stacks};
 use quartet_abi::boot::{BootInfo, Piece};
 use quartet_abi::pages::{MAX_PAGE_BYTES, STORE_UNIT, StoreHeader};
 use quartet_abi::{FarPtr, Paragraphs, Segment};
@@ -19,7 +19,7 @@ pub extern "C" fn startup_pager(boot: &mut BootInfo) {
     if boot.hma_used != 0 {
         stubs::a20_twin().write(twin_in_hma(stub!(a20_probe)));
     }
-    stubs::bios_int15().write(Pc.get(Segment(0).at(extended::SYSTEM_SERVICE as u16 * 4)));
+    stubs::bios_int15().write(Pc.get(const { interrupts::slot(extended::SYSTEM_SERVICE) }));
     extended::start();
 
     // SAFETY: nothing else runs yet, and nothing that this reaches is paged.

@@ -54,7 +54,7 @@ impl Processor for Pc {
             xios: stub!(stub_xios),
             dispatcher: stub!(stub_dispatcher),
             far_dispatcher: stub!(stub_far_dispatcher),
-            vector_8087: Segment(0).at(2 * 4),
+            vector_8087: const { interrupts::slot(interrupts::NON_MASKABLE) },
         }
     }
 

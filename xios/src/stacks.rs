@@ -7,7 +7,9 @@
 //!
 //! A machine without an HMA has one slot, and the pager's cache in the place of the others.
 
-use crate::interrupts::{self, CALL_VECTOR};
+use crate::interrupts::{
+    self, BREAKPOINT, CALL_VECTOR, DIVIDE, NON_MASKABLE, OVERFLOW, SINGLE_STEP,
+};
 use crate::memory::packed;
 use crate::stubs::{far, stub};
 use crate::{Pc, crash};
@@ -23,7 +25,8 @@ use zerocopy::{Immutable, IntoBytes};
 /// As in `switch.asm`.
 const SLOTS: usize = 4;
 /// Those that `switch_stacks` keeps for each process, in its order.
-const OWN_VECTORS: [u8; 7] = [0, 1, 2, 3, 4, CALL_VECTOR, CALL_VECTOR + 1];
+const OWN_VECTORS: [u8; 7] =
+    [DIVIDE, SINGLE_STEP, NON_MASKABLE, BREAKPOINT, OVERFLOW, CALL_VECTOR, CALL_VECTOR + 1];
 
 /// The stack of a process that has never run, as `switch_stacks` will pop it.
 #[derive(Default, IntoBytes, Immutable)]

@@ -18,12 +18,6 @@ use quartet_kernel::machine::devices::{Port, SERIAL_PORTS};
 use quartet_kernel::machine::pc::KEYBOARD_SERVICE;
 use quartet_kernel::machine::processor::Coprocessor;
 
-const SINGLE_STEP: u8 = 0x01;
-const NON_MASKABLE: u8 = 0x02;
-const BREAKPOINT: u8 = 0x03;
-const OVERFLOW: u8 = 0x04;
-const IRQ_13: u8 = 0x75;
-
 static mut FILES: FileSystem<Pc, BiosDisks> = FileSystem::new(Pc, BiosDisks::NEW);
 
 #[unsafe(no_mangle)]
@@ -81,10 +75,10 @@ fn take_interrupts() {
     }
     for (number, handler) in [
         (interrupts::DIVIDE, stub!(stub_vector_00)),
-        (SINGLE_STEP, stub!(stub_iret)),
-        (NON_MASKABLE, stub!(stub_8087_exception)),
-        (BREAKPOINT, stub!(stub_iret)),
-        (OVERFLOW, stub!(stub_iret)),
+        (interrupts::SINGLE_STEP, stub!(stub_iret)),
+        (interrupts::NON_MASKABLE, stub!(stub_8087_exception)),
+        (interrupts::BREAKPOINT, stub!(stub_iret)),
+        (interrupts::OVERFLOW, stub!(stub_iret)),
         (interrupts::INVALID_OPCODE, stub!(stub_vector_06)),
         (interrupts::TIMER, stub!(stub_vector_08)),
         (interrupts::KEYBOARD, stub!(stub_vector_09)),
@@ -99,7 +93,7 @@ fn take_interrupts() {
     }
     if Pc.has_8087() {
         take_vector(interrupts::NO_8087, stub!(stub_vector_07));
-        take_vector(IRQ_13, stub!(stub_irq_8087));
+        take_vector(interrupts::IRQ_13, stub!(stub_irq_8087));
         coprocessor::set_trap(true);
     }
     interrupts::redirect_irqs();

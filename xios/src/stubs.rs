@@ -1,8 +1,9 @@
-//! The symbols of `xios/asm`.
+//! The symbols of `xios/asm`, and the numbers that it shares with Rust.
 
 use core::ptr::NonNull;
 use quartet_abi::boot::DATA_SEGMENT;
 use quartet_abi::{FarPtr, Segment};
+use quartet_kernel::machine::pc;
 use quartet_kernel::machine::processor::Events;
 use volatile::VolatilePtr;
 
@@ -31,8 +32,10 @@ macro_rules! shared {
     };
 }
 
+pub const IN_PROGRAM: u8 = 0;
+
 shared!(
-    /// 0 while a program runs, and not while the kernel or a disk job does.
+    /// [`IN_PROGRAM`], unless the kernel or a disk job runs.
     mode: u8
 );
 shared!(events: u8);
@@ -75,17 +78,17 @@ pub enum Reason {
     InvalidOpcode,
     SegmentOverrun,
     #[expect(dead_code, reason = "only the stubs make these, from their vectors' numbers")]
-    HookDone = 0x08,
+    HookDone = pc::HOOK_DONE,
     #[expect(dead_code)]
-    KeyChain = 0x09,
+    KeyChain = pc::KEY_CHAIN,
     #[expect(dead_code)]
-    Video = 0x10,
+    Video = pc::VIDEO_SERVICE,
     #[expect(dead_code)]
-    Disk = 0x13,
+    Disk = pc::DISK_SERVICE,
     #[expect(dead_code)]
-    Keys = 0x16,
+    Keys = pc::KEYBOARD_SERVICE,
     #[expect(dead_code)]
-    Printer = 0x17,
+    Printer = pc::PRINTER_SERVICE,
     PlainReturn = 0xfe,
     BiosTick = 0xff,
 }
