@@ -5,7 +5,9 @@
 mod hma;
 mod pc;
 
+use core::mem::offset_of;
 use quartet_abi::boot::{BootInfo, DATA_SEGMENT, LinkedSegment, Manifest, ORIGIN, Piece};
+use quartet_abi::bpb::Bpb;
 use quartet_abi::raw_disk::FIRST_HARD_DISK;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 use zerocopy::IntoBytes;
@@ -61,8 +63,7 @@ extern "C" fn loader_main(manifest: &Manifest, boot_unit: u8) -> ! {
 
 /// From the boot sector's BPB.
 fn hidden_sectors() -> u32 {
-    const HIDDEN_SECTORS: u16 = 0x1c;
-    let field = BOOT_SECTOR.plus(HIDDEN_SECTORS);
+    let field = BOOT_SECTOR.plus(Bpb::OFFSET + offset_of!(Bpb, hidden_sectors) as u16);
     u32::from(pc::word(field)) | u32::from(pc::word(field.plus(2))) << 16
 }
 

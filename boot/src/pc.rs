@@ -4,12 +4,15 @@
 //! loader, so no far address that the loader writes is a Rust object.
 
 use core::arch::asm;
+use quartet_abi::address::PARAGRAPH;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 
 const MEMORY_SERVICE: u8 = 0x12;
 const SYSTEM_SERVICE: u8 = 0x15;
 const EXTENDED_MEMORY_SIZE: u16 = 0x8800;
 const ENABLE_A20: u16 = 0x2401;
+/// Video memory begins here, whatever the BIOS says.
+const MOST_KILOBYTES: u16 = 640;
 
 /// Calls the BIOS, trusting it with no register. Gives AX, or 0 if it reports an error.
 fn bios<const VECTOR: u8>(mut ax: u16) -> u16 {
@@ -28,7 +31,7 @@ fn bios<const VECTOR: u8>(mut ax: u16) -> u16 {
 }
 
 pub fn memory_top() -> Segment {
-    Segment(bios::<MEMORY_SERVICE>(0).min(640) * (1024 / 16))
+    Segment(bios::<MEMORY_SERVICE>(0).min(MOST_KILOBYTES) * (1024 / PARAGRAPH))
 }
 
 pub fn extended_kilobytes() -> u16 {

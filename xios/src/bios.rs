@@ -3,6 +3,9 @@
 
 use quartet_abi::Segment;
 
+const CARRY: u16 = 0x01;
+
+/// As in `bios.asm`.
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
 pub struct Registers {
@@ -19,7 +22,7 @@ pub struct Registers {
 
 impl Registers {
     pub fn carry(&self) -> bool {
-        self.flags & 1 != 0
+        self.flags & CARRY != 0
     }
 
     pub fn ah(&self) -> u8 {

@@ -27,6 +27,10 @@ const TABLE_BYTES: usize = 14;
 const LAST_SECTOR: usize = 4;
 const FORMAT_GAP: usize = 7;
 
+/// CL holds a sector's number in this many bits, and above them the top of the cylinder's.
+const SECTOR_BITS: u8 = 6;
+const SECTOR_MASK: u8 = (1 << SECTOR_BITS) - 1;
+
 /// What INT 13h takes in AH.
 mod function {
     pub const RESET: u8 = 0x00;
@@ -44,8 +48,17 @@ mod function {
     pub const PARAMETERS: u8 = 0x48;
 }
 
+#[inline(always)]
 const fn in_ax(function: u8) -> u16 {
     (function as u16) << 8
+}
+
+/// What [`function::SET_DISK_KIND`] takes in AL: a disk's size in kilobytes, and its drive's.
+mod disk_kind {
+    pub const K360_IN_K360: u16 = 1;
+    pub const K360_IN_K1200: u16 = 2;
+    pub const K1200: u16 = 3;
+    pub const K720: u16 = 4;
 }
 
 /// What INT 13h gives in AH when it fails.
@@ -71,12 +84,13 @@ pub fn has_answered() -> bool {
     Pc.byte(SEEK_STATUS) & HAS_INTERRUPTED != 0
 }
 
+/// Calls a function that takes nothing but the unit.
 #[inline(never)]
-fn ask(vector: u8, function: u8, unit: Unit) -> Registers {
+fn ask(function: u8, unit: Unit) -> Registers {
     let mut registers =
-        Registers { ax: u16::from(function) << 8, dx: unit.0.into(), ..Registers::default() };
+        Registers { ax: in_ax(function), dx: unit.0.into(), ..Registers::default() };
     // SAFETY: the functions that go through here take no buffer.
-    unsafe { bios::call(vector, &mut registers) };
+    unsafe { bios::call(DISK_SERVICE, &mut registers) };
     registers
 }
 
@@ -104,7 +118,7 @@ struct DriveParameters {
 #[inline(never)]
 fn call_extension<T>(function: u8, unit: Unit, structure: &mut T) -> Registers {
     let mut registers = Registers {
-        ax: u16::from(function) << 8,
+        ax: in_ax(function),
         dx: unit.0.into(),
         si: far(&raw mut *structure).offset,
         ..Registers::default()
@@ -120,7 +134,7 @@ fn sectors_by_lba(unit: Unit) -> Option<u32> {
     const HAS_PACKETS: u16 = 1;
     const PARAMETER_BYTES: u16 = 26;
     let mut answer = Registers {
-        ax: const { in_ax(function::HAS_EXTENSIONS) },
+        ax: in_ax(function::HAS_EXTENSIONS),
         bx: QUESTION,
         dx: unit.0.into(),
         ..Registers::default()
@@ -148,7 +162,10 @@ fn call_on_track(function: u8, transfer: &Transfer) -> Registers {
     let [cylinder_low, cylinder_high] = transfer.start.cylinder.to_le_bytes();
     let mut registers = Registers {
         ax: u16::from_be_bytes([function, transfer.sectors]),
-        cx: u16::from_be_bytes([cylinder_low, (cylinder_high << 6) | transfer.start.sector]),
+        cx: u16::from_be_bytes([
+            cylinder_low,
+            (cylinder_high << SECTOR_BITS) | transfer.start.sector,
+        ]),
         dx: u16::from_be_bytes([transfer.start.head, transfer.unit.0]),
         bx: transfer.buffer.offset,
         es: transfer.buffer.segment,
@@ -192,12 +209,12 @@ impl Disks for BiosDisks {
     fn kind(&mut self, unit: Unit) -> DriveKind {
         const HAS_FLOPPIES: u8 = 0x01;
         const WITH_CHANGE_LINE: u8 = 2;
-        // The top two bits number the last drive.
+        const LAST_DRIVE_SHIFT: u8 = 6;
         let equipment = Pc.byte(EQUIPMENT);
-        if equipment & HAS_FLOPPIES == 0 || unit.0 > equipment >> 6 {
+        if equipment & HAS_FLOPPIES == 0 || unit.0 > equipment >> LAST_DRIVE_SHIFT {
             return DriveKind::Absent;
         }
-        let answer = ask(DISK_SERVICE, function::DRIVE_KIND, unit);
+        let answer = ask(function::DRIVE_KIND, unit);
         if !answer.carry() && answer.ah() == WITH_CHANGE_LINE {
             DriveKind::FloppyWithChangeLine
         } else {
@@ -243,10 +260,10 @@ impl Disks for BiosDisks {
         if !exists {
             return None;
         }
-        let answer = ask(DISK_SERVICE, function::GEOMETRY, unit);
+        let answer = ask(function::GEOMETRY, unit);
         let [cl, ch] = answer.cx.to_le_bytes();
-        let mut cylinders = u16::from_le_bytes([ch, cl >> 6]) + 1;
-        let (mut heads, mut sectors_per_track) = ((answer.dx >> 8) + 1, cl & 0x3f);
+        let mut cylinders = u16::from_le_bytes([ch, cl >> SECTOR_BITS]) + 1;
+        let (mut heads, mut sectors_per_track) = ((answer.dx >> 8) + 1, cl & SECTOR_MASK);
         if answer.carry() || sectors_per_track == 0 {
             if unit.is_hard_disk() {
                 return None;
@@ -268,7 +285,7 @@ impl Disks for BiosDisks {
         // This sets the data rate and stepping. It knows no disk of eight sectors.
         let medium = u16::from_be_bytes([cylinders.wrapping_sub(1) as u8, track.sectors.max(9)]);
         let mut answer = Registers {
-            ax: const { in_ax(function::SET_MEDIUM) },
+            ax: in_ax(function::SET_MEDIUM),
             cx: medium,
             dx: unit.0.into(),
             ..Registers::default()
@@ -276,15 +293,15 @@ impl Disks for BiosDisks {
         // SAFETY: the function takes no buffer.
         unsafe { bios::call(DISK_SERVICE, &mut answer) };
         if answer.carry() && answer.ah() == status::UNKNOWN_FUNCTION {
-            // Its forerunner: 360K in its own drive or a 1.2M one, 1.2M, 720K.
+            // An older BIOS has only the function's forerunner.
             let kind = match (cylinders, track.sectors) {
-                (..=42, _) if self.kind(unit) == DriveKind::Floppy => 1,
-                (..=42, _) => 2,
-                (_, 15..) => 3,
-                _ => 4,
+                (..=42, _) if self.kind(unit) == DriveKind::Floppy => disk_kind::K360_IN_K360,
+                (..=42, _) => disk_kind::K360_IN_K1200,
+                (_, 15..) => disk_kind::K1200,
+                _ => disk_kind::K720,
             };
             answer = Registers {
-                ax: const { in_ax(function::SET_DISK_KIND) } | kind,
+                ax: in_ax(function::SET_DISK_KIND) | kind,
                 dx: unit.0.into(),
                 ..Registers::default()
             };
@@ -308,12 +325,12 @@ impl Disks for BiosDisks {
 
     fn reset(&mut self, unit: Unit) {
         if !is_image(unit) {
-            ask(DISK_SERVICE, function::RESET, unit);
+            ask(function::RESET, unit);
         }
     }
 
     fn changed(&mut self, unit: Unit) -> bool {
-        !is_image(unit) && ask(DISK_SERVICE, function::CHANGE_LINE, unit).carry()
+        !is_image(unit) && ask(function::CHANGE_LINE, unit).carry()
     }
 
     fn set_sectors_per_track(&mut self, sectors: u8) {

@@ -39,9 +39,14 @@ impl Descriptor {
     }
 }
 
+/// The block move takes a table of so many, of which the BIOS fills in all but two.
+const DESCRIPTORS: usize = 6;
+const SOURCE: usize = 2;
+const TARGET: usize = 3;
+
 unsafe extern "fastcall" {
     /// Tells whether it worked.
-    fn bios_block_move(table: &mut [Descriptor; 6], words: u32) -> bool;
+    fn bios_block_move(table: &mut [Descriptor; DESCRIPTORS], words: u32) -> bool;
 }
 
 #[inline(always)]
@@ -72,8 +77,8 @@ pub fn rest() -> core::ops::Range<u32> {
 /// The target must not be Rust's.
 #[inline(never)]
 pub unsafe fn copy(from: u32, to: u32, words: u16) -> bool {
-    let mut table = [Descriptor::default(); 6];
-    (table[2], table[3]) = (Descriptor::data_at(from), Descriptor::data_at(to));
+    let mut table = [Descriptor::default(); DESCRIPTORS];
+    (table[SOURCE], table[TARGET]) = (Descriptor::data_at(from), Descriptor::data_at(to));
     // SAFETY: the table is lent, and the caller vouches for the target.
     unsafe { bios_block_move(&mut table, words.into()) }
 }

@@ -8,6 +8,7 @@ use bitflags::bitflags;
 use heapless::Deque;
 use quartet_abi::FarPtr;
 use quartet_abi::console::VIRTUAL_CONSOLES;
+use quartet_kernel::cio::charset::{BACKSPACE, RUBOUT};
 use quartet_kernel::cio::key::{Key, Legends, PLAIN, SHIFTED, Shifts, control};
 use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::processor::Events;
@@ -24,8 +25,9 @@ const ACKNOWLEDGE: u8 = 0xfa;
 
 const RELEASED: u8 = 0x80;
 const EXTENDED: u8 = 0xe0;
-/// Starts each half of the Pause key's sequence.
+/// Starts each half of the Pause key's sequence, and so many codes follow it.
 const PAUSE: u8 = 0xe1;
+const AFTER_PAUSE: u8 = 2;
 const OVERRUN: u8 = 0;
 const DIGIT_1: u8 = 0x02;
 const DIGIT_6: u8 = 0x07;
@@ -45,9 +47,11 @@ const KEYPAD: u8 = 0x47;
 /// The key beside the left Shift, on keyboards from outside the US.
 const EXTRA_KEY: u8 = 0x56;
 
-/// What the BIOS knew when we took the keyboard: the shifts in bits 0 and 1, the locks from bit 4.
+/// What the BIOS knew of the shifts and locks when we took the keyboard.
 const BIOS_FLAGS: FarPtr = BIOS_DATA.at(0x17);
 const BIOS_SHIFTS: u8 = 0x03;
+/// There and in [`Shifts`], the locks lie this much higher than their lights' bits.
+const LOCKS_SHIFT: u8 = 4;
 
 const KEYPAD_KEYS: &[u8; 13] = b"789-456+1230.";
 /// ä, ö and ü, which Caps Lock affects.
@@ -120,7 +124,7 @@ fn place(code: u8) -> usize {
 
 /// Takes the locks over from the BIOS, so that they agree with their lights.
 pub fn start() {
-    let locks = Modifiers::from_bits_retain(Pc.byte(BIOS_FLAGS) >> 4) & Modifiers::LOCKS;
+    let locks = Modifiers::from_bits_retain(Pc.byte(BIOS_FLAGS) >> LOCKS_SHIFT) & Modifiers::LOCKS;
     KEYBOARD.with(|keyboard| keyboard.locks = locks);
 }
 
@@ -161,7 +165,8 @@ pub fn shifts() -> Shifts {
 /// if others have come since.
 #[inline(never)]
 pub fn replay(code: u8) {
-    let settles = |mask, wanted| (0..2000).any(|_| CONTROLLER.read() & mask == wanted);
+    const POLLS: i32 = 2000;
+    let settles = |mask, wanted| (0..POLLS).any(|_| CONTROLLER.read() & mask == wanted);
     KEYBOARD.with(|keyboard| {
         // The keyboard is held back, so that no key of its own is taken for the echo.
         let command = |port: IoPort, byte| {
@@ -192,7 +197,7 @@ impl Keyboard {
             }
             ACKNOWLEDGE | OVERRUN => {}
             EXTENDED => self.is_extended = true,
-            PAUSE => self.to_skip = 2,
+            PAUSE => self.to_skip = AFTER_PAUSE,
             _ if self.to_skip > 0 => self.to_skip -= 1,
             _ => {
                 let is_extended = core::mem::take(&mut self.is_extended);
@@ -207,7 +212,7 @@ impl Keyboard {
     }
 
     fn shifts(&self) -> Shifts {
-        let mut shifts = Shifts::from_bits_retain(self.locks.bits() << 4);
+        let mut shifts = Shifts::from_bits_retain(self.locks.bits() << LOCKS_SHIFT);
         for (shift, modifier) in [
             (Shifts::RIGHT, Modifiers::RIGHT_SHIFT),
             (Shifts::LEFT, Modifiers::LEFT_SHIFT),
@@ -282,11 +287,11 @@ impl Keyboard {
         }
         Some(Key::of(match (character, code) {
             _ if !is_control => return self.accented(character),
-            (b'@'..0x7f, _) => control(character),
+            (b'@'..RUBOUT, _) => control(character),
             (_, DIGIT_6) => control(b'^'),
             (b'-', _) => control(b'_'),
             (b'\r', _) => b'\n',
-            (8, _) => 0x7f,
+            (BACKSPACE, _) => RUBOUT,
             // Where a US keyboard has them, as others have these characters on AltGr.
             (_, LEFT_BRACKET) => control(b'['),
             (_, RIGHT_BRACKET) => control(b']'),

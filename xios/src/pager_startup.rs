@@ -6,6 +6,7 @@ use crate::pager::{self, ESSENTIAL, OPTIONAL, Pager};
 use crate::pager_optional::Missing;
 use crate::stubs::{self, stub};
 use crate::{Pc, extended, interrupts, stacks};
+use quartet_abi::address::PARAGRAPH;
 use quartet_abi::boot::{BootInfo, Piece};
 use quartet_abi::pages::{MAX_PAGE_BYTES, STORE_UNIT, StoreHeader};
 use quartet_abi::{FarPtr, Paragraphs, Segment};
@@ -47,13 +48,13 @@ pub extern "C" fn startup_pager(boot: &mut BootInfo) {
         pager.missing = Some(Missing::note(pager.stores[OPTIONAL], &optional));
     }
     // A copy replaces both stores; without one, only the essential store stays.
-    let unwanted = pager.stores[usize::from(pager.copy_end.is_none())];
+    let unwanted = pager.stores[if pager.copy_end.is_none() { OPTIONAL } else { ESSENTIAL }];
     wipe(unwanted, core::mem::replace(&mut boot.free_start, unwanted));
 }
 
 /// The address one megabyte higher, which is the same memory while A20 is off.
 fn twin_in_hma(low: FarPtr) -> FarPtr {
-    Segment(0xffff).at(low.linear() as u16 + 0x10)
+    Segment(0xffff).at(low.linear() as u16 + PARAGRAPH)
 }
 
 /// A store lies where the system file was read, which is in the way of the homes.
@@ -76,7 +77,7 @@ fn move_down(boot: &mut BootInfo, store: usize, header: &StoreHeader) -> Segment
 fn wipe(start: Segment, end: Segment) {
     const STEP: u16 = 0x800;
     for segment in (start.0..end.0).step_by(STEP.into()) {
-        Pc.fill_words(Segment(segment).at(0), 0, (end.0 - segment).min(STEP) * 8);
+        Pc.fill_words(Segment(segment).at(0), 0, (end.0 - segment).min(STEP) * (PARAGRAPH / 2));
     }
 }
 

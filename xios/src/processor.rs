@@ -70,12 +70,15 @@ impl Processor for Pc {
     }
 
     fn divert_dos_calls(&self, diverts: bool) {
+        const CLI: u8 = 0xfa;
+        const CALL: u8 = 0xe8;
+        const SHORT_JUMP: u8 = 0xeb;
         /// Of an entry in `dos.asm`: its length, its first bytes, and a jump to the last entry.
         const BYTES: u8 = 4;
-        const USUAL: [u8; 2] = [0xfa, 0xe8];
-        const JUMP: [u8; 2] = [0xeb, (0x30 - 0x21) * BYTES - 2];
+        const USUAL: [u8; 2] = [CLI, CALL];
+        const JUMP: [u8; 2] = [SHORT_JUMP, (0x30 - 0x21) * BYTES - 2];
         let entry = stub!(stub_dos_vectors).plus(BYTES.into());
-        quartet_kernel::machine::Memory::put(self, entry, if diverts { &JUMP } else { &USUAL });
+        self.put(entry, if diverts { &JUMP } else { &USUAL });
     }
 
     fn take_vector(&self, number: u8, handler: FarPtr) {

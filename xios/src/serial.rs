@@ -33,7 +33,11 @@ const CTS: u8 = 0x10;
 
 const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
+const FIFO_BYTES: u8 = 16;
 const BUFFER: usize = 128;
+/// The other end is asked to pause when more than the first is unread, and to go on at the second.
+const HIGH_WATER: usize = BUFFER / 2;
+const LOW_WATER: usize = BUFFER / 4;
 
 struct Uart {
     /// 0 until it is opened.
@@ -87,7 +91,7 @@ impl Uart {
             }
             stubs::raise(Events::SERIAL);
         }
-        let limit = if self.holding_back { BUFFER / 4 } else { BUFFER / 2 };
+        let limit = if self.holding_back { LOW_WATER } else { HIGH_WATER };
         if self.holding_back != (self.received.len() > limit) {
             self.holding_back ^= true;
             self.set(MODEM, DTR_AND_IRQ | if self.holding_back { 0 } else { RTS });
@@ -149,7 +153,7 @@ pub fn open(port: Port, settings: LineSettings) {
         ] {
             uart.set(register, value);
         }
-        uart.burst = if uart.get(FIFO) & FIFO_WORKS == FIFO_WORKS { 16 } else { 1 };
+        uart.burst = if uart.get(FIFO) & FIFO_WORKS == FIFO_WORKS { FIFO_BYTES } else { 1 };
         uart.pump();
     });
     interrupts::unmask(irq);
@@ -188,7 +192,7 @@ pub fn has_received_byte(port: Port, byte: u8) -> bool {
 pub fn receive(port: Port) -> Option<u8> {
     with(port, |uart| {
         let byte = uart.received.pop_front();
-        if uart.holding_back && uart.received.len() <= BUFFER / 4 {
+        if uart.holding_back && uart.received.len() <= LOW_WATER {
             uart.pump();
         }
         byte

@@ -9,6 +9,7 @@ use crate::port::IoPort;
 use crate::stubs::{self, far, stub};
 use crate::{Pc, coprocessor, crash, keyboard, pager_startup, serial, stacks, timer, video};
 use core::mem::MaybeUninit;
+use quartet_abi::address::PARAGRAPH;
 use quartet_abi::boot::BootInfo;
 use quartet_abi::{FarPtr, Segment};
 use quartet_kernel::Kernel;
@@ -31,7 +32,7 @@ extern "C" fn startup_main(boot: &mut BootInfo) -> ! {
 #[unsafe(no_mangle)]
 #[inline(never)]
 fn startup_kernel(place: &'static mut MaybeUninit<Kernel<Pc>>) -> &'static mut Kernel<Pc> {
-    let segment = Segment((far(&raw const KERNEL).linear() / 16) as u16);
+    let segment = Segment((far(&raw const KERNEL).linear() / u32::from(PARAGRAPH)) as u16);
     place.write(Kernel::new(Pc, segment))
 }
 

@@ -8,7 +8,11 @@ use quartet_kernel::machine::pc::{TICK_DIVISOR as DIVISOR, TIMER_CLOCK as CLOCK}
 use quartet_kernel::machine::processor::Events;
 
 const COUNTER_0: IoPort = IoPort(0x40);
+const TICK_COUNTER: u8 = 0;
+const BEEP_COUNTER: u8 = 2;
 const CONTROL: IoPort = IoPort(0x43);
+/// Where a command names its counter.
+const COUNTER_SHIFT: u8 = 6;
 const SPEAKER_GATE: IoPort = IoPort(0x61);
 const SPEAKER_ON: u8 = 0x03;
 /// A BIOS may time its delays by reading counter 0, which in the other mode runs twice as fast.
@@ -19,7 +23,8 @@ const LATCH_COUNT: u8 = 0x00;
 const LATCH_STATUS: u8 = 0xe2;
 const MODE: u8 = 0x3f;
 
-const BEEP_DIVISOR: u16 = (CLOCK / 880) as u16;
+const BEEP_HERTZ: u32 = 880;
+const BEEP_DIVISOR: u16 = (CLOCK / BEEP_HERTZ) as u16;
 
 struct Timer {
     /// Counts towards the BIOS's next tick, which comes every 65,536.
@@ -32,12 +37,12 @@ struct Timer {
 static TIMER: Locked<Timer> = Locked::new(Timer { bios_phase: 0, phase: 0, untaken: 0 });
 
 fn program(counter: u8, mode: u8, divisor: u16) {
-    CONTROL.write((counter << 6) | mode);
+    CONTROL.write((counter << COUNTER_SHIFT) | mode);
     divisor.to_le_bytes().into_iter().for_each(|byte| COUNTER_0.plus(counter.into()).write(byte));
 }
 
 pub fn start() {
-    program(0, RATE_GENERATOR, DIVISOR);
+    program(TICK_COUNTER, RATE_GENERATOR, DIVISOR);
 }
 
 /// Tells whether the BIOS is due a tick too.
@@ -99,6 +104,6 @@ pub fn measure() -> u16 {
 }
 
 pub fn sound(on: bool) {
-    program(2, SQUARE_WAVE, BEEP_DIVISOR);
+    program(BEEP_COUNTER, SQUARE_WAVE, BEEP_DIVISOR);
     SPEAKER_GATE.write((SPEAKER_GATE.read() & !SPEAKER_ON) | if on { SPEAKER_ON } else { 0 });
 }

@@ -14,6 +14,13 @@ const CONTROLLER_PORT: FarPtr = BIOS_DATA.at(0x63);
 const CHARACTER_HEIGHT: FarPtr = BIOS_DATA.at(0x85);
 const MONOCHROME_PORT: u16 = 0x3b4;
 const COLOUR_PORT: u16 = 0x3d4;
+const MONOCHROME_MEMORY: u16 = 0xb000;
+const COLOUR_MEMORY: u16 = 0xb800;
+
+/// The scan lines of a character.
+const MDA_HEIGHT: u8 = 14;
+const CGA_HEIGHT: u8 = 8;
+const VGA_HEIGHT: u8 = 16;
 
 const MONOCHROME_MODE: u16 = 7;
 const COLOUR_MODE: u16 = 3;
@@ -28,7 +35,7 @@ fn is_monochrome() -> bool {
 
 #[inline(never)]
 pub fn memory() -> Segment {
-    Segment(if is_monochrome() { 0xb000 } else { 0xb800 })
+    Segment(if is_monochrome() { MONOCHROME_MEMORY } else { COLOUR_MEMORY })
 }
 
 /// Selects 80 by 25 text. For start-up.
@@ -53,6 +60,7 @@ pub fn hidden_memory() -> Option<Segment> {
     exists.then_some(hidden.segment)
 }
 
+/// Sets two neighbouring registers of the display's controller.
 #[inline(never)]
 fn set_pair(first: u8, values: [u8; 2]) {
     // A machine without a display has no port in the BIOS's variable.
@@ -71,11 +79,11 @@ pub fn place_cursor(at: Option<Point>, block: bool) {
     };
     // Only EGA and VGA BIOSes note the height, and an MDA may sit beside one of those.
     let height = match Pc.byte(CHARACTER_HEIGHT) {
-        _ if is_monochrome() => 14,
-        height @ 8..=16 => height,
-        _ => 8,
+        _ if is_monochrome() => MDA_HEIGHT,
+        height @ CGA_HEIGHT..=VGA_HEIGHT => height,
+        _ => CGA_HEIGHT,
     };
-    let last = if height == 8 { 7 } else { height - 2 };
+    let last = if height == CGA_HEIGHT { CGA_HEIGHT - 1 } else { height - 2 };
     set_pair(CURSOR_START, [if block { 0 } else { last - 1 }, last]);
     set_pair(
         CURSOR_ADDRESS,
