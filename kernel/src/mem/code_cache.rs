@@ -5,9 +5,19 @@ use crate::machine::Memory;
 use core::mem::offset_of;
 use quartet_abi::pages::Gate;
 use quartet_abi::{FarPtr, Segment};
+use zerocopy::{Immutable, IntoBytes};
 
-/// A frame starts with two words: the offset of its page's gate, or 0; and its own length.
-const HEADER: u16 = 4;
+/// How a frame starts.
+#[derive(IntoBytes, Immutable)]
+#[repr(C)]
+struct Header {
+    /// The offset of its page's gate, or 0 if it holds none.
+    gate: u16,
+    /// Of the whole frame.
+    bytes: u16,
+}
+
+const HEADER: u16 = size_of::<Header>() as u16;
 
 fn frame_bytes(page_bytes: u16) -> u16 {
     (page_bytes + HEADER).next_multiple_of(HEADER)
@@ -29,7 +39,7 @@ impl CodeCache {
     /// `bytes` must be more than the longest page has.
     pub fn new(memory: &impl Memory, bank: Segment, start: FarPtr, bytes: u16) -> CodeCache {
         let bytes = bytes - bytes % HEADER;
-        memory.put(start, &[0, bytes]);
+        memory.put(start, &Header { gate: 0, bytes });
         CodeCache { bank, start, bytes, oldest: 0 }
     }
 
@@ -57,13 +67,14 @@ impl CodeCache {
         let (frame, mut room) = (self.start.plus(self.oldest), 0);
         while room < needed {
             if let evicted @ 1.. = memory.word(frame.plus(room)) {
-                memory.fill_words(self.bank.at(evicted + offset_of!(Gate, place) as u16), 0, 2);
+                let place = self.bank.at(evicted + offset_of!(Gate, place) as u16);
+                memory.fill_words(place, 0, size_of::<FarPtr>() as u16 / 2);
             }
-            room += memory.word(frame.plus(room + 2));
+            room += memory.word(frame.plus(room + offset_of!(Header, bytes) as u16));
         }
-        memory.put(frame, &[gate, needed]);
+        memory.put(frame, &Header { gate, bytes: needed });
         if room > needed {
-            memory.put(frame.plus(needed), &[0, room - needed]);
+            memory.put(frame.plus(needed), &Header { gate: 0, bytes: room - needed });
         }
         self.oldest += needed;
         frame.plus(HEADER)

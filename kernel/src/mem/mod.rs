@@ -1,4 +1,5 @@
-//! The memory calls.
+//! The memory calls: Concurrent's M_ calls, which take an MPB, and CP/M-86's MC_ calls, which take
+//! an MCB. Both work on the one map in [`regions`].
 
 pub(crate) mod code_cache;
 pub(crate) mod regions;
@@ -30,6 +31,7 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(crate) fn free_memory_of(&mut self, owner: ProcessId, chosen: impl Fn(&Region) -> bool) {
         while let Some(start) = self.regions.first_of(owner, &chosen) {
+            // Giving up a whole region of one's own cannot fail.
             let _ = self.free_from(start, owner);
         }
     }
@@ -141,7 +143,7 @@ impl<X: Machine> Kernel<X> {
     pub(crate) fn free_all_but_uda(&mut self) {
         let uda = self.pd().uda;
         self.free_memory_of(self.rtm.current, |it| {
-            !matches!(it.purpose, Purpose::Uda | Purpose::Stack) && !it.contains(uda)
+            !it.purpose.is_kept_for_process() && !it.contains(uda)
         });
     }
 }

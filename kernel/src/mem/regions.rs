@@ -53,6 +53,14 @@ pub(crate) struct Regions<L> {
     pub used: Vec<Region, MAX_REGIONS>,
 }
 
+impl Purpose {
+    /// Whether the kernel keeps the memory for a process, which therefore cannot free it.
+    #[inline(always)]
+    pub fn is_kept_for_process(self) -> bool {
+        matches!(self, Purpose::Uda | Purpose::Stack)
+    }
+}
+
 impl Region {
     pub fn contains(&self, segment: Segment) -> bool {
         self.start <= segment && segment < self.end
@@ -77,6 +85,7 @@ impl<L: Lodger> Regions<L> {
     /// Follows every change to what is free.
     #[inline(never)]
     pub fn move_lodger(&self) {
+        /// The paragraphs of a gap that is worth lodging in.
         const LARGE: u16 = 0x300;
         let (mut start, mut end) = (self.bottom, self.top);
         for region in self.used.iter().rev() {
@@ -171,9 +180,7 @@ impl<L: Lodger> Regions<L> {
 
     /// Whether `segment` is in memory that the kernel keeps for a process.
     pub fn is_kernel_memory(&self, segment: Segment) -> bool {
-        self.used
-            .iter()
-            .any(|it| it.contains(segment) && matches!(it.purpose, Purpose::Uda | Purpose::Stack))
+        self.used.iter().any(|it| it.contains(segment) && it.purpose.is_kept_for_process())
     }
 
     pub fn free_from(&mut self, start: Segment, owner: ProcessId) -> Result<Option<Segment>> {
@@ -233,7 +240,7 @@ impl<L: Lodger> Regions<L> {
 
     pub fn make_sticky(&mut self, owner: ProcessId) {
         for region in self.used.iter_mut().filter(|region| region.owners.contains(owner)) {
-            if !matches!(region.purpose, Purpose::Uda | Purpose::Stack) {
+            if !region.purpose.is_kept_for_process() {
                 region.purpose = Purpose::Sticky;
             }
         }
