@@ -6,7 +6,7 @@ use quartet_abi::file_error::Fault;
 
 use super::request::Request;
 use super::store::{FIRST_FLOATING, Folder, Result};
-use super::{FileCall, FileSystem};
+use super::{Caller, FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
 
@@ -18,6 +18,11 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         if request.drive.0 >= FIRST_FLOATING.0 {
             request.drive = self.store.real_drive(request.caller.process, request.letter);
         }
+    }
+
+    /// For the host tool: a number that tells the caller's current directory from all others.
+    pub fn current_folder(&self, caller: &Caller) -> u16 {
+        self.store.current(caller.process, caller.drive).0
     }
 
     pub(super) fn folder_call(&mut self, request: &mut Request) -> Result {

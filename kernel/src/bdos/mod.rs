@@ -14,6 +14,7 @@ mod interface;
 mod lock_list;
 mod open;
 mod passwords;
+mod raw;
 mod record_locks;
 mod records;
 mod request;
@@ -174,6 +175,11 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// Whether [`end_process`](Self::end_process) has anything to do.
     pub fn holds_anything(&self, process: ProcessId) -> bool {
         self.locks.first_of(process).is_some() || self.locks.drives_of(process) != DriveSet::NONE
+    }
+
+    /// Whether any file has been written since it was last closed.
+    pub fn has_unsaved_files(&self) -> bool {
+        self.store.files.iter().any(|file| file.is_unsaved_on(self.store.volume_of(file.drive)))
     }
 
     /// Saves all that can be saved, before a restart, and reports the last failure.
