@@ -6,9 +6,8 @@ use quartet_abi::{Personality, User};
 
 use super::lock_list::Mode;
 use super::open::upper_case;
-use super::records::RECORD_BYTES;
 use super::request::{Laxity, Request};
-use super::store::{Cursor, File, FileId, Result};
+use super::store::{Cursor, File, FileId, RECORD_BYTES, Result};
 use super::{FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};

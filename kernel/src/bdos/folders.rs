@@ -25,6 +25,8 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         self.store.current(caller.process, caller.drive).0
     }
 
+    /// F_MAKE and F_DELETE make and remove one, and F_CLOSE returns to the root. F_OPEN enters one,
+    /// or with 1 to 3 in the extent makes a floating drive stand for it.
     pub(super) fn folder_call(&mut self, request: &mut Request) -> Result {
         let mut letter = request.letter;
         if request.function == FileCall::FClose {

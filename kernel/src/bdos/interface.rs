@@ -8,7 +8,8 @@ use quartet_abi::{Drive, FarPtr, Personality, Segment, User};
 use super::search::Search;
 use crate::process_id::ProcessId;
 
-/// The file and drive calls, under the manuals' names.
+/// The file and drive calls, under the manuals' names. Their order matters: those that take an FCB
+/// come first, and the DOS layer's last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileCall {
     FOpen,

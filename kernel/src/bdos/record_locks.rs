@@ -8,9 +8,8 @@ use quartet_abi::file_error::Fault;
 
 use super::lock_list::{Mode, Open};
 use super::open::file_id;
-use super::records::RECORD_BYTES;
 use super::request::Request;
-use super::store::{FileId, Result};
+use super::store::{FileId, RECORD_BYTES, Result};
 use super::{FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};

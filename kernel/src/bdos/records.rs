@@ -7,12 +7,11 @@ use quartet_abi::file_error::Fault;
 use super::lock_list::{Mode, Open};
 use super::open::Seal;
 use super::request::Request;
+pub(super) use super::store::RECORD_BYTES;
 use super::store::{File, Result, Span};
 use super::{FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};
-
-pub const RECORD_BYTES: u32 = RECORD as u32;
 
 /// How far a transfer has got.
 struct Progress {

@@ -4,19 +4,16 @@
 //! directory between two calls. A change of disk ends it.
 
 use quartet_abi::fcb::{
-    DirectoryEntry, FOLDER_BIT, FileName, MAX_RECORDS, RECORD, Sfcb, SfcbSlot, WILDCARD,
+    DirectoryEntry, FOLDER_BIT, FileName, MAX_RECORDS, Sfcb, SfcbSlot, WILDCARD,
 };
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, User};
 
 use super::FileSystem;
 use super::request::Request;
-use super::store::{Cursor, File, Folder, Result, blank};
+use super::store::{Cursor, ENTRIES_PER_RECORD, ENTRY, File, Folder, Result, blank};
 use crate::machine::Memory;
 use crate::machine::disk::Disks;
-
-const ENTRY: u16 = size_of::<DirectoryEntry>() as u16;
-const ENTRIES_PER_RECORD: u16 = RECORD / ENTRY;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Scope {

@@ -8,9 +8,8 @@ use quartet_abi::FarPtr;
 use quartet_abi::fcb::{EXTENT_RECORDS, Fcb, RECORD};
 use zerocopy::{IntoBytes, transmute};
 
-use super::records::RECORD_BYTES;
 use super::request::Request;
-use super::store::{FileId, Span};
+use super::store::{FileId, RECORD_BYTES, Span};
 use super::{Caller, FileCall, FileSystem};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks};

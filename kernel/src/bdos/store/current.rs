@@ -33,6 +33,7 @@ pub struct Place {
 
 impl ProcessFiles {
     const HANDLES_AT: u16 = offset_of!(ProcessFiles, handles) as u16;
+    /// The load drive is the last letter, and so the last of `folders` and of `floating`.
     const LOAD_FOLDER_AT: u16 = offset_of!(ProcessFiles, floating) as u16 - 2;
     const LOAD_CODE_AT: u16 = Self::HANDLES_AT - 1;
 
@@ -75,8 +76,7 @@ impl ProcessFiles {
         (process, letter): (ProcessId, Drive),
         other: Option<u16>,
     ) -> u16 {
-        let place =
-            Workspace::at(workspace).process(process).plus(u16::from(letter.0 % LETTERS) * 2);
+        let place = folder_place(Workspace::at(workspace), process, letter);
         let current = memory.word(place);
         memory.set_word(place, other.unwrap_or(current));
         current
@@ -86,6 +86,11 @@ impl ProcessFiles {
         let place = Workspace::at(workspace).process(process);
         memory.fill_words(place, 0, size_of::<ProcessFiles>() as u16 / 2);
     }
+}
+
+#[inline(always)]
+fn folder_place(workspace: Workspace, process: ProcessId, letter: Drive) -> FarPtr {
+    workspace.process(process).plus(u16::from(letter.0 % LETTERS) * 2)
 }
 
 #[inline(never)]
@@ -98,7 +103,7 @@ fn floating_place(workspace: Workspace, process: ProcessId, letter: Drive) -> Op
 
 impl<M: Memory, D: Disks> Store<M, D> {
     fn folder_place(&self, process: ProcessId, letter: Drive) -> FarPtr {
-        self.workspace.process(process).plus(u16::from(letter.0 % LETTERS) * 2)
+        folder_place(self.workspace, process, letter)
     }
 
     pub fn handle_place(&self, process: ProcessId, handle: u16) -> FarPtr {

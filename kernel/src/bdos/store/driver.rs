@@ -19,6 +19,8 @@ use crate::machine::disk::{Direction, Disks, Unit};
 
 /// What the cache takes for a track, and so reads at once.
 const TRACK: u8 = 8;
+
+// A driver's error codes.
 const WRITE_PROTECTED: u8 = 0;
 const NOT_READY: u8 = 2;
 const UNKNOWN_MEDIA: u8 = 7;
@@ -89,6 +91,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     #[inline(never)]
     pub(super) fn driver_reports_change(&mut self) -> bool {
         let mut packet = Packet::new(Command::MEDIA_CHECK, FarPtr::NULL, 0);
+        // A failure stays in the packet, where it counts as a change.
         let _ = self.ask_driver(&mut packet);
         !packet.is_media_unchanged()
     }

@@ -1,5 +1,5 @@
-//! Files on disks, in either format, addressed by byte. The store knows nothing of FCBs,
-//! processes or locks.
+//! Files on disks, in either format, addressed by byte. The store keeps each process's
+//! current directories, but knows nothing of who has a file open, or of locks.
 //!
 //! It works on one *selected* drive at a time. Three rules keep a disk sound across a power cut or
 //! a swap:
@@ -41,7 +41,7 @@ use quartet_abi::raw_disk::MAX_HARD_DISKS;
 use quartet_abi::time::Stamp;
 use quartet_abi::{Drive, Paragraphs, Segment};
 use slots::{FEWEST_SLOTS, SLOTS, Slot, Slots};
-pub use volume::{DriveSet, Format, Volume};
+pub use volume::{DriveSet, ENTRIES_PER_RECORD, ENTRY, Format, RECORD_BYTES, Volume};
 use workspace::Workspace;
 
 use crate::machine::Memory;
@@ -106,6 +106,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     pub fn start(&mut self, workspace: Segment) {
+        // This settles the number of buffers, whether or not the caller has asked.
         self.workspace_size();
         self.slots.end_ring_at(self.buffers);
         self.workspace = Workspace::at(workspace);

@@ -4,12 +4,11 @@ use quartet_abi::FarPtr;
 use quartet_abi::dos::DosDpb;
 use quartet_abi::dpb::Dpb;
 
-use super::volume::RECORD_SHIFT;
+use super::volume::{ENTRIES_PER_RECORD, RECORD_SHIFT};
 use super::{Result, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
 
-const ENTRIES_PER_RECORD: u16 = 4;
 /// Shifted right, gives the DPB's AL0 and AL1: a bit for each directory block, from the top.
 const ONES_ABOVE_A_WORD: u32 = 0xFFFF_0000;
 

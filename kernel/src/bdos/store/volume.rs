@@ -1,7 +1,7 @@
 //! What is known of a drive and of the disk in it.
 
 use quartet_abi::Drive;
-use quartet_abi::fcb::{DirectoryEntry, LabelOptions};
+use quartet_abi::fcb::{DirectoryEntry, LabelOptions, RECORD};
 use quartet_abi::partition::PartitionType;
 
 use super::cpm::Blocks;
@@ -11,6 +11,8 @@ use crate::machine::disk::{SECTOR, Unit};
 
 pub const ENTRY: u16 = size_of::<DirectoryEntry>() as u16;
 pub const ENTRIES_PER_SECTOR: u16 = SECTOR / ENTRY;
+pub const ENTRIES_PER_RECORD: u16 = RECORD / ENTRY;
+pub const RECORD_BYTES: u32 = RECORD as u32;
 /// A sector holds `1 << RECORD_SHIFT` records.
 pub const RECORD_SHIFT: u8 = 2;
 
@@ -79,7 +81,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Enough to read the first two sectors of any floppy.
+    /// Of a drive whose disk has not been recognised.
     pub const UNKNOWN: Layout = Layout {
         format: Format::Unknown,
         geometry: Geometry::new(0, 0, 0, TrackOrder::Alternating),

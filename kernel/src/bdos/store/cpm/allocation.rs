@@ -12,6 +12,9 @@ use crate::bdos::store::{File, MAX_FILES, Result, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Disks, SECTOR};
 
+const WORD_BLOCKS: u16 = u16::BITS as u16;
+
+/// As in CP/M, the top bit of a byte is its lowest block.
 fn bit(block: u16) -> u8 {
     0x80 >> (block % 8)
 }
@@ -27,7 +30,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     fn vector_words(&self) -> u16 {
-        self.volume.layout.blocks().count.div_ceil(16)
+        self.volume.layout.blocks().count.div_ceil(WORD_BLOCKS)
     }
 
     fn vector_place(&self) -> FarPtr {
@@ -179,12 +182,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
             } else {
                 start += length;
                 // Sixteen blocks at a time, where all are in use.
-                let mut word = start / 16;
+                let mut word = start / WORD_BLOCKS;
                 while word < words && self.memory.word(vector.plus(word * 2)) == u16::MAX {
                     word += 1;
                 }
-                if word != start / 16 {
-                    start += (word * 16 - start).next_multiple_of(length);
+                if word != start / WORD_BLOCKS {
+                    start += (word * WORD_BLOCKS - start).next_multiple_of(length);
                 }
                 block = start;
             }

@@ -3,16 +3,14 @@
 
 use quartet_abi::User;
 use quartet_abi::fcb::{
-    Attributes, DirectoryEntry, EXTENT_RECORDS, FileName, LabelOptions, RECORD, SfcbSlot,
+    Attributes, DirectoryEntry, EXTENT_RECORDS, FileName, LabelOptions, SfcbSlot,
 };
 use quartet_abi::file_error::Fault;
 
 use crate::bdos::store::index::Sought;
-use crate::bdos::store::{Cursor, File, Result, Span, Store, blank};
+use crate::bdos::store::{Cursor, File, RECORD_BYTES, Result, Span, Store, blank};
 use crate::machine::Memory;
 use crate::machine::disk::{Direction, Disks, SECTOR};
-
-const RECORD_BYTES: u32 = RECORD as u32;
 
 /// The directory entry in use.
 #[derive(Clone, Copy)]

@@ -27,6 +27,11 @@ const LARGEST_SHIFT: u8 = 7;
 /// The vector of this many blocks needs no sector buffers.
 const FEW_BLOCKS: u32 = 4096;
 const MOST_BLOCKS: u32 = 1 << 15;
+/// An entry's map holds this many block numbers of one byte, or of two.
+const NARROW_SLOTS: usize = 16;
+const WIDE_SLOTS: usize = 8;
+const NARROW_SHIFT: u8 = NARROW_SLOTS.ilog2() as u8;
+const WIDE_SHIFT: u8 = WIDE_SLOTS.ilog2() as u8;
 /// What the cache takes for a track of the RAM disk, and so reads at once.
 const RAM_TRACK: u8 = 8;
 
@@ -76,11 +81,12 @@ impl Blocks {
 
     /// An entry maps `1 << entry_shift()` records.
     pub fn entry_shift(self) -> u8 {
-        self.shift + if self.are_wide() { 3 } else { 4 } - self.oddities().map_halvings
+        self.shift + if self.are_wide() { WIDE_SHIFT } else { NARROW_SHIFT }
+            - self.oddities().map_halvings
     }
 
     pub fn per_entry(self) -> usize {
-        (if self.are_wide() { 8 } else { 16 }) >> self.oddities().map_halvings
+        (if self.are_wide() { WIDE_SLOTS } else { NARROW_SLOTS }) >> self.oddities().map_halvings
     }
 
     pub fn extent_mask(self) -> u8 {
@@ -108,9 +114,9 @@ impl Blocks {
 
     pub fn set(self, map: &mut [u8; 16], slot: usize, block: u16) {
         if self.are_wide() {
-            map.as_chunks_mut().0[slot % 8] = block.to_le_bytes();
+            map.as_chunks_mut().0[slot % WIDE_SLOTS] = block.to_le_bytes();
         } else {
-            map[slot % 16] = block as u8;
+            map[slot % NARROW_SLOTS] = block as u8;
         }
     }
 }
