@@ -7,15 +7,19 @@
 mod bytes;
 mod find;
 mod handles;
+mod ioctl;
 pub mod layer;
 mod names;
+mod open;
 mod path;
+mod sharing;
 mod windows;
 
-pub use handles::{Channel, Sharing};
+pub use handles::Channel;
 pub use path::spell;
 use quartet_abi::dos::*;
 use quartet_abi::file_error::Fault;
+pub use sharing::Sharing;
 pub use windows::ByteWindows;
 
 use super::FileSystem;
