@@ -249,5 +249,12 @@ fn opens_compatibly(registers: &Registers) -> bool {
 
 /// Most calls from DOS 2 on do. The rest leave that flag alone.
 fn answers_by_carry(function: u8) -> bool {
-    matches!(function, 0x38..=0x4b | 0x4d..=0x4f | 0x56..=0x58 | 0x5a..=0x60 | 0x63..)
+    matches!(
+        function,
+        int21::COUNTRY..=int21::EXEC
+            | int21::GET_RETURN_CODE..=int21::FIND_NEXT
+            | int21::RENAME..=int21::STRATEGY
+            | int21::MKTEMP..=int21::TRUE_NAME
+            | int21::GET_LEAD_BYTES..
+    )
 }

@@ -12,7 +12,7 @@ use quartet_abi::{Drive, FarPtr, Paragraphs, Segment};
 const MOST_BYTES: u16 = 0x8000;
 /// The second zero, which an empty environment has twice, and the count of the texts after it.
 const BEFORE_PATH: [u8; 4] = [0, 0, 1, 0];
-pub(super) const INTERPRETER: &[u8] = b":\\COMMAND.COM\0";
+pub(super) const INTERPRETER: &[u8] = b"COMMAND.COM";
 
 impl<X: Machine> Kernel<X> {
     /// The environment of a program that the shell starts: COMSPEC, PATH and the console's own.
@@ -21,9 +21,10 @@ impl<X: Machine> Kernel<X> {
         const COMSPEC: &[u8] = b"COMSPEC=";
         let own = self.variables();
         let has_own = own.is_some_and(|it| self.machine.byte(self.find_variable(it, COMSPEC)) != 0);
-        let drive = [Drive(self.public.sysdat.system_drive).letter()];
-        let parts = [COMSPEC, &drive, INTERPRETER, b"PATH=", &self.sup.path, b"\0"];
-        let parts = if has_own { &parts[3..] } else { &parts };
+        let root = [Drive(self.public.sysdat.system_drive).letter(), b':', b'\\'];
+        let parts = [COMSPEC, &root, INTERPRETER, b"\0", b"PATH=", &self.sup.path, b"\0"];
+        let [_, _, _, _, only_path @ ..] = &parts;
+        let parts: &[&[u8]] = if has_own { only_path } else { &parts };
         let head = parts.iter().map(|part| part.len() as u16).sum();
         let start = self.make_environment(chain, head, own, path)?;
         parts.iter().fold(start.at(0), |at, part| {

@@ -56,6 +56,7 @@ impl DosError {
     pub const BAD_CHECKSUM: DosError = DosError(23);
     pub const UNKNOWN_MEDIA: DosError = DosError(26);
     pub const NO_SECTOR: DosError = DosError(27);
+    pub const GENERAL_FAILURE: DosError = DosError(31);
     pub const SHARING: DosError = DosError(32);
     pub const LOCKED: DosError = DosError(33);
     pub const WRONG_DISK: DosError = DosError(34);
@@ -75,7 +76,8 @@ impl DosError {
 
     /// Whether it goes to INT 24h first.
     pub fn is_critical(self) -> bool {
-        matches!(self.0, 19..=31 | 34)
+        (DosError::FIRST_CRITICAL.0..=DosError::GENERAL_FAILURE.0).contains(&self.0)
+            || self == DosError::WRONG_DISK
     }
 
     /// Class, suggested action and locus, in the numbers of call 59h.

@@ -12,7 +12,9 @@ use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::sup::command::Line;
 use crate::sup::parse::Parser;
+use core::mem::offset_of;
 use quartet_abi::dos::{self, TwoNameBlock};
+use quartet_abi::fcb::FileName;
 use quartet_abi::psp::{BlockHeader, Psp};
 use quartet_abi::{FarPtr, Personality, Segment};
 use zerocopy::{FromBytes, IntoBytes};
@@ -22,6 +24,10 @@ const RUN: u8 = 0;
 /// For debuggers.
 const LOAD: u8 = 1;
 const OVERLAY: u8 = 3;
+
+/// What a child gets of an FCB, which is the drive and the name, and of a tail with its length.
+const NAMING_BYTES: u16 = 1 + size_of::<FileName>() as u16;
+const TAIL_BYTES: u16 = (size_of::<Psp>() - offset_of!(Psp, tail_length)) as u16;
 
 /// What ES:BX points to, unless it is for an overlay.
 #[derive(FromBytes, IntoBytes)]
@@ -45,7 +51,7 @@ enum Found {
 }
 
 impl<X: Machine> Kernel<X> {
-    /// Puts the whole path of `name` into the task's `path`.
+    /// Puts the whole path of the name at `from` into the task's `path`.
     #[inline(never)]
     pub(super) fn expand_path(&mut self, task: Segment, from: FarPtr) -> Result<FarPtr> {
         let (block, to) = (far!(task, Task.path_request), far!(task, Task.path).0);
@@ -107,7 +113,7 @@ impl<X: Machine> Kernel<X> {
             Ok(Found::CmdFile)
         } else if exists {
             Ok(Found::DosProgram)
-        } else if is_to_run && name == &INTERPRETER[2..INTERPRETER.len() - 1] {
+        } else if is_to_run && name == INTERPRETER {
             Ok(Found::Shell)
         } else {
             Err(DosError::NO_FILE)
@@ -133,8 +139,6 @@ impl<X: Machine> Kernel<X> {
         let program = self.load_dos_program(&chain, image, environment).inspect_err(|_| {
             let _ = chain.set_owner(environment, BlockHeader::FREE);
         })?;
-        const NAMING_BYTES: u16 = 12;
-        const TAIL_BYTES: u16 = 128;
         self.machine.copy(given.first_fcb, far!(program.psp, Psp.first_fcb).0, NAMING_BYTES);
         self.machine.copy(given.second_fcb, far!(program.psp, Psp.second_fcb).0, NAMING_BYTES);
         self.machine.copy(given.tail, far!(program.psp, Psp.tail_length).0, TAIL_BYTES);

@@ -41,9 +41,9 @@ struct Interrupted {
     es: Segment,
 }
 
-fn general(r: &mut Registers) -> [&mut u16; 7] {
-    [&mut r.ax, &mut r.bx, &mut r.cx, &mut r.dx, &mut r.si, &mut r.di, &mut r.bp]
-        .map(|register| &mut register.word)
+fn general(registers: &mut Registers) -> [&mut u16; 7] {
+    let Registers { ax, bx, cx, dx, si, di, bp, .. } = registers;
+    [ax, bx, cx, dx, si, di, bp].map(|register| &mut register.word)
 }
 
 impl<X: Machine> Kernel<X> {
@@ -146,6 +146,7 @@ impl<X: Machine> Kernel<X> {
                     b'F' => FAIL,
                     _ => continue,
                 };
+                // Ctrl-C is shown as the A that it means.
                 self.say(&[letter.max(b'A'), b'\r', b'\n']);
                 break;
             }

@@ -138,12 +138,15 @@ impl<X: Machine> Kernel<X> {
     /// Sets the registers as DOS does, since programs have come to rely on all of them.
     #[inline(never)]
     pub(super) fn enter_program(&mut self, registers: &mut Registers, program: &Loaded) {
+        const LEFT_IN_CX: u16 = 0x00ff;
+        const LEFT_IN_BP: u16 = 0x091c;
         let Loaded { stack, start, psp, .. } = *program;
-        let r = registers;
-        (r.ax.word, r.bx.word, r.cx.word, r.dx.word) = (self.drive_validity(psp), 0, 0xff, psp.0);
-        (r.si.word, r.di.word, r.bp.word) = (start.offset, stack.offset, 0x091c);
-        (r.ds, r.es, r.ss, r.sp.word) = (psp, psp, stack.segment, stack.offset);
-        self.push_frame(r, start, INITIAL_FLAGS);
+        (registers.ax.word, registers.bx.word) = (self.drive_validity(psp), 0);
+        (registers.cx.word, registers.bp.word) = (LEFT_IN_CX, LEFT_IN_BP);
+        (registers.si.word, registers.di.word) = (start.offset, stack.offset);
+        (registers.dx.word, registers.ds, registers.es) = (psp.0, psp, psp);
+        (registers.ss, registers.sp.word) = (stack.segment, stack.offset);
+        self.push_frame(registers, start, INITIAL_FLAGS);
         self.program_starts(program.file[0], program.file[1]);
     }
 

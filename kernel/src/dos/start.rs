@@ -146,7 +146,7 @@ impl<X: Machine> Kernel<X> {
         let own = [Entry::FINISH, Entry::BREAK, Entry::ERROR].map(|it| entries.vector(it));
         self.machine.put(EXIT_VECTORS, &own);
         self.dos_open_standard_handles(shell);
-        (registers.ss, registers.sp.word) = (shell, task!(self.first_program).0.offset);
+        (registers.ss, registers.sp.word) = (shell, Task::STACK_TOP);
         self.push_frame(registers, own[0], 0);
         self.parse_tail(program.psp);
         self.adopt_program(registers, &program);

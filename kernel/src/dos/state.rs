@@ -28,7 +28,7 @@ pub(crate) struct Task {
     /// The parent of the process's first program, as COMMAND.COM would be.
     pub shell: Psp,
     /// The process starts and ends on it.
-    pub stack: [u16; 64],
+    stack: Stack,
     pub first_program: Loaded,
     /// The running program's prefix.
     pub psp: Segment,
@@ -65,6 +65,12 @@ pub(crate) struct Task {
     pub error_drive: u8,
     pub error_is_write: u8,
     pub files: super::files::FileState,
+}
+
+type Stack = [u16; 64];
+
+impl Task {
+    pub const STACK_TOP: u16 = (core::mem::offset_of!(Task, stack) + size_of::<Stack>()) as u16;
 }
 
 /// Where a `T` lies in far memory.

@@ -8,7 +8,7 @@
 
 use quartet_abi::dos::{NameBlock, TransferBlock};
 use quartet_abi::driver::{Command, DriverAttributes, Header, Packet};
-use quartet_abi::fcb::FileName;
+use quartet_abi::fcb::{ATTRIBUTE_BIT, FileName};
 use quartet_abi::file_error::Fault;
 use quartet_abi::{Drive, FarPtr, User};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
@@ -24,7 +24,7 @@ use crate::process_id::ProcessId;
 
 /// Only follows a [`NameBlock`]'s path as far as its last name.
 pub const FOLLOW: u16 = 0x40;
-/// Gives a FAT disk the label in a [`NameBlock`], or with mode 0 takes away one that matches.
+/// Gives a FAT disk the label in a [`NameBlock`], or takes away one that matches.
 pub const LABEL: u16 = 0x41;
 /// These take a [`SectorBlock`].
 pub const READ_SECTORS: u16 = 0x42;
@@ -35,6 +35,10 @@ pub const READ_CONTROL: u16 = 0x44;
 pub const WRITE_CONTROL: u16 = 0x45;
 /// Commits every file. Its block is this word alone.
 pub const FLUSH: u16 = 0x46;
+
+/// The modes of [`LABEL`].
+pub const REMOVE: u16 = 0;
+pub const MAKE: u16 = 1;
 
 /// A file as an FCB names it. A call fills in where it looked, so that the same file is found
 /// again when the current drive or directory has changed, and none on another disk.
@@ -127,6 +131,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
     #[inline(never)]
     pub(super) fn follow_place(&mut self, request: &mut Request, at: FarPtr) -> Result {
+        /// Keeps a disk's number from being 0.
         const KNOWN: u8 = 0x80;
         let Place { drive, mut name, directory } = self.store.memory.get(at);
         self.start_at(request, Self::letter_of(request, drive.into()), directory.disk != 0)?;
@@ -138,7 +143,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             return Err(Fault::Checksum);
         }
         upper_case(&mut name);
-        name.0 = name.0.map(|character| character & 0x7F);
+        name.0 = name.0.map(|character| character & !ATTRIBUTE_BIT);
         (request.fcb.name, request.folder) = (name, Some(self.store.folder()));
         let directory = Directory { disk, folder: self.store.folder().0 };
         self.store.memory.put(at, &Place { drive: request.letter.code(), name, directory });
@@ -156,13 +161,13 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         self.store.enter(Folder::ROOT);
         let (name, mut next, mut entry) = (request.fcb.name, 0, blank::<FatEntry>());
         while self.store.find_on_fat(&mut next, &FileName::ANY, &mut entry)? {
-            if entry.is_label() && mode == 0 && name.matches(&entry.cpm_name()) {
+            if entry.is_label() && mode == REMOVE && name.matches(&entry.cpm_name()) {
                 return self.store.erase_fat_entry(next - 1);
-            } else if entry.is_label() || mode != 0 && name.matches(&entry.cpm_name()) {
+            } else if entry.is_label() || mode != REMOVE && name.matches(&entry.cpm_name()) {
                 return Err(Fault::AccessDenied);
             }
         }
-        if mode == 0 {
+        if mode == REMOVE {
             return Err(Fault::Unsuccessful);
         }
         let mut file = File::UNUSED;

@@ -51,12 +51,13 @@ pub fn error_number(fault: Fault) -> u8 {
         Fault::WrongDisk | Fault::Checksum => 34,
         Fault::RecordLockLimit | Fault::NoRoomForLock => 36,
         Fault::FileExists => 80,
+        // These are declared in the order of DOS's numbers, from 1.
         _ if fault as u8 >= Fault::BadFunction as u8 => fault as u8 - Fault::BadFunction as u8 + 1,
         _ => 5,
     }
 }
 
-/// Whether DOS would ask the user what to do about it.
+/// Whether DOS would ask the user what to do about it: the errors of INT 24h, and a file in use.
 fn is_critical(fault: Fault) -> bool {
     !fault.is_logical() && matches!(error_number(fault), 19..=32 | 34)
 }

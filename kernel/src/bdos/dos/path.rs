@@ -15,7 +15,9 @@ use crate::machine::disk::Disks;
 
 /// Of a path that a program gives or gets, with its final zero.
 pub const MAX_PATH: u16 = 128;
-const STEM: usize = 8;
+const STEM: usize = FileName::STEM;
+/// The longest name as text, with its dot and a final zero.
+const SPELLED: usize = size_of::<FileName>() + 2;
 
 pub fn is_slash(character: u8) -> bool {
     matches!(character, b'\\' | b'/')
@@ -23,14 +25,14 @@ pub fn is_slash(character: u8) -> bool {
 
 /// As `NAME.TYP`, filled up with zeros. Gives its length.
 #[inline(never)]
-pub fn spell(name: &FileName, text: &mut [u8; 13]) -> usize {
+pub fn spell(name: &FileName, text: &mut [u8; SPELLED]) -> usize {
     let (mut length, mut kept) = (0, 0);
     for (index, character) in name.characters().enumerate() {
         if index == STEM {
-            text[kept % 13] = b'.';
+            text[kept % SPELLED] = b'.';
             length = kept + 1;
         }
-        text[length % 13] = character;
+        text[length % SPELLED] = character;
         length += 1;
         if character != b' ' {
             kept = length;
@@ -178,9 +180,9 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
                     return Err(Fault::Damaged);
                 }
             }
-            let mut text = [0; 13];
+            let mut text = [0; SPELLED];
             let length = spell(&entry.cpm_name(), &mut text);
-            text[length % 13] = b'\\';
+            text[length % SPELLED] = b'\\';
             start = start.checked_sub(length + 1).ok_or(Fault::NoPath)?;
             path.iter_mut()
                 .skip(start)
@@ -203,6 +205,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
     /// The names need not exist. A floating drive gives way to the one that it stands for.
     pub(super) fn expand(&mut self, request: &mut Request) -> Result {
+        /// Where the first backslash stands.
         const ROOT: u16 = 2;
         let TwoNameBlock { mut from, to, .. } = self.store.memory.get(request.argument);
         self.begin_path(request, &mut from)?;
@@ -219,13 +222,13 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
                     .rfind(|&at| is_slash(memory.byte(to.plus(at))))
                     .ok_or(Fault::NoPath)?;
             } else if !matches!(name.0[0], b' ' | b'.') {
-                let mut text = [0; 13];
+                let mut text = [0; SPELLED];
                 let length = spell(name, &mut text);
                 if end + length as u16 + 1 >= MAX_PATH {
                     return Err(Fault::NoPath);
                 }
                 memory.set_byte(to.plus(end), b'\\');
-                memory.write(to.plus(end + 1), &text[..length % 13]);
+                memory.write(to.plus(end + 1), &text[..length % SPELLED]);
                 end += length as u16 + 1;
             }
         }

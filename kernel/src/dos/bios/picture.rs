@@ -39,7 +39,7 @@ const PALETTE_SHIFT: u16 = 5;
 const SET_PALETTE: u16 = 0x100;
 
 /// The planes of a mode, and the bytes of each.
-fn extent(mode: u8) -> (u8, u16) {
+fn planes_of(mode: u8) -> (u8, u16) {
     match mode {
         0x0d | 0x0e => (4, 16_384),
         0x0f | 0x10 => (4, 28_000),
@@ -118,7 +118,7 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(crate) fn hide_picture(&mut self, number: u8) {
         let (mode, keep) = self.picture_mode(number);
-        let (planes, bytes) = extent(mode);
+        let (planes, bytes) = planes_of(mode);
         let length =
             Paragraphs(Paragraphs::holding(bytes.into()).0 * u16::from(planes) + STATE_LENGTH.0);
         let store = self.regions.allocate_high(length).unwrap_or_default();
@@ -185,7 +185,7 @@ impl<X: Machine> Kernel<X> {
     fn move_picture(&self, number: u8, mode: u8, is_saving: bool) {
         let memory = if mode > LAST_CGA_MODE { GRAPHICS_MEMORY } else { self.machine.display() };
         let (mut store, (planes, mut bytes)) =
-            (self.peek(own!(self, number, picture)), extent(mode));
+            (self.peek(own!(self, number, picture)), planes_of(mode));
         if store != Segment(0) {
             store = store.plus(STATE_LENGTH);
         } else if mode <= LAST_CGA_MODE {

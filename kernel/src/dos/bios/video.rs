@@ -50,7 +50,8 @@ const CGA_PAGES: u8 = 4;
 /// The first and last scan line of the cursor.
 pub(super) const USUAL_SHAPE: u16 = 0x0607;
 
-/// Whether the ROM can answer it without changing anything.
+/// Whether the ROM can answer it without changing anything: it asks for the palette, a font's
+/// address, or what the adapter is.
 fn is_question(registers: &Registers) -> bool {
     matches!(
         (registers.ax.high(), registers.ax.low(), registers.bx.low()),
@@ -66,8 +67,10 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     pub(super) fn video_service(&mut self, number: u8, registers: &mut Registers) -> Result<()> {
         let (function, low) = (registers.ax.high(), registers.ax.low());
-        self.cio.console_mut(number).polls.alike *=
-            u8::from(matches!(function, GET_CURSOR | GET_MODE));
+        // A program that does more than look is not merely waiting for a key.
+        if !matches!(function, GET_CURSOR | GET_MODE) {
+            self.cio.console_mut(number).polls.alike = 0;
+        }
         if function != TELETYPE {
             self.search_again(number, self.machine.get(registers.stack()), function == FIND_BUFFER);
         }

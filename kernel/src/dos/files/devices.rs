@@ -256,10 +256,10 @@ impl<X: Machine> Kernel<X> {
         buffer: FarPtr,
         count: u16,
     ) -> Result<u16> {
-        const GENERAL_FAILURE: u8 = 12;
+        const LAST_CODE: u8 = DosError::GENERAL_FAILURE.critical_code();
         let packet = self.call_driver(device, command, buffer, count);
         let Some(code) = packet.error() else { return Ok(count.min(packet.count)) };
-        let error = DosError(DosError::FIRST_CRITICAL.0 + code.min(GENERAL_FAILURE));
+        let error = DosError(DosError::FIRST_CRITICAL.0 + code.min(LAST_CODE));
         Err(self.device_error(error, command.0 >= Command::OUTPUT.0))
     }
 

@@ -31,7 +31,7 @@ struct LongRange {
 impl<X: Machine> Kernel<X> {
     /// `code` is 0 for the default drive, and 1 for A:.
     #[inline(never)]
-    pub(in crate::dos) fn dos_has_drive(&mut self, code: u8) -> bool {
+    pub(super) fn dos_has_drive(&mut self, code: u8) -> bool {
         let (process, letter) = (self.rtm.current, code.checked_sub(1).map(Drive));
         letter.is_none_or(|letter| self.with_files(|files| files.has_drive(process, letter)))
     }

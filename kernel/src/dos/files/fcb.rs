@@ -5,7 +5,7 @@
 //! until it is first written to, so that programs on several consoles can share their overlays.
 
 use super::devices::Device;
-use super::handles::{READING, READING_AND_WRITING};
+use super::handles::{GET_STAMP, READING, READING_AND_WRITING, SET_STAMP};
 use super::table::{self, ENTRIES};
 use crate::Kernel;
 use crate::bdos::layer::{self, Directory, Place};
@@ -186,7 +186,7 @@ impl<X: Machine> Kernel<X> {
         (fcb.block, fcb.record_bytes, fcb.serial, fcb.is_device) = (0, RECORD, 0, 0);
         fcb.set_size(0);
         if creates && attributes.contains(DosAttributes::LABEL) {
-            self.ask_place(layer::LABEL, &mut place, 1, 0)?;
+            self.ask_place(layer::LABEL, &mut place, layer::MAKE, 0)?;
         } else if self.device_named(&fcb.stem()) != Device::FILE {
             fcb.is_device = 1;
         } else {
@@ -200,7 +200,7 @@ impl<X: Machine> Kernel<X> {
             stamped = channel(fcb.serial);
             fcb.set_size(self.file_status(stamped, None)?.size);
         }
-        fcb.stamp = self.ask_time(stamped, 0, [0; 2])?;
+        fcb.stamp = self.ask_time(stamped, GET_STAMP, [0; 2])?;
         if let Some(slot) = self.slot_of(&fcb) {
             self.machine.put(self.slot_place(fcb.serial), &Slot { stamp: fcb.stamp, ..slot });
         }
@@ -249,7 +249,7 @@ impl<X: Machine> Kernel<X> {
             self.transfer_file(channel, Direction::Write, FarPtr::NULL, 0)?;
         }
         if slot.mode != READING && slot.stamp != { fcb.stamp } {
-            self.ask_time(channel, 1, fcb.stamp)?;
+            self.ask_time(channel, SET_STAMP, fcb.stamp)?;
         }
         self.free_slot(fcb.serial)
     }

@@ -97,7 +97,7 @@ impl<X: Machine> Kernel<X> {
                 Ok(self.rename_match(place, new, entry.is_label())?)
             } else {
                 let function = if entry.is_label() { layer::LABEL } else { dos::UNLINK };
-                self.ask_place(function, &mut { place }, 0, 0)
+                self.ask_place(function, &mut { place }, layer::REMOVE, 0)
             };
             match changed {
                 Err(DosError::ACCESS_DENIED | DosError::SHARING | DosError::NO_PATH) => {
@@ -119,10 +119,10 @@ impl<X: Machine> Kernel<X> {
             *character = if *character == WILDCARD { kept } else { character.to_ascii_uppercase() };
         }
         if is_label {
-            self.ask_place(layer::LABEL, &mut old, 0, 0)?;
-            let renamed = self.ask_place(layer::LABEL, &mut new, 1, 0);
+            self.ask_place(layer::LABEL, &mut old, layer::REMOVE, 0)?;
+            let renamed = self.ask_place(layer::LABEL, &mut new, layer::MAKE, 0);
             if renamed.is_err() {
-                self.ask_place(layer::LABEL, &mut old, 1, 0)?;
+                self.ask_place(layer::LABEL, &mut old, layer::MAKE, 0)?;
             }
             return renamed;
         } else if new.name.0.first_chunk().is_some_and(|it| self.device_named(it) != Device::FILE) {

@@ -23,6 +23,10 @@ const WRITING: u16 = 1;
 pub(super) const READING_AND_WRITING: u16 = 2;
 const NOT_INHERITED: u16 = 0x80;
 
+/// In AL of call 57h.
+pub(super) const GET_STAMP: u16 = 0;
+pub(super) const SET_STAMP: u16 = 1;
+
 fn join(high: u16, low: u16) -> u32 {
     u32::from(high) << 16 | u32::from(low)
 }
@@ -151,9 +155,9 @@ impl<X: Machine> Kernel<X> {
         self.with_files(|files| files.status(process, channel, seek)).ok_or(DosError::BAD_HANDLE)
     }
 
-    /// The position and size of what an entry reads or writes. A device has neither.
+    /// Of what an entry reads or writes. A device has neither.
     #[inline(never)]
-    pub(super) fn extent(&mut self, number: u8, device: Device) -> Result<Option<(u32, u32)>> {
+    pub(super) fn position_and_size(&mut self, number: u8, device: Device) -> Result<Option<(u32, u32)>> {
         Ok(match device {
             Device::FILE => {
                 let status = self.file_status(channel(number), None)?;
@@ -170,7 +174,7 @@ impl<X: Machine> Kernel<X> {
     pub(super) fn dos_seek(&mut self, registers: &mut Registers) -> Result {
         let number = self.entry_number(self.psp(), registers.bx.word)?;
         let device = self.entry(number).device;
-        let (mut position, size) = self.extent(number, device)?.unwrap_or_default();
+        let (mut position, size) = self.position_and_size(number, device)?.unwrap_or_default();
         let origins = [0, position, size];
         let origin = origins.get(usize::from(registers.ax.low())).ok_or(DosError::BAD_FUNCTION)?;
         let wanted = origin.wrapping_add(join(registers.cx.word, registers.dx.word));
@@ -195,7 +199,7 @@ impl<X: Machine> Kernel<X> {
         })
     }
 
-    /// Gives the date and time. They are also set, if `set` is 1.
+    /// Gives the date and time. They are also set, if `set` is [`SET_STAMP`].
     #[inline(never)]
     pub(super) fn ask_time(
         &mut self,
@@ -213,9 +217,9 @@ impl<X: Machine> Kernel<X> {
 
     #[inline(never)]
     pub(super) fn file_time(&mut self, registers: &mut Registers) -> Result {
-        let (channel, set) = (self.channel_of(registers.bx.word)?, registers.ax.low());
-        let stamp = self.ask_time(channel, set.into(), [registers.dx.word, registers.cx.word])?;
-        if set == 0 {
+        let (channel, set) = (self.channel_of(registers.bx.word)?, registers.ax.low().into());
+        let stamp = self.ask_time(channel, set, [registers.dx.word, registers.cx.word])?;
+        if set == GET_STAMP {
             [registers.dx.word, registers.cx.word] = stamp;
         }
         Ok(())

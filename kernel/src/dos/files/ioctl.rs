@@ -82,7 +82,7 @@ impl<X: Machine> Kernel<X> {
     fn handle_information(&mut self, handle: u16) -> Result<u16> {
         let number = self.entry_number(self.psp(), handle)?;
         let entry = self.entry(number);
-        if self.extent(number, entry.device)?.is_some() {
+        if self.position_and_size(number, entry.device)?.is_some() {
             let status = self.file_status(channel(number), None);
             let drive = status.map_or(self.pd().disk, |status| status.drive.0);
             let fresh = if entry.flags.contains(Flags::WRITTEN) { 0 } else { IS_FRESH };
@@ -101,7 +101,7 @@ impl<X: Machine> Kernel<X> {
         let mut entry = self.entry(number);
         if information > 0xff {
             return Err(DosError::BAD_DATA);
-        } else if self.extent(number, entry.device)?.is_some() {
+        } else if self.position_and_size(number, entry.device)?.is_some() {
             return Err(DosError::BAD_FUNCTION);
         }
         entry.flags.set(Flags::RAW, information & IS_RAW != 0);
@@ -121,7 +121,7 @@ impl<X: Machine> Kernel<X> {
         if (device, direction) == (Device::INPUT, Direction::Read) && self.context().input == PIPE {
             return Ok(self.has_host_text()?);
         }
-        match self.extent(number, device)? {
+        match self.position_and_size(number, device)? {
             Some((position, size)) => Ok(direction == Direction::Write || position < size),
             None => self.is_device_ready(device, direction),
         }

@@ -11,6 +11,8 @@ const TYPE: u16 = size_of::<FileName>() as u16 - STEM;
 /// The answers in AL.
 const AMBIGUOUS: u8 = 1;
 const BAD_DRIVE: u8 = 0xff;
+/// The code of `@:`, which would otherwise be that of the default drive.
+const NO_DRIVE: u8 = 0x80;
 
 bitflags! {
     #[derive(Clone, Copy)]
@@ -33,13 +35,16 @@ fn ends_name(character: u8) -> bool {
 }
 
 /// Text that fills its segment ends with it.
-struct Text<'a, M>(&'a M, &'a mut FarPtr);
+struct Text<'a, M> {
+    memory: &'a M,
+    next: &'a mut FarPtr,
+}
 
 impl<M: Memory> Text<'_, M> {
     #[inline(never)]
     fn take_if(&mut self, is_wanted: impl Fn(u8) -> bool) -> Option<u8> {
-        let character = self.0.byte(*self.1);
-        self.1.offset = self.1.offset.checked_add(1).filter(|_| is_wanted(character))?;
+        let character = self.memory.byte(*self.next);
+        self.next.offset = self.next.offset.checked_add(1).filter(|_| is_wanted(character))?;
         Some(character)
     }
 
@@ -50,7 +55,7 @@ impl<M: Memory> Text<'_, M> {
     /// Reads a stem or a type, and tells whether it has a wildcard.
     #[inline(never)]
     fn field(&mut self, to: FarPtr, width: u16, may_keep: bool) -> bool {
-        if may_keep && ends_name(self.0.byte(*self.1)) {
+        if may_keep && ends_name(self.memory.byte(*self.next)) {
             return false;
         }
         let (mut filler, mut is_ambiguous) = (None, false);
@@ -59,7 +64,7 @@ impl<M: Memory> Text<'_, M> {
             filler = matches!(character, b' ' | b'*').then_some(character);
             let character = if character == b'*' { WILDCARD } else { character };
             is_ambiguous |= character == WILDCARD;
-            self.0.set_byte(to.plus(at), character.to_ascii_uppercase());
+            self.memory.set_byte(to.plus(at), character.to_ascii_uppercase());
         }
         while self.take_if(|it| !ends_name(it)).is_some() {}
         is_ambiguous
@@ -69,20 +74,21 @@ impl<M: Memory> Text<'_, M> {
 impl<X: Machine> Kernel<X> {
     /// Fills the first 16 bytes of `fcb`, leaves `text` after the name, and gives AL.
     #[inline(never)]
-    pub(in crate::dos) fn dos_parse(&mut self, text: &mut FarPtr, fcb: FarPtr, options: u8) -> u8 {
+    pub(super) fn dos_parse(&mut self, text: &mut FarPtr, fcb: FarPtr, options: u8) -> u8 {
         let (machine, options) = (self.machine, Options::from_bits_truncate(options));
-        let (mut text, mut code) = (Text(&machine, text), 0);
+        let (mut text, mut code) = (Text { memory: &machine, next: text }, 0);
         text.skip_blanks();
         if options.contains(Options::SKIP_SEPARATOR) && text.take_if(is_separator).is_some() {
             text.skip_blanks();
         }
-        if let [letter, b':'] = machine.word(*text.1).to_le_bytes()
+        if let [letter, b':'] = machine.word(*text.next).to_le_bytes()
             && !ends_name(letter)
         {
-            // `@` would give 0, the default drive, so it gets a code that no drive has.
-            code =
-                letter.to_ascii_uppercase().wrapping_sub(b'@').max(u8::from(letter == b'@') << 7);
-            *text.1 = text.1.plus(2);
+            code = match letter.to_ascii_uppercase().wrapping_sub(b'@') {
+                0 => NO_DRIVE,
+                code => code,
+            };
+            *text.next = text.next.plus(2);
         }
         if code != 0 || !options.contains(Options::KEEP_DRIVE) {
             machine.set_byte(fcb, code);
