@@ -26,7 +26,7 @@ const AUXILIARY: u16 = 3;
 const PRINTER: u16 = 4;
 /// In DL, makes call 06h read.
 const POLL: u8 = 0xff;
-const CONTROL_C: u8 = control(b'C');
+pub(super) const CONTROL_C: u8 = control(b'C');
 
 impl<X: Machine> Kernel<X> {
     #[inline(never)]

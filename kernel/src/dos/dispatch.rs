@@ -14,7 +14,7 @@ use quartet_abi::dos_calls::int21;
 use quartet_abi::error::FAILURE;
 use quartet_abi::psp::{BlockHeader, Psp};
 use quartet_abi::trace::{DOS_VECTOR, LACKING};
-use quartet_abi::{Paragraphs, Segment};
+use quartet_abi::{FarPtr, Paragraphs, Segment};
 
 /// DOS's lesser interrupts.
 pub(super) const END: u8 = 0x20;
@@ -42,6 +42,12 @@ impl Entry {
     pub const BEGIN: u8 = 0x2d;
     /// INT 21h, while a trace is on.
     const TRACED: u8 = 0x30;
+}
+
+/// After a sleep the vector there may be another console's, until `resume_bios`.
+#[inline(always)]
+pub(super) const fn vector_place(number: u8) -> FarPtr {
+    Segment(0).at(number as u16 * VECTOR_BYTES)
 }
 
 impl<X: Machine> Kernel<X> {
@@ -156,7 +162,7 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     fn dos_function(&mut self, registers: &mut Registers) -> Result {
         let (al, dx) = (registers.ax.low(), registers.dx.word);
-        let vector = Segment(0).at(u16::from(al) * VECTOR_BYTES);
+        let vector = vector_place(al);
         match registers.ax.high() {
             int21::READ_ECHOED..=int21::DISCARD_AND_READ => {
                 return self.dos_character_call(registers);

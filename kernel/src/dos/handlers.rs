@@ -4,22 +4,21 @@
 //! executes the interrupt and comes back with the answer; the call is then made again, or fails.
 //! So a handler may make calls of its own, or never return.
 
-use super::dispatch::Entry;
+use super::characters::CONTROL_C;
+use super::dispatch::{Entry, vector_place};
 use super::error::DosError;
 use super::files::CHARACTER_DEVICE;
 use super::process::Exit;
 use super::state::{far, task};
 use crate::Kernel;
-use crate::cio::key::control;
-use crate::frame::{self, CARRY, VECTOR_BYTES};
+use crate::frame::{self, CARRY};
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use quartet_abi::psp::Psp;
 use quartet_abi::{Drive, FarPtr, Segment};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-const BREAK_VECTOR: FarPtr = Segment(0).at(Entry::BREAK as u16 * VECTOR_BYTES);
-const CONTROL_C: u8 = control(b'C');
+const BREAK_VECTOR: FarPtr = vector_place(Entry::BREAK);
 
 /// The answers of INT 24h.
 const IGNORE: u8 = 0;
@@ -85,7 +84,7 @@ impl<X: Machine> Kernel<X> {
         let drive = self.peek(task!(self.error_drive));
         let kind = if drive == CHARACTER_DEVICE { kind | NOT_A_DISK } else { kind };
         registers.ax.word = u16::from_le_bytes([drive, kind]);
-        registers.di.word = (error.0 - DosError::FIRST_CRITICAL.0).into();
+        registers.di.word = error.critical_code().into();
         let driver = if drive == CHARACTER_DEVICE {
             task!(self.lists.con).0
         } else {

@@ -6,13 +6,13 @@
 
 use super::Result;
 use super::blocks::{Chain, FIRST_FIT};
-use super::dispatch::{END, Entry};
+use super::dispatch::{END, Entry, vector_place};
 use super::error::DosError;
 use super::image::Image;
 use super::opcode::{INT, RETF};
 use super::state::{far, shared, task};
 use crate::Kernel;
-use crate::frame::{self, VECTOR_BYTES};
+use crate::frame;
 use crate::machine::Machine;
 use crate::machine::processor::Registers;
 use crate::rtm::create::INITIAL_FLAGS;
@@ -23,8 +23,8 @@ use quartet_abi::trace::DOS_VECTOR;
 use quartet_abi::{Drive, FarPtr, Paragraphs, Segment};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-/// Vectors 22h to 24h. After a sleep they may be another console's, until `resume_bios`.
-pub(super) const EXIT_VECTORS: FarPtr = Segment(0).at(Entry::FINISH as u16 * VECTOR_BYTES);
+/// Vectors 22h to 24h.
+pub(super) const EXIT_VECTORS: FarPtr = vector_place(Entry::FINISH);
 const WHOLE_SEGMENT: Paragraphs = Paragraphs::holding(SEGMENT_BYTES);
 
 /// A program that is in memory, but has not started.

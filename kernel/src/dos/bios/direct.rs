@@ -44,7 +44,7 @@ fn loads_segment(code: &Window) -> bool {
 /// MOV of the segment to a register or to memory, or PUSH; or a choice between the high bytes of
 /// both displays' segments.
 fn names_segment(code: &Window) -> bool {
-    let other = code[MIDDLE] ^ MONOCHROME ^ COLOUR;
+    let other = code[MIDDLE] ^ DIFFERENCE;
     let is_followed_by = |opcode: u8| code[MIDDLE + 1..].windows(2).any(|it| it == [opcode, other]);
     match code[..MIDDLE] {
         [.., opcode @ MOV_AX..=MOV_BX, 0] if is_followed_by(opcode - (MOV_AX - MOV_AH)) => true,

@@ -69,8 +69,8 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     fn fill_line(&mut self) -> Result<u8> {
         let (machine, text) = (self.machine, task!(self.files.line.text).0);
-        let mut length = 0;
-        if self.is_keyboard_replaced() {
+        let (is_replaced, mut length) = (self.is_keyboard_replaced(), 0);
+        if is_replaced {
             while length < LONGEST_LINE {
                 let key = self.replacing_key();
                 if key == b'\r' {
@@ -86,16 +86,18 @@ impl<X: Machine> Kernel<X> {
             self.cooked_console()?;
             let line = self.read_line(LONGEST_LINE)?;
             machine.write(text, line);
-            machine.write(text.plus(line.len() as u16), &NEW_LINE);
-            let length = (line.len() + NEW_LINE.len()) as u8;
-            return Ok(if machine.byte(text) == END_OF_TEXT { 0 } else { length });
+            length = line.len() as u8;
         }
         machine.write(text.plus(length.into()), &NEW_LINE);
         if machine.byte(text) == END_OF_TEXT {
             return Ok(0);
         }
         length += NEW_LINE.len() as u8;
-        self.write_console(text, length.into()).and(Ok(length))
+        // The line editor has shown a typed line already.
+        if is_replaced {
+            self.write_console(text, length.into())?;
+        }
+        Ok(length)
     }
 
     /// A background program's messages go where its output does.

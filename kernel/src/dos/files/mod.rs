@@ -27,7 +27,7 @@ use crate::bdos::layer::Place;
 use crate::bdos::{FileCall, FileError, error_number};
 use crate::kernel::Files;
 use crate::machine::Machine;
-use crate::machine::disk::Direction;
+use crate::machine::disk::Direction::{Read, Write};
 use crate::machine::processor::Registers;
 pub(super) use devices::CHARACTER_DEVICE;
 use quartet_abi::FarPtr;
@@ -60,8 +60,8 @@ impl<X: Machine> Kernel<X> {
     pub(super) fn dos_file_call(&mut self, registers: &mut Registers) -> Result {
         let (handle, buffer, count) = (registers.bx.word, registers.argument(), registers.cx.word);
         match registers.ax.high() {
-            int21::READ => registers.ax.word = self.dos_read(handle, buffer, count)?,
-            int21::WRITE => registers.ax.word = self.dos_write(handle, buffer, count)?,
+            int21::READ => registers.ax.word = self.transfer_handle(handle, Read, buffer, count)?,
+            int21::WRITE => registers.ax.word = self.transfer_handle(handle, Write, buffer, count)?,
             int21::LSEEK => self.dos_seek(registers)?,
             int21::SET_DTA => self.poke(task!(self.dta), buffer),
             ..int21::GET_VERSION => self.old_file_call(registers)?,
@@ -217,17 +217,5 @@ impl<X: Machine> Kernel<X> {
             self.files = Some(files)
         }
         answer
-    }
-
-    /// As call 3Fh.
-    #[inline(always)]
-    pub(super) fn dos_read(&mut self, handle: u16, buffer: FarPtr, count: u16) -> Result<u16> {
-        self.transfer_handle(handle, Direction::Read, buffer, count)
-    }
-
-    /// As call 40h.
-    #[inline(always)]
-    pub(super) fn dos_write(&mut self, handle: u16, text: FarPtr, count: u16) -> Result<u16> {
-        self.transfer_handle(handle, Direction::Write, text, count)
     }
 }

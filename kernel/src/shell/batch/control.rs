@@ -1,6 +1,6 @@
 //! The commands that only a BAT file has.
 
-use super::text::{self, Loop, Text, TooLong, after};
+use super::text::{self, Added, Loop, Text, TooLong, after};
 use super::{Batch, LONG_LINE, Layout, SCRIPT};
 use crate::machine::Machine;
 use crate::text::parse_decimal;
@@ -215,7 +215,7 @@ impl<X: Machine> Kernel<X> {
         round: &Loop,
         directory: &[u8],
         line: &mut Text,
-    ) -> core::result::Result<(), TooLong> {
+    ) -> Added {
         let mut item = Text::new();
         text::add(&mut item, directory)?;
         self.add_far(batch.at.at(SEARCH + offset_of!(Found, name) as u16), &mut item)?;

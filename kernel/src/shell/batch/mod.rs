@@ -16,7 +16,7 @@ use quartet_abi::process::PdFlags;
 use quartet_abi::shell::MAX_COMMAND;
 use quartet_abi::shell::job::{END_OF_LINE, MAX_LINE};
 use quartet_abi::{Error, FarPtr, Segment};
-use text::{Reference, Text, TooLong};
+use text::{Added, Reference, Text, TooLong};
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
 
 const MOST_BYTES: u16 = 0xf000;
@@ -179,7 +179,7 @@ impl<X: Machine> Kernel<X> {
         &self,
         batch: &mut Batch,
         line: &mut Text,
-    ) -> core::result::Result<(), TooLong> {
+    ) -> Added {
         let mut buffer = [0; MAX_LINE + 1];
         let source = self.read_source(batch, &mut buffer);
         // A label or a remark may be of any length.
@@ -203,7 +203,7 @@ impl<X: Machine> Kernel<X> {
         batch: &Batch,
         number: u8,
         line: &mut Text,
-    ) -> core::result::Result<(), TooLong> {
+    ) -> Added {
         let mut buffer = [0; MAX_COMMAND + 1];
         let words = self.fetch_line(batch.at.at(offset_of!(Layout, words) as u16), &mut buffer);
         let word =
@@ -212,7 +212,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(never)]
-    fn add_variable(&self, name: &[u8], line: &mut Text) -> core::result::Result<(), TooLong> {
+    fn add_variable(&self, name: &[u8], line: &mut Text) -> Added {
         if name.eq_ignore_ascii_case(b"PATH") {
             return self.sup.path.iter().try_for_each(|&it| text::add_plain(line, it));
         }
@@ -230,7 +230,7 @@ impl<X: Machine> Kernel<X> {
 
     /// Adds a zero-ended text.
     #[inline(never)]
-    fn add_far(&self, mut from: FarPtr, line: &mut Text) -> core::result::Result<(), TooLong> {
+    fn add_far(&self, mut from: FarPtr, line: &mut Text) -> Added {
         while let character @ 1.. = self.machine.byte(from) {
             text::add_plain(line, character)?;
             from = from.plus(1);

@@ -11,6 +11,9 @@ pub(super) type Text = heapless::Vec<u8, MAX_LINE>;
 #[derive(Debug, PartialEq)]
 pub(super) struct TooLong;
 
+/// What comes of adding to a line.
+pub(super) type Added = Result<(), TooLong>;
+
 pub(super) enum Reference<'a> {
     Parameter(u8),
     Variable(&'a [u8]),
@@ -49,13 +52,13 @@ pub(super) fn after<'a>(keyword: &str, text: &'a [u8]) -> Option<&'a [u8]> {
 }
 
 #[inline(never)]
-pub(super) fn add(line: &mut Text, text: &[u8]) -> Result<(), TooLong> {
+pub(super) fn add(line: &mut Text, text: &[u8]) -> Added {
     line.extend_from_slice(text).or(Err(TooLong))
 }
 
 /// Adds a character that the shell is to take as it is.
 #[inline(never)]
-pub(super) fn add_plain(line: &mut Text, character: u8) -> Result<(), TooLong> {
+pub(super) fn add_plain(line: &mut Text, character: u8) -> Added {
     add(line, &[ESCAPE, character][usize::from(!b"^!<>|".contains(&character))..])
 }
 
@@ -71,8 +74,8 @@ pub(super) fn unescaped(text: &[u8]) -> impl Iterator<Item = u8> {
 pub(super) fn expand(
     mut source: &[u8],
     line: &mut Text,
-    substitute: impl Fn(Reference, &mut Text) -> Result<(), TooLong>,
-) -> Result<(), TooLong> {
+    substitute: impl Fn(Reference, &mut Text) -> Added,
+) -> Added {
     while let [first, rest @ ..] = source {
         source = rest;
         let reference = match (*first, rest) {
@@ -123,7 +126,7 @@ impl Loop<'_> {
     }
 
     #[inline(never)]
-    pub fn fill_in(&self, item: &[u8], line: &mut Text) -> Result<(), TooLong> {
+    pub fn fill_in(&self, item: &[u8], line: &mut Text) -> Added {
         let mut command = self.command;
         while !command.is_empty() {
             let is_variable = command.starts_with(&[b'%', self.variable]);
