@@ -172,6 +172,15 @@ impl<X: Machine> Kernel<X> {
             _ if self.peek(task!(self.checks_break)) != 0 => self.look_for_break()?,
             _ => {}
         }
+        // These use the vectors, and a Ctrl-S or the trace may have let another console run.
+        if let int21::END
+        | int21::SET_VECTOR
+        | int21::COPY_PSP
+        | int21::GET_VECTOR
+        | int21::MAKE_PSP = registers.ax.high()
+        {
+            self.resume_bios();
+        }
         match registers.ax.high() {
             int21::END => self.end_old_program(registers),
             // CP/M's numbers, for which DOS has no use.

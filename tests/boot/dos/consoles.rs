@@ -119,6 +119,21 @@ fn hooks_stay_on_their_console_and_end_with_their_program() {
 }
 
 #[test]
+fn a_call_that_waits_out_a_ctrl_s_still_finds_its_own_consoles_vectors() {
+    let mut pc = holding(&["paused", "hello"]).boot();
+    pc.run("setdos [memory=100]");
+    pc.enter("paused");
+    pc.expect("ready\n");
+    pc.send("\x13");
+    pc.let_ticks_pass(4);
+    visit(&mut pc, 2, "A>");
+    assert_eq!(pc.run("hello there"), "Hello there\n");
+    assert_lacks(&visit(&mut pc, 1, "ready").to_string(), "vector");
+    pc.send("x");
+    pc.expect("vector 1234");
+}
+
+#[test]
 fn a_program_that_writes_to_video_memory_runs_only_in_front() {
     let setup = with(holding(&["draws"]), "DIRECT", "draws", &["DIRECT"]);
     let mut pc = with(setup, "SLY", "draws", &["DIRECT", "SLY"]).boot();
