@@ -157,13 +157,20 @@ impl<X: Machine> Kernel<X> {
     #[inline(never)]
     fn parse_tail(&mut self, psp: Segment) {
         const SKIPPING_SEPARATORS: u16 = u16::from_be_bytes([int21::FCB_PARSE, 1]);
+        /// How an FCB starts that has neither a drive nor a name.
+        const NO_NAME: u16 = u16::from_le_bytes([0, b' ']);
         let mut own = Registers::default();
         (own.ds, own.es, own.si.word) = (psp, psp, far!(psp, Psp.tail).0.offset);
         for fcb in [far!(psp, Psp.first_fcb).0, far!(psp, Psp.second_fcb).0] {
-            (own.ax.word, own.di.word) = (SKIPPING_SEPARATORS, fcb.offset);
-            let _ = self.dos_file_call(&mut own);
-            while !b" \t\r,;=".contains(&self.machine.byte(psp.at(own.si.word))) {
-                own.si.word += 1;
+            let mut is_switch = true;
+            while is_switch {
+                (own.ax.word, own.di.word) = (SKIPPING_SEPARATORS, fcb.offset);
+                let _ = self.dos_file_call(&mut own);
+                is_switch = self.machine.word(fcb) == NO_NAME
+                    && self.machine.byte(psp.at(own.si.word)) == b'/';
+                while !b" \t\r,;=".contains(&self.machine.byte(psp.at(own.si.word))) {
+                    own.si.word += 1;
+                }
             }
         }
     }

@@ -37,6 +37,17 @@ fn programs_start_run_and_end_as_in_dosbox() {
 }
 
 #[test]
+fn switches_in_the_tail_do_not_use_up_the_fcbs() {
+    let mut pc = DosFiles::programs(&["prefix"]).add_to(Setup::new()).boot();
+    for tail in ["a: b", "/s a: b", "a:/s b", "/s/v /1 a: /x b /y"] {
+        let said = pc.run(&format!("prefix {tail}"));
+        assert_contains(&said, "first FCB 2001 2020");
+        assert_contains(&said, "second FCB 4200 2020");
+    }
+    assert_contains(&pc.run("prefix /s"), "first FCB 2000 2020");
+}
+
+#[test]
 fn the_calls_that_dosbox_lacks_answer_as_the_manual_says() {
     let mut pc = DosFiles::programs(&["manual"]).add_to(Setup::new()).boot();
     let expected = "CALL 5\nsegment size FEF0\ntime 0C22\nMonday 2A01\nFinland 0166 0001 6B6D\n\
