@@ -51,6 +51,19 @@ fn a_bat_file_that_replaces_another_keeps_the_pipe_that_feeds_it() {
 }
 
 #[test]
+fn nul_exists_in_every_directory_that_does_whatever_its_name() {
+    let ask = "@if exist %1NUL echo yes\r\n@if not exist %1NUL echo no\r\n";
+    let mut pc = Setup::new().file("ask.bat", ask).boot();
+    assert_eq!(pc.run("md plain ! md a^!b"), "");
+    for there in ["", "a:", "m:", "\\", "plain\\", "a:\\a^!b\\"] {
+        assert_eq!(pc.run(&format!("ask {there}")), "yes\n", "{there}");
+    }
+    for absent in ["b:", "k:", "none\\", "ask.bat\\"] {
+        assert_eq!(pc.run(&format!("ask {absent}")), "no\n", "{absent}");
+    }
+}
+
+#[test]
 fn bat_files_are_found_read_and_stopped_like_other_commands() {
     let text = "@echo off\n\nECHO one\n  goto :End\necho no\n:end\nact t two";
     let utf16 = [0xfeff].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes);

@@ -2,6 +2,7 @@
 
 use super::text::{self, Added, Loop, Text, TooLong, after};
 use super::{Batch, LONG_LINE, Layout, SCRIPT};
+use crate::dos::error::DosError;
 use crate::machine::Machine;
 use crate::text::parse_decimal;
 use crate::{Kernel, REPORTED, Result};
@@ -13,6 +14,8 @@ use quartet_abi::shell::job::{ESCAPE, MAX_LINE};
 const BAD_IF: &str = "Usage: IF [NOT] a==b|EXIST file|ERRORLEVEL n command";
 const BAD_FOR: &str = "Usage: FOR %%v IN (set) DO command";
 const SEARCH: u16 = offset_of!(Layout, search) as u16;
+/// What a search gives that reaches its directory, and finds nothing there.
+const NO_MATCH: i16 = -(DosError::NO_MORE_FILES.0 as i16);
 /// How much of a label counts.
 const LABEL_LENGTH: usize = 8;
 /// How far into a line one is sought.
@@ -145,19 +148,20 @@ impl<X: Machine> Kernel<X> {
     /// `directory\NUL` asks whether the directory exists.
     fn exists(&mut self, batch: &Batch, path: &[u8]) -> bool {
         let (directory, name) = split_path(path);
-        if name.eq_ignore_ascii_case(b"NUL") {
-            return directory.is_empty() || self.map_load_drive(directory);
+        let is_device = name.eq_ignore_ascii_case(b"NUL");
+        if is_device && directory.is_empty() {
+            return true;
         }
         // FOR may be in the middle of a search of its own.
         let saved: Found = self.machine.get(batch.at.at(SEARCH));
-        let exists = self.find_file(batch, Some(path));
+        let answer = self.find_file(batch, Some(path));
         self.machine.put(batch.at.at(SEARCH), &saved);
-        exists
+        answer > 0 || is_device && answer == NO_MATCH
     }
 
-    /// Starts a search for `path`, or goes on with the last.
+    /// Starts a search for `path`, or goes on with the last. Gives F_DOS's count of matches.
     #[inline(never)]
-    fn find_file(&mut self, batch: &Batch, path: Option<&[u8]>) -> bool {
+    fn find_file(&mut self, batch: &Batch, path: Option<&[u8]>) -> i16 {
         let (block, name) = (self.own_fcb(), self.own_record());
         if let Some(path) = path {
             let characters = text::unescaped(path).take(usize::from(RECORD) - 1).chain([0]);
@@ -169,9 +173,9 @@ impl<X: Machine> Kernel<X> {
                 .put(block, &HandleBlock { function: dos::FIND_NEXT, ..Default::default() });
         }
         let dma = core::mem::replace(&mut self.process_mut().caller.dma, batch.at.at(SEARCH));
-        let is_found = self.ask_dos(block) > 0;
+        let answer = self.ask_dos(block);
         self.process_mut().caller.dma = dma;
-        is_found
+        answer
     }
 
     /// One round of the FOR in the line at `start`. The file stays on that line until the last.
@@ -192,7 +196,7 @@ impl<X: Machine> Kernel<X> {
         batch.next = start;
         let is_pattern = word.iter().any(|it| b"*?".contains(it));
         let is_first = batch.state.is_searching == 0;
-        let is_found = is_pattern && self.find_file(batch, is_first.then_some(word));
+        let is_found = is_pattern && self.find_file(batch, is_first.then_some(word)) > 0;
         batch.state.is_searching = is_found.into();
         batch.state.item += u8::from(!is_found);
         if is_pattern && !is_found {
