@@ -18,8 +18,8 @@ use core::mem::offset_of;
 use quartet_abi::console::Chcb;
 use quartet_abi::error::FAILURE;
 use quartet_abi::fcb::{Fcb, FileName};
-use quartet_abi::process::{CLBUF_TEXT, Name};
 use quartet_abi::host::{CONTROL, to_host};
+use quartet_abi::process::{CLBUF_TEXT, Name};
 use quartet_abi::queue::{Qd, Qpb};
 use quartet_abi::trace::{self, CPM_VECTOR, Entry, Request, level, value};
 use quartet_abi::{Drive, Error, FarPtr, Paragraphs, Segment};
@@ -292,7 +292,9 @@ impl<X: Machine> Kernel<X> {
                 (text, length, None)
             }
             value::COUNTED => (at, registers.cx.word, None),
-            value::LINE => (at.plus(LINE_TEXT), self.machine.byte(at.plus(LINE_LENGTH)).into(), None),
+            value::LINE => {
+                (at.plus(LINE_TEXT), self.machine.byte(at.plus(LINE_LENGTH)).into(), None)
+            }
             value::QUEUE => (at.plus(offset_of!(Qpb, name) as u16), NAME_BYTES, Some(b' ')),
             value::NEW_QUEUE => (at.plus(offset_of!(Qd, name) as u16), NAME_BYTES, Some(b' ')),
             _ => (at, u16::MAX, zero),

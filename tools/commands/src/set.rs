@@ -153,7 +153,8 @@ impl Changes {
     fn apply_to_drive(&self, mut spec: FileSpec) {
         let drive = spec.real_drive();
         let subject = [drive.letter(), b':'];
-        let read_only = (!self.attributes.changed.is_empty()).then_some(!self.attributes.on.is_empty());
+        let read_only =
+            (!self.attributes.changed.is_empty()).then_some(!self.attributes.on.is_empty());
         if read_only == Some(false) {
             drive::label_options(drive)
                 .and_then(|_| drive::set_read_only(drive, false))
@@ -200,7 +201,8 @@ impl Changes {
         }
         for file in listing.files() {
             spec.name = file.plain_name();
-            let attributes = (file.name.attributes() - self.attributes.changed) | self.attributes.on;
+            let attributes =
+                (file.name.attributes() - self.attributes.changed) | self.attributes.on;
             with_password(&mut spec, |spec| self.apply_to_file(spec, attributes)).or_fail(spec);
             print!(Left(spec, 15));
             print!(if attributes.contains(Attributes::SYSTEM) { "Sys" } else { "Dir" });

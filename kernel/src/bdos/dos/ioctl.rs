@@ -31,9 +31,8 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             u16::from(operation == ioctl::IS_FIXED && !self.store.volume.is_removable())
         } else if !matches!(
             operation,
-            ioctl::GET_INFORMATION
-                | ioctl::SET_INFORMATION
-                | ioctl::INPUT_READY..=ioctl::IS_HANDLE_REMOTE
+            ioctl::GET_INFORMATION | ioctl::SET_INFORMATION | ioctl::INPUT_READY
+                ..=ioctl::IS_HANDLE_REMOTE
         ) {
             return Err(Fault::BadFunction);
         } else if let Some(index) = self.handle_item(request)? {

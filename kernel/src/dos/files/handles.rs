@@ -157,7 +157,11 @@ impl<X: Machine> Kernel<X> {
 
     /// Of what an entry reads or writes. A device has neither.
     #[inline(never)]
-    pub(super) fn position_and_size(&mut self, number: u8, device: Device) -> Result<Option<(u32, u32)>> {
+    pub(super) fn position_and_size(
+        &mut self,
+        number: u8,
+        device: Device,
+    ) -> Result<Option<(u32, u32)>> {
         Ok(match device {
             Device::FILE => {
                 let status = self.file_status(channel(number), None)?;

@@ -61,7 +61,9 @@ impl<X: Machine> Kernel<X> {
         let (handle, buffer, count) = (registers.bx.word, registers.argument(), registers.cx.word);
         match registers.ax.high() {
             int21::READ => registers.ax.word = self.transfer_handle(handle, Read, buffer, count)?,
-            int21::WRITE => registers.ax.word = self.transfer_handle(handle, Write, buffer, count)?,
+            int21::WRITE => {
+                registers.ax.word = self.transfer_handle(handle, Write, buffer, count)?
+            }
             int21::LSEEK => self.dos_seek(registers)?,
             int21::SET_DTA => self.poke(task!(self.dta), buffer),
             ..int21::GET_VERSION => self.old_file_call(registers)?,

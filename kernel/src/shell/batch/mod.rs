@@ -175,11 +175,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(never)]
-    fn read_expanded(
-        &self,
-        batch: &mut Batch,
-        line: &mut Text,
-    ) -> Added {
+    fn read_expanded(&self, batch: &mut Batch, line: &mut Text) -> Added {
         let mut buffer = [0; MAX_LINE + 1];
         let source = self.read_source(batch, &mut buffer);
         // A label or a remark may be of any length.
@@ -198,12 +194,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     #[inline(never)]
-    fn add_parameter(
-        &self,
-        batch: &Batch,
-        number: u8,
-        line: &mut Text,
-    ) -> Added {
+    fn add_parameter(&self, batch: &Batch, number: u8, line: &mut Text) -> Added {
         let mut buffer = [0; MAX_COMMAND + 1];
         let words = self.fetch_line(batch.at.at(offset_of!(Layout, words) as u16), &mut buffer);
         let word =

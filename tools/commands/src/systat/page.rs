@@ -3,7 +3,9 @@
 //! A live page remembers what the screen shows and sends only what differs, so it neither
 //! flickers nor keeps a slow serial line busy. It takes no more rows than its window has.
 
-use crate::screen::{BRIGHT, CLEAR, END_BRIGHT, HIDE_CURSOR, SHOW_CURSOR, WIDTH, changed_span, go_to};
+use crate::screen::{
+    BRIGHT, CLEAR, END_BRIGHT, HIDE_CURSOR, SHOW_CURSOR, WIDTH, changed_span, go_to,
+};
 use quartet_sdk::abi::console::{ROWS, VIRTUAL_CONSOLES};
 use quartet_sdk::show::Sink;
 use quartet_sdk::{print, println, process, window, write};

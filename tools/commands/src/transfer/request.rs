@@ -109,8 +109,12 @@ impl<'a> End<'a> {
             b"PRN:" => {
                 end.kind = Kind::Printer;
                 let flags = Flags::NUMBER;
-                end.options =
-                    Options { flags, last_column: 0, page_length: USUAL_PAGE, tab_width: USUAL_TAB };
+                end.options = Options {
+                    flags,
+                    last_column: 0,
+                    page_length: USUAL_PAGE,
+                    tab_width: USUAL_TAB,
+                };
             }
             word => {
                 end.file =

@@ -11,7 +11,9 @@ use quartet_sdk::abi::system::SerialPort;
 use quartet_sdk::arguments::number;
 use quartet_sdk::file::Error;
 use quartet_sdk::scanner::{Item, Scanner, Setting};
-use quartet_sdk::{Arguments, OrFail, console, fail, keywords, print, println, program, raw, serial};
+use quartet_sdk::{
+    Arguments, OrFail, console, fail, keywords, print, println, program, raw, serial,
+};
 
 const USAGE: Usage = Usage(include_str!("../../help/XMODEM.txt"));
 

@@ -23,7 +23,9 @@ pub struct Layout {
     pub oddities: Oddities,
 }
 
-pub(super) fn entries_in(sector: &mut Sector) -> &mut [DirectoryEntry; ENTRIES_PER_SECTOR as usize] {
+pub(super) fn entries_in(
+    sector: &mut Sector,
+) -> &mut [DirectoryEntry; ENTRIES_PER_SECTOR as usize] {
     transmute_mut!(sector)
 }
 
