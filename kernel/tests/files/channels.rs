@@ -7,7 +7,7 @@ use quartet_kernel::machine::Memory;
 use quartet_kernel::machine::disk::Direction::{self, Read, Write};
 
 use crate::bios::Floppy;
-use crate::paths::{CLOSE, COMMIT, CREATE, OPEN, READ};
+use crate::f_dos::{CLOSE, COMMIT, CREATE, OPEN, READ};
 use crate::system::*;
 
 const READ_SECTORS: u16 = 0x42;

@@ -4,6 +4,7 @@
 mod bios;
 mod calls;
 mod channels;
+mod f_dos;
 mod failures;
 mod folders;
 mod hard_disks;
@@ -14,6 +15,7 @@ mod moved_entries;
 mod passwords;
 mod paths;
 mod power_cuts;
+mod random_calls;
 mod raw_sectors;
 mod scale;
 mod sharing;

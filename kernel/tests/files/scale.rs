@@ -7,7 +7,7 @@ use quartet_kernel::bdos::FileCall::*;
 use quartet_kernel::machine::disk::DriveKind;
 
 use crate::bios::{Floppy, SECTOR};
-use crate::paths::{CHDIR, MKDIR, RMDIR};
+use crate::f_dos::{CHDIR, MKDIR, RMDIR};
 use crate::system::*;
 
 impl Program {

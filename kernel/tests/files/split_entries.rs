@@ -4,7 +4,7 @@
 use quartet_kernel::bdos::FileCall::*;
 
 use crate::bios::{Floppy, SECTOR};
-use crate::paths::CHDIR;
+use crate::f_dos::CHDIR;
 use crate::power_cuts::is_harmless;
 use crate::system::*;
 

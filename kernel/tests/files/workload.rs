@@ -11,8 +11,8 @@ use quartet_kernel::bdos::FileCall::*;
 use quartet_kernel::machine::disk::DriveKind;
 
 use crate::bios::{Floppy, SECTOR};
+use crate::f_dos::{CLOSE, COMMIT, CREATE, LSEEK, MKDIR, OPEN, RMDIR, UNLINK};
 use crate::hard_disks::C;
-use crate::paths::{CLOSE, COMMIT, CREATE, LSEEK, MKDIR, OPEN, RMDIR, UNLINK};
 use crate::system::*;
 
 /// The last two only on FAT.

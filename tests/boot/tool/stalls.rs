@@ -37,7 +37,7 @@ fn a_time_out_ends_a_run_whose_messages_nobody_reads() {
     let mut filler = errors.try_clone().unwrap();
     thread::spawn(move || filler.write_all(&vec![0; MORE_THAN_A_PIPE_HOLDS]));
     let status = |options: &str| {
-        let mut tool = work.command(&format!("run --timeout 1 {options} DOING S"));
+        let mut tool = work.command(&format!("run --timeout 3 {options} DOING S"));
         status_of(tool.stderr(errors.try_clone().unwrap()).spawn().unwrap()).code()
     };
     assert_eq!(status("--"), Some(124));

@@ -2,12 +2,6 @@
 
 %include "dos.inc"
 
-%macro BY_NAME 3-4 0                    ; function, AL, name [, CX]
-        mov dx, %3
-        mov cx, %4
-        DOS %1, %2
-%endmacro
-
 %macro RANGE 4                          ; 0 to lock or 1 to unlock, handle, start, length
         mov bx, %2
         xor cx, cx

@@ -17,6 +17,13 @@
         int 0x21
 %endmacro
 
+; BY_NAME function, AL, name [, CX]: loads DX and CX too.
+%macro BY_NAME 3-4 0
+        mov dx, %3
+        mov cx, %4
+        DOS %1, %2
+%endmacro
+
 ; SAY "text": without an end of line.
 %macro SAY 1+
         call say_inline

@@ -5,11 +5,11 @@ mod peers;
 mod responsiveness;
 mod scale;
 mod tool;
+mod transfers;
 mod z80;
 
 use std::fs::File;
-use std::io::{BufRead, BufReader};
-use std::mem::take;
+use std::io::BufReader;
 use std::path::PathBuf;
 use std::process::Command;
 use std::thread;
@@ -18,6 +18,8 @@ use std::time::Duration;
 use clap::{Parser, ValueEnum};
 use quartet_tests::{CPM_320, HostDisk, HostFormat, Setup, assemble_file, project_path, run_tool};
 use tempfile::TempDir;
+
+use transfers::{TRACE, read_report};
 
 /// Each figure, what it measures, and the best of CP/M-86 1.1, Personal CP/M-86 2.0/4 and
 /// Concurrent CP/M-86 3.1, measured in the same way on QEMU 7.2.
@@ -37,11 +39,6 @@ const FIGURES: [(&str, &str, u32); 12] = [
 ];
 
 const FAT_320: HostFormat = HostFormat::Fat { kib: 320 };
-
-/// How QEMU logs a write to the floppy controller, and one to its command register.
-const TRACE: &str = "fdc_ioport_write";
-const COMMAND_BYTE: &str = " write reg 0x05 val 0x";
-const OPCODE: u8 = 0x1F;
 
 /// SeaBIOS spins for a billion instructions whenever a floppy motor starts.
 const PATIENCE: Duration = Duration::from_secs(600);
@@ -178,58 +175,4 @@ fn measure(setup: Setup, format: HostFormat, system: System) -> String {
     pc.qemu().type_text("b:\rbench\r").unwrap();
     pc.wait_for("the benchmark to end", |_| reader.is_finished().then_some(()));
     reader.join().unwrap()
-}
-
-/// Adds to the program's lines the transfers that led up to each of the disk figures.
-fn read_report(log: impl BufRead) -> String {
-    let (mut report, mut partial, mut controller) =
-        (String::new(), String::new(), Controller::default());
-    for line in log.lines().map(Result::unwrap) {
-        if let Some((printed, trace)) = line.split_once(TRACE) {
-            partial += printed;
-            if let Some(byte) = trace.strip_prefix(COMMAND_BYTE) {
-                controller.accept(u8::from_str_radix(byte, 16).unwrap());
-            }
-            continue;
-        }
-        let (line, transfers) = (take(&mut partial) + &line, take(&mut controller.transfers));
-        if line == "END" {
-            break;
-        }
-        if let Some((direction, _)) = line.split_once("64k ") {
-            report += &format!("{direction}_transfers {transfers}\n");
-        }
-        report += &format!("{line}\n");
-    }
-    report
-}
-
-/// Follows the commands sent to an 8272, and counts those that move sectors.
-#[derive(Default)]
-struct Controller {
-    parameters_due: u8,
-    transfers: u32,
-}
-
-impl Controller {
-    fn accept(&mut self, byte: u8) {
-        const SPECIFY: u8 = 0x03;
-        const SENSE_DRIVE: u8 = 0x04;
-        const WRITE: u8 = 0x05;
-        const READ: u8 = 0x06;
-        const RECALIBRATE: u8 = 0x07;
-        const READ_ID: u8 = 0x0A;
-        const SEEK: u8 = 0x0F;
-
-        self.parameters_due = match (self.parameters_due, byte & OPCODE) {
-            (due @ 1.., _) => due - 1,
-            (_, READ | WRITE) => {
-                self.transfers += 1;
-                8
-            }
-            (_, SPECIFY | SEEK) => 2,
-            (_, SENSE_DRIVE | RECALIBRATE | READ_ID) => 1,
-            _ => 0,
-        };
-    }
 }
