@@ -86,4 +86,8 @@ impl pc::Pc for Pc {
     fn replay_scan_code(&self, code: u8) {
         keyboard::replay(code);
     }
+
+    fn release_keyboard(&self) {
+        keyboard::release();
+    }
 }

@@ -22,6 +22,8 @@ const RELEASE_KEYBOARD: u8 = 0xae;
 const ECHO_AS_KEY: u8 = 0xd2;
 const SET_LIGHTS: u8 = 0xed;
 const ACKNOWLEDGE: u8 = 0xfa;
+/// The longest wait for a handler. The keyboard stores what is typed meanwhile.
+const HOLD_TICKS: u8 = 6;
 
 const RELEASED: u8 = 0x80;
 const EXTENDED: u8 = 0xe0;
@@ -86,6 +88,8 @@ struct Keyboard {
     codes: Deque<u8, 32>,
     /// What a read of the data port gives now.
     in_port: u8,
+    /// For how much longer the keyboard is held back.
+    hold_ticks: u8,
     held: Modifiers,
     locks: Modifiers,
     is_extended: bool,
@@ -100,6 +104,7 @@ struct Keyboard {
 static KEYBOARD: Locked<Keyboard> = Locked::new(Keyboard {
     codes: Deque::new(),
     in_port: 0,
+    hold_ticks: 0,
     held: Modifiers::empty(),
     locks: Modifiers::empty(),
     is_extended: false,
@@ -161,31 +166,50 @@ pub fn shifts() -> Shifts {
     KEYBOARD.with(|keyboard| keyboard.shifts())
 }
 
+/// Holds the keyboard back until [`release`], or its next code would take this one's place.
+///
 /// The port keeps the last byte read from it, so the controller is asked for this one again only
 /// if others have come since.
 #[inline(never)]
 pub fn replay(code: u8) {
     const POLLS: i32 = 2000;
     let settles = |mask, wanted| (0..POLLS).any(|_| CONTROLLER.read() & mask == wanted);
+    let command = |port: IoPort, byte| {
+        settles(IS_BUSY, 0);
+        port.write(byte);
+        settles(IS_BUSY, 0);
+    };
     KEYBOARD.with(|keyboard| {
-        // The keyboard is held back, so that no key of its own is taken for the echo.
-        let command = |port: IoPort, byte| {
-            port.write(byte);
-            settles(IS_BUSY, 0);
-        };
-        if keyboard.in_port == code {
-            return;
-        }
+        keyboard.hold_ticks = HOLD_TICKS;
         command(CONTROLLER, HOLD_KEYBOARD);
         if CONTROLLER.read() & HAS_OUTPUT != 0 {
-            let _ = keyboard.codes.push_back(DATA.read());
+            keyboard.in_port = DATA.read();
+            let _ = keyboard.codes.push_back(keyboard.in_port);
             stubs::raise(Events::KEYBOARD);
         }
-        command(CONTROLLER, ECHO_AS_KEY);
-        command(DATA, code);
-        settles(HAS_OUTPUT, HAS_OUTPUT);
-        keyboard.in_port = DATA.read();
-        command(CONTROLLER, RELEASE_KEYBOARD);
+        if keyboard.in_port != code {
+            command(CONTROLLER, ECHO_AS_KEY);
+            command(DATA, code);
+            settles(HAS_OUTPUT, HAS_OUTPUT);
+            keyboard.in_port = DATA.read();
+        }
+    });
+}
+
+pub fn release() {
+    shorten_hold(HOLD_TICKS);
+}
+
+/// Each tick calls this too, since a handler may never return. That also retries a busy controller.
+#[inline(never)]
+pub fn shorten_hold(ticks: u8) {
+    KEYBOARD.with(|keyboard| {
+        if keyboard.hold_ticks > ticks {
+            keyboard.hold_ticks -= ticks;
+        } else if keyboard.hold_ticks > 0 && CONTROLLER.read() & IS_BUSY == 0 {
+            keyboard.hold_ticks = 0;
+            CONTROLLER.write(RELEASE_KEYBOARD);
+        }
     });
 }
 

@@ -38,8 +38,11 @@ pub trait Pc {
     /// Gives the timer the kernel's rate again, and unmasks it and the keyboard.
     fn restart_timer(&self);
 
-    /// Makes this the scan code that a program reads from the keyboard's port.
+    /// Makes this the scan code that a program reads from the keyboard's port. No other comes
+    /// until [`Pc::release_keyboard`], or for a tenth of a second.
     fn replay_scan_code(&self, code: u8);
+
+    fn release_keyboard(&self);
 }
 
 /// Numbers for [`crate::Kernel::bios_interrupt`] that are no services.

@@ -93,7 +93,7 @@ fn hooks_stay_on_their_console_and_end_with_their_program() {
         ("ctrl-c", "2E03"),
     ] {
         pc.press(chord);
-        pc.expect(code);
+        pc.expect(&format!("{code}\n"));
     }
     pc.send("Z\x1B[A\x1Dax\x1B");
     assert_eq!(pc.expect_prompt(), " 2C5A\n 4800\n 2D00\n 011B\n");
@@ -116,6 +116,28 @@ fn hooks_stay_on_their_console_and_end_with_their_program() {
     pc.send("\x1Dc\x1Dc");
     pc.expect("A>");
     assert_eq!(pc.read_io_port(SPEAKER_GATE) & SPEAKER_ON, 0, "the speaker is on");
+}
+
+#[test]
+fn a_slow_keyboard_handler_reads_its_own_scan_code_and_takes_none_from_the_system() {
+    let mut pc = with(Setup::new(), "SLOW", "greedy", &["SLOW"]).boot();
+    pc.enter("slow");
+    pc.expect("taken ");
+    pc.press("shift-a");
+    pc.expect("CK BO JO KK ");
+    visit(&mut pc, 2, "A>");
+    pc.type_on_keyboard("ver");
+    assert_eq!(pc.screen().row(0), "A>ver");
+}
+
+#[test]
+fn the_keyboard_outlives_a_handler_that_never_returns() {
+    let mut pc = with(Setup::new(), "STUCK", "greedy", &["STUCK"]).boot();
+    pc.enter("stuck");
+    pc.expect("taken ");
+    pc.press("a");
+    pc.expect("BO ");
+    visit(&mut pc, 2, "A>");
 }
 
 #[test]

@@ -162,5 +162,6 @@ impl Pc for Host {
         measure_timer() -> u16 = 0;
         restart_timer();
         replay_scan_code(u8);
+        release_keyboard();
     }
 }

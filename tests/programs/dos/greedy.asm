@@ -1,6 +1,7 @@
 ; Takes the timer, the keyboard, the speaker and the BIOS's and DOS's vectors, passes nothing on,
 ; and never ends. It prints the scan codes that it gets, "break" for INT 1Bh, and "entered" if
-; anyone calls a service that it has taken.
+; anyone calls a service that it has taken. Its handler of INT 9 is late in reading the port with
+; SLOW, and never returns with STUCK.
 %include "dos.inc"
 
 %macro TAKE 2
@@ -37,6 +38,12 @@ main:   push 0
         jmp $
 
 key:    pusha
+%ifdef SLOW
+        mov ecx, 200000                 ; long enough for the key to come up meanwhile
+.dawdle:
+        in al, 0x64
+        a32 loop .dawdle
+%endif
         in al, 0x60
         aam 16
         add ax, "AA"
@@ -44,6 +51,10 @@ key:    pusha
         mov [cs:code], ax
         mov si, code
         call tell
+%ifdef STUCK
+        sti
+        jmp $
+%endif
         popa
 tick:   push ax
         mov al, 0x20

@@ -157,7 +157,10 @@ impl<X: Machine> Kernel<X> {
         let number = self.console_number();
         self.resume_bios();
         match vector {
-            HOOK_DONE => self.poke(own!(self, number, hook_patience), 0),
+            HOOK_DONE => {
+                self.poke(own!(self, number, hook_patience), 0);
+                self.machine.release_keyboard();
+            }
             KEY_CHAIN => self.accept_stroke(number, self.peek(own!(self, number, stroke))),
             VIDEO_SERVICE => self.video_service(number, registers)?,
             KEYBOARD_SERVICE => {
