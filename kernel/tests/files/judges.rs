@@ -16,6 +16,14 @@ pub fn all_formats() -> impl Iterator<Item = &'static str> {
     CPM_FORMATS.iter().map(|format| format.name).chain(FAT_FORMATS.iter().map(|format| format.name))
 }
 
+/// Not by changing the child's PATH, for which `Command` copies this whole process at every call.
+fn locate(tool: &str) -> PathBuf {
+    let path = format!("{}:/usr/sbin:/sbin", std::env::var("PATH").unwrap());
+    let found =
+        std::env::split_paths(&path).map(|folder| folder.join(tool)).find(|it| it.is_file());
+    found.unwrap_or_else(|| panic!("{tool} is not installed"))
+}
+
 /// A folder that holds the image as `disk`, for as long as a tool needs it.
 struct Bench(PathBuf);
 
@@ -32,12 +40,10 @@ impl Bench {
     }
 
     fn try_run(&self, tool: &str, arguments: &[&str]) -> Output {
-        let path = format!("{}:/usr/sbin:/sbin", std::env::var("PATH").unwrap());
-        let mut command = Command::new(tool);
+        let mut command = Command::new(locate(tool));
         command
             .args(arguments)
             .current_dir(&self.0)
-            .env("PATH", path)
             // mtools takes a jump to the last cluster for a sign that the disk is not FAT.
             .env("MTOOLS_SKIP_CHECK", "1")
             .env("TZ", "UTC")
