@@ -22,7 +22,7 @@ const RELEASE_KEYBOARD: u8 = 0xae;
 const ECHO_AS_KEY: u8 = 0xd2;
 const SET_LIGHTS: u8 = 0xed;
 const ACKNOWLEDGE: u8 = 0xfa;
-/// The longest wait for a handler. The keyboard stores what is typed meanwhile.
+/// The longest wait after a replay. The keyboard stores what is typed meanwhile.
 const HOLD_TICKS: u8 = 6;
 
 const RELEASED: u8 = 0x80;

@@ -120,14 +120,16 @@ fn hooks_stay_on_their_console_and_end_with_their_program() {
 
 #[test]
 fn a_slow_keyboard_handler_reads_its_own_scan_code_and_takes_none_from_the_system() {
-    let mut pc = with(Setup::new(), "SLOW", "greedy", &["SLOW"]).boot();
-    pc.enter("slow");
-    pc.expect("taken ");
-    pc.press("shift-a");
-    pc.expect("CK BO JO KK ");
-    visit(&mut pc, 2, "A>");
-    pc.type_on_keyboard("ver");
-    assert_eq!(pc.screen().row(0), "A>ver");
+    for (way, setup) in [("SLOW", Setup::new()), ("SLEEPY", Setup::new().counting_instructions())] {
+        let mut pc = with(setup, way, "greedy", &[way]).boot();
+        pc.enter(way);
+        pc.expect("taken ");
+        pc.press("shift-a");
+        pc.expect("CK BO JO KK ");
+        visit(&mut pc, 2, "A>");
+        pc.press("v e r");
+        pc.expect_screen("every key", |screen| screen.row(0) == "A>ver");
+    }
 }
 
 #[test]

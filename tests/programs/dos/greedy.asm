@@ -1,7 +1,7 @@
 ; Takes the timer, the keyboard, the speaker and the BIOS's and DOS's vectors, passes nothing on,
 ; and never ends. It prints the scan codes that it gets, "break" for INT 1Bh, and "entered" if
 ; anyone calls a service that it has taken. Its handler of INT 9 is late in reading the port with
-; SLOW, and never returns with STUCK.
+; SLOW or SLEEPY, and never returns with STUCK.
 %include "dos.inc"
 
 %macro TAKE 2
@@ -43,6 +43,9 @@ key:    pusha
 .dawdle:
         in al, 0x64
         a32 loop .dawdle
+%elifdef SLEEPY
+        sti
+        times 9 hlt                     ; longer than one hold of the keyboard lasts
 %endif
         in al, 0x60
         aam 16

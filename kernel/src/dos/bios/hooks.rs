@@ -191,7 +191,11 @@ impl<X: Machine> Kernel<X> {
         self.resume_bios();
         let is_enabled =
             self.machine.word(registers.stack().plus(frame::FLAGS)) & INTERRUPTS_ON != 0;
-        if is_enabled && self.peek(own!(self, number, hook_patience)) == 0 {
+        let is_in_hook = self.peek(own!(self, number, hook_patience)) != 0;
+        if is_in_hook && self.peek(own!(self, number, hook_vector)) == KEYBOARD {
+            // Others may have run, and had keys, before the handler has read the port.
+            self.machine.replay_scan_code(self.peek(own!(self, number, stroke)).code);
+        } else if is_enabled && !is_in_hook {
             self.enter_hook(number, registers);
         }
     }
@@ -216,6 +220,7 @@ impl<X: Machine> Kernel<X> {
             return;
         };
         self.poke(own!(self, number, hook_patience), HOOK_PATIENCE);
+        self.poke(own!(self, number, hook_vector), vector);
         self.push_frame(registers, self.machine.hook_return(), 0);
         self.push_frame(registers, self.handler(number, vector), 0);
     }

@@ -106,6 +106,7 @@ struct Bios {
     low_counts: u8,
     /// While a handler runs: the ticks until it is no longer waited for.
     hook_patience: u8,
+    hook_vector: u8,
     /// A process waits for a key, in a way that lets handlers run.
     is_listening: u8,
     owes_break: u8,
