@@ -22,8 +22,6 @@ const RELEASE_KEYBOARD: u8 = 0xae;
 const ECHO_AS_KEY: u8 = 0xd2;
 const SET_LIGHTS: u8 = 0xed;
 const ACKNOWLEDGE: u8 = 0xfa;
-/// The longest wait after a replay. The keyboard stores what is typed meanwhile.
-const HOLD_TICKS: u8 = 6;
 
 const RELEASED: u8 = 0x80;
 const EXTENDED: u8 = 0xe0;
@@ -88,8 +86,6 @@ struct Keyboard {
     codes: Deque<u8, 32>,
     /// What a read of the data port gives now.
     in_port: u8,
-    /// For how much longer the keyboard is held back.
-    hold_ticks: u8,
     held: Modifiers,
     locks: Modifiers,
     is_extended: bool,
@@ -104,7 +100,6 @@ struct Keyboard {
 static KEYBOARD: Locked<Keyboard> = Locked::new(Keyboard {
     codes: Deque::new(),
     in_port: 0,
-    hold_ticks: 0,
     held: Modifiers::empty(),
     locks: Modifiers::empty(),
     is_extended: false,
@@ -172,15 +167,7 @@ pub fn shifts() -> Shifts {
 /// if others have come since.
 #[inline(never)]
 pub fn replay(code: u8) {
-    const POLLS: i32 = 2000;
-    let settles = |mask, wanted| (0..POLLS).any(|_| CONTROLLER.read() & mask == wanted);
-    let command = |port: IoPort, byte| {
-        settles(IS_BUSY, 0);
-        port.write(byte);
-        settles(IS_BUSY, 0);
-    };
     KEYBOARD.with(|keyboard| {
-        keyboard.hold_ticks = HOLD_TICKS;
         command(CONTROLLER, HOLD_KEYBOARD);
         if CONTROLLER.read() & HAS_OUTPUT != 0 {
             keyboard.in_port = DATA.read();
@@ -190,27 +177,28 @@ pub fn replay(code: u8) {
         if keyboard.in_port != code {
             command(CONTROLLER, ECHO_AS_KEY);
             command(DATA, code);
-            settles(HAS_OUTPUT, HAS_OUTPUT);
+            await_status(HAS_OUTPUT, HAS_OUTPUT);
             keyboard.in_port = DATA.read();
         }
     });
 }
 
+#[inline(never)]
 pub fn release() {
-    shorten_hold(HOLD_TICKS);
+    command(CONTROLLER, RELEASE_KEYBOARD);
 }
 
-/// Each tick calls this too, since a handler may never return. That also retries a busy controller.
-#[inline(never)]
-pub fn shorten_hold(ticks: u8) {
-    KEYBOARD.with(|keyboard| {
-        if keyboard.hold_ticks > ticks {
-            keyboard.hold_ticks -= ticks;
-        } else if keyboard.hold_ticks > 0 && CONTROLLER.read() & IS_BUSY == 0 {
-            keyboard.hold_ticks = 0;
-            CONTROLLER.write(RELEASE_KEYBOARD);
-        }
-    });
+#[inline(always)]
+fn command(port: IoPort, byte: u8) {
+    await_status(IS_BUSY, 0);
+    port.write(byte);
+    await_status(IS_BUSY, 0);
+}
+
+#[inline(always)]
+fn await_status(mask: u8, wanted: u8) {
+    const POLLS: u16 = 2000;
+    let _ = (0..POLLS).any(|_| CONTROLLER.read() & mask == wanted);
 }
 
 impl Keyboard {

@@ -2,7 +2,7 @@
 
 use crate::lock::{Locked, without_interrupts};
 use crate::port::IoPort;
-use crate::{keyboard, stubs};
+use crate::stubs;
 use quartet_abi::system::TICKS_PER_SECOND;
 use quartet_kernel::machine::pc::{TICK_DIVISOR as DIVISOR, TIMER_CLOCK as CLOCK};
 use quartet_kernel::machine::processor::Events;
@@ -47,7 +47,6 @@ pub fn start() {
 
 /// Tells whether the BIOS is due a tick too.
 pub fn tick() -> bool {
-    keyboard::shorten_hold(1);
     TIMER.with(|timer| {
         timer.phase += u32::from(DIVISOR) * u32::from(TICKS_PER_SECOND);
         if timer.phase >= CLOCK {

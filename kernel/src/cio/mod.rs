@@ -88,6 +88,8 @@ pub(crate) struct Cio {
     pub io_byte: u8,
     /// How many consoles have their own BIOS, and whose vectors are in place of the system's.
     pub bioses: u8,
+    /// Ticks for which the keyboard is still held back for a DOS program's handler.
+    pub keyboard_hold: u8,
     pub loaded: Option<u8>,
     /// See `buffers`.
     hidden_screens: Option<Segment>,
@@ -106,6 +108,7 @@ impl Default for Cio {
             lines: Default::default(),
             io_byte: 0,
             bioses: 0,
+            keyboard_hold: 0,
             loaded: None,
             hidden_screens: None,
         }

@@ -39,7 +39,7 @@ pub trait Pc {
     fn restart_timer(&self);
 
     /// Makes this the scan code that a program reads from the keyboard's port. No other comes
-    /// until [`Pc::release_keyboard`], or for a tenth of a second.
+    /// until [`Pc::release_keyboard`]. The keyboard stores what is typed meanwhile.
     fn replay_scan_code(&self, code: u8);
 
     fn release_keyboard(&self);

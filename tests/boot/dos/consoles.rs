@@ -134,12 +134,15 @@ fn a_slow_keyboard_handler_reads_its_own_scan_code_and_takes_none_from_the_syste
 
 #[test]
 fn the_keyboard_outlives_a_handler_that_never_returns() {
-    let mut pc = with(Setup::new(), "STUCK", "greedy", &["STUCK"]).boot();
-    pc.enter("stuck");
-    pc.expect("taken ");
-    pc.press("a");
-    pc.expect("BO ");
-    visit(&mut pc, 2, "A>");
+    for way in ["STUCK", "QUITS"] {
+        let mut pc = with(Setup::new(), way, "greedy", &[way]).boot();
+        pc.enter(way);
+        pc.expect("taken ");
+        pc.press("a");
+        pc.expect("BO ");
+        pc.press("ctrl-2");
+        expect_front(&mut pc, 2);
+    }
 }
 
 #[test]

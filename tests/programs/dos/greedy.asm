@@ -1,7 +1,7 @@
 ; Takes the timer, the keyboard, the speaker and the BIOS's and DOS's vectors, passes nothing on,
 ; and never ends. It prints the scan codes that it gets, "break" for INT 1Bh, and "entered" if
 ; anyone calls a service that it has taken. Its handler of INT 9 is late in reading the port with
-; SLOW or SLEEPY, and never returns with STUCK.
+; SLOW or SLEEPY, never returns with STUCK, and ends the program with QUITS.
 %include "dos.inc"
 
 %macro TAKE 2
@@ -13,6 +13,8 @@ main:   push 0
         pop fs
         mov eax, [fs:0x10*4]
         mov [video], eax
+        mov eax, [fs:0x21*4]
+        mov [dos], eax
         cli
         TAKE 0x08, tick
         TAKE 0x09, key
@@ -57,6 +59,10 @@ key:    pusha
 %ifdef STUCK
         sti
         jmp $
+%elifdef QUITS
+        mov ax, 0x4c00
+        pushf
+        call far [cs:dos]
 %endif
         popa
 tick:   push ax
@@ -86,6 +92,7 @@ tell:   push ax
         ret
 
 video   dd 0
+dos     dd 0
 ready   db "taken ", 0
 broken  db "break ", 0
 entered db "entered ", 0

@@ -24,6 +24,8 @@ pub(super) const USER_TIMER: u8 = 0x1c;
 pub(super) const STROKES: u8 = 32;
 /// A handler may never return, so the next is called after this many of its process's ticks.
 const HOOK_PATIENCE: u8 = 12;
+/// The keyboard waits so many ticks for a handler of INT 9 whose process does not run.
+const HOLD_TICKS: u8 = 6;
 /// So many presses of Ctrl+Break in a row end a program that has its own use for the key.
 const BREAKS_TO_END: u8 = 3;
 /// Scan codes, and the bit that a key has as it comes up.
@@ -194,7 +196,7 @@ impl<X: Machine> Kernel<X> {
         let is_in_hook = self.peek(own!(self, number, hook_patience)) != 0;
         if is_in_hook && self.peek(own!(self, number, hook_vector)) == KEYBOARD {
             // Others may have run, and had keys, before the handler has read the port.
-            self.machine.replay_scan_code(self.peek(own!(self, number, stroke)).code);
+            self.hold_keyboard(self.peek(own!(self, number, stroke)).code);
         } else if is_enabled && !is_in_hook {
             self.enter_hook(number, registers);
         }
@@ -212,7 +214,7 @@ impl<X: Machine> Kernel<X> {
         } else if let Some(stroke) = self.next_stroke(number) {
             self.poke(own!(self, number, stroke), stroke);
             self.poke(low!(shifts), stroke.shifts);
-            self.machine.replay_scan_code(stroke.code);
+            self.hold_keyboard(stroke.code);
             KEYBOARD
         } else if self.take_tick(number) {
             TIMER
@@ -223,6 +225,24 @@ impl<X: Machine> Kernel<X> {
         self.poke(own!(self, number, hook_vector), vector);
         self.push_frame(registers, self.machine.hook_return(), 0);
         self.push_frame(registers, self.handler(number, vector), 0);
+    }
+
+    /// Keeps `code` in the keyboard's port, for a handler to read.
+    fn hold_keyboard(&mut self, code: u8) {
+        self.cio.keyboard_hold = HOLD_TICKS;
+        self.machine.replay_scan_code(code);
+    }
+
+    pub(super) fn release_keyboard(&mut self) {
+        self.shorten_keyboard_hold(HOLD_TICKS);
+    }
+
+    #[inline(never)]
+    pub(super) fn shorten_keyboard_hold(&mut self, ticks: u8) {
+        if (1..=ticks).contains(&self.cio.keyboard_hold) {
+            self.machine.release_keyboard();
+        }
+        self.cio.keyboard_hold = self.cio.keyboard_hold.saturating_sub(ticks);
     }
 
     /// Waits until the caller's console has a key, and gives true. If a handler must run first it

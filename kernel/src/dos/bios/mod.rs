@@ -160,7 +160,7 @@ impl<X: Machine> Kernel<X> {
         match vector {
             HOOK_DONE => {
                 self.poke(own!(self, number, hook_patience), 0);
-                self.machine.release_keyboard();
+                self.release_keyboard();
             }
             KEY_CHAIN => self.accept_stroke(number, self.peek(own!(self, number, stroke))),
             VIDEO_SERVICE => self.video_service(number, registers)?,

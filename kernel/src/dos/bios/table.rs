@@ -197,6 +197,7 @@ impl<X: Machine> Kernel<X> {
         self.poke(low!(break_flag), 0);
         self.load_bios(None);
         self.restore_timer(number);
+        self.release_keyboard();
 
         let (bios, kept) = (self.bios_of(number), self.peek(own!(self, number, kept_vectors)));
         if !self.has_residents(number) {

@@ -28,6 +28,7 @@ impl<X: Machine> Kernel<X> {
     /// At each tick while any console has a `Bios`.
     #[inline(never)]
     pub(crate) fn tick_bioses(&mut self) {
+        self.shorten_keyboard_hold(1);
         let mut suspect = None;
         for number in 0..self.public.sysdat.consoles {
             if self.cio.console(number).has_bios() {
