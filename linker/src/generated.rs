@@ -3,14 +3,9 @@
 
 use crate::assembly::Assembly;
 use crate::stack::Routine;
-use quartet_abi::Paragraphs;
 
 const STATIC: &str = "GENERATED_CODE";
 pub const END: &str = "end_of_generated_code";
-
-/// Left free after the code. An emulator is many times slower at writing to a 4K page that also
-/// holds code, and an interpreter writes to its variables all the time.
-pub const GAP: Paragraphs = Paragraphs(0x100);
 
 /// Its first argument is the paragraph to enter, at offset 0. That code sees all the arguments.
 pub const CALL: Routine = Routine { name: "call_generated_code", bytes: 64, nested: &[] };

@@ -10,7 +10,7 @@ use crate::stack::{Root, Walker};
 use crate::{binutils, generated, names, report};
 use anyhow::{Context, Result, ensure};
 use quartet_abi::Paragraphs;
-use quartet_abi::address::{PARAGRAPH, SEGMENT_BYTES};
+use quartet_abi::address::{EMULATOR_PAGE, PARAGRAPH, SEGMENT_BYTES};
 use quartet_abi::boot::Piece;
 use quartet_abi::cmd::{BasePage, Fixup, Group, Header, LoadedGroup, ProgramFlags, group};
 use quartet_abi::fcb::{FileName, RECORD};
@@ -23,6 +23,14 @@ const PANIC: &str = "program_panic";
 
 /// For system calls, and for interrupt handlers of the BIOS, which run on the program's stack.
 const STACK_RESERVE: u32 = 512;
+
+/// Where in the data group the stack starts.
+#[derive(Clone, Copy)]
+enum Stack {
+    AtEnd,
+    /// At the end of the last whole `EMULATOR_PAGE`, which is cleared of earlier programs' code.
+    InOwnPage,
+}
 
 /// Links every program into `folder`, in place of those that are there. Gives names and sizes.
 pub fn link_all(mut assembly: Assembly, folder: &Path) -> Result<Vec<(String, usize)>> {
@@ -54,7 +62,10 @@ pub fn link_all(mut assembly: Assembly, folder: &Path) -> Result<Vec<(String, us
 }
 
 fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
-    let start = format!(".code16\n{}{}", generated::code(assembly, entry), start_code(entry));
+    let generated = generated::code(assembly, entry);
+    // An interpreter keeps its registers on the stack, and writes to them all the time.
+    let stack = if generated.is_empty() { Stack::AtEnd } else { Stack::InOwnPage };
+    let start = format!(".code16\n{generated}{}", start_code(entry, stack));
     let hand_written = &[binutils::assemble(&start, &stem.with_added_extension("start.s"))?];
     let layout = Layout::OneBank { data_origin: size_of::<BasePage>() as u16 };
     let linked = link::link(&Job { assembly, hand_written, entry, layout, stem })?;
@@ -62,7 +73,10 @@ fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
     let chain = Walker::new(&linked, assembly, &[generated::CALL])
         .deepest(&[Root::Named(entry)], STACK_RESERVE)?;
     let data = (size_of::<BasePage>() + linked.pieces[Piece::DATA].bytes.len()) as u32;
-    let needed = data + chain.bytes();
+    let needed = match stack {
+        Stack::AtEnd => data + chain.bytes(),
+        Stack::InOwnPage => (data + chain.bytes()).max(EMULATOR_PAGE) + EMULATOR_PAGE,
+    };
     ensure!(
         needed <= SEGMENT_BYTES,
         "overfull segment: {data} bytes of data, and this stack:{chain}"
@@ -70,18 +84,25 @@ fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
     Ok(cmd_file(&linked, Paragraphs::holding(needed)))
 }
 
-/// The first code of a program. It starts the stack at the end of the data group, whose last
-/// offset the base page gives, and clears the variables that the file does not hold.
-fn start_code(entry: &str) -> String {
+/// The first code of a program. It finds the end of the data group, whose last offset the base page
+/// gives, starts the stack, and clears the variables that the file does not hold.
+fn start_code(entry: &str, stack: Stack) -> String {
     let last_offset = size_of::<LoadedGroup>();
+    let place_stack_and_count = match stack {
+        Stack::AtEnd => "andw $~3, %sp; movw $ZEROED_BYTES, %cx".to_string(),
+        Stack::InOwnPage => format!(
+            "movw %ds, %ax; shlw $4, %ax; addw %sp, %ax; andw ${EMULATOR_PAGE}-1, %ax
+            subw %ax, %sp
+            movw %sp, %cx; subw $ZEROED_START, %cx"
+        ),
+    };
     format!(
         "start:
         pushw %ds; popw %ss
         movzwl {last_offset}, %esp
-        andw $~3, %sp
+        {place_stack_and_count}
         pushw %ds; popw %es
         movw $ZEROED_START, %di
-        movw $ZEROED_BYTES, %cx
         xorb %al, %al
         cld
         rep stosb
@@ -115,10 +136,8 @@ fn cmd_file(linked: &Linked, data_in_memory: Paragraphs) -> Vec<u8> {
         header.groups[index] = Group { kind, length, least, ..Group::default() };
     }
     // Generated code is large, so running copies share it, unless fix-ups make them differ.
-    if linked.address_of(generated::END).is_ok() {
-        let code = &mut header.groups[0];
-        code.kind = if fixups.is_empty() { group::SHARED_CODE } else { group::CODE };
-        code.least = Paragraphs(code.length.0 + generated::GAP.0);
+    if linked.address_of(generated::END).is_ok() && fixups.is_empty() {
+        header.groups[0].kind = group::SHARED_CODE;
     }
     let pad = |file: &mut Vec<u8>| file.resize(file.len().next_multiple_of(RECORD.into()), 0);
     pad(&mut file);

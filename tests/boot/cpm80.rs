@@ -224,3 +224,25 @@ fn rsxs_see_calls_newest_first_and_stay_as_long_as_they_ask() {
     assert_contains(&pc.run("cpm80 [2.2] two"), "need CP/M 3");
     assert_eq!(pc.run("act m"), free);
 }
+
+/// QEMU logs each slow write, which is one to a page that also holds code that has run.
+#[test]
+fn a_machine_shares_no_page_with_the_code_of_earlier_programs() {
+    let (mut pc, _disk) = on_cpm_disk(Setup::new(), HostDisk::blank(CPM_320));
+    // A second copy has its data where other programs have their code.
+    pc.enter("act8 e");
+    switch(&mut pc, 2);
+    pc.run("b:");
+    let folder = tempfile::tempdir().unwrap();
+    for earlier in ["systat", "help", "chkdsk", "show"] {
+        pc.run(&format!("{earlier} >nul"));
+        let log = folder.path().join(earlier);
+        pc.qemu().monitor_command(&format!("logfile {}", log.display())).unwrap();
+        pc.qemu().monitor_command("trace-event memory_notdirty_write_access on").unwrap();
+        pc.run("act8 m");
+        let log = std::fs::read_to_string(log).unwrap();
+        // The BIOS's own stack lies among its code.
+        let slow = log.lines().filter(|line| !line.contains("ram_addr 0xe")).count();
+        assert!((1..65_536).contains(&slow), "{slow} slow writes after {earlier}");
+    }
+}

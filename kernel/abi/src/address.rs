@@ -6,6 +6,9 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 pub const PARAGRAPH: u16 = 16;
 /// What an offset can reach.
 pub const SEGMENT_BYTES: u32 = 0x1_0000;
+/// An emulator is many times slower to write to an aligned block of this size while any of it holds
+/// code that has run. What is written all the time should have such blocks to itself.
+pub const EMULATOR_PAGE: u32 = 0x1000;
 
 /// The number of a paragraph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

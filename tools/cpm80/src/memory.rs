@@ -1,6 +1,7 @@
 //! The machine's 64K, and the places in it that are the system's.
 
 use core::mem::offset_of;
+use quartet_sdk::abi::address::{EMULATOR_PAGE, SEGMENT_BYTES};
 use quartet_sdk::abi::fcb::RECORD;
 use quartet_sdk::abi::{Paragraphs, Segment};
 use quartet_sdk::{OrFail, memory, raw};
@@ -57,10 +58,15 @@ impl Jump {
 pub struct Memory(pub Segment);
 
 impl Memory {
-    /// All zeros. The kernel takes it back when the program ends.
+    /// All zeros, and in pages of its own if there is room. The kernel takes it back when the
+    /// program ends.
     pub fn allocate() -> Memory {
-        let length = Paragraphs::holding(1 << u16::BITS);
-        let memory = Memory(memory::allocate(length, length).or_fail("CPM80").0);
+        const LENGTH: Paragraphs = Paragraphs::holding(SEGMENT_BYTES);
+        const ALIGNMENT: u16 = Paragraphs::holding(EMULATOR_PAGE).0;
+        let most = Paragraphs(LENGTH.0 + ALIGNMENT - 1);
+        let (start, granted) = memory::allocate(LENGTH, most).or_fail("CPM80");
+        let skipped = (start.0.wrapping_neg() % ALIGNMENT).min(granted.0 - LENGTH.0);
+        let memory = Memory(start.plus(Paragraphs(skipped)));
         memory.clear(0, u16::MAX);
         memory.set_byte(u16::MAX, 0);
         memory

@@ -40,8 +40,8 @@ impl Sink for Console {
 /// Sends an unfinished line, as before a long computation.
 #[inline(never)]
 pub fn flush() {
-    let length = UNSENT.length.take().into();
-    if length != 0 {
+    if UNSENT.length.get() != 0 {
+        let length = UNSENT.length.take().into();
         let text = raw::address_of(&UNSENT.bytes);
         raw::interrupt(C_WRITEBLK, raw::offset_of(&Chcb { text, length }));
     }
