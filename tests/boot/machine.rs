@@ -19,6 +19,17 @@ fn the_clock_starts_from_the_rtc() {
 }
 
 #[test]
+fn the_bios_tells_the_same_time_late_in_the_day_and_once_it_is_set() {
+    let setup = Setup::new().qemu_arguments(&["-rtc", "base=2031-07-14T22:41:00,clock=vm"]);
+    let mut pc = setup.program("clocks").counting_instructions().boot();
+    for (command, minute) in [("", 22 * 60 + 41), ("date 07:05 >nul ! ", 7 * 60 + 5)] {
+        let said = pc.run(&format!("{command}clocks"));
+        let minutes = Vec::from_iter(said.split_whitespace().step_by(2).take(3));
+        assert_eq!(minutes, [&minute.to_string(); 3], "the kernel, the BIOS, the battery");
+    }
+}
+
+#[test]
 fn the_date_changes_at_midnight() {
     Setup::new().program("clock").counting_instructions().boot().passes("clock midnight");
 }

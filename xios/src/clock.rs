@@ -1,8 +1,13 @@
-//! The AT's battery-backed clock, in the BCD and 24-hour form in which every BIOS keeps it.
+//! The AT's battery-backed clock, in the BCD and 24-hour form in which every BIOS keeps it,
+//! and the BIOS's count of ticks since midnight, from which programs also tell the time.
 
+use crate::Pc;
 use crate::lock::without_interrupts;
+use crate::memory::BIOS_DATA;
 use crate::port::IoPort;
+use quartet_abi::FarPtr;
 use quartet_abi::time::{Date, Stamp, Tod, from_bcd, to_bcd, weekday};
+use quartet_kernel::machine::Memory;
 
 const INDEX: IoPort = IoPort(0x70);
 const DATA: IoPort = IoPort(0x71);
@@ -16,6 +21,10 @@ const HOLD: u8 = 0x80;
 /// The century's place differs between machines, so two-digit years stand for 1978 to 2077.
 const FIRST_YEAR: u16 = 1978;
 
+const BIOS_TICKS: FarPtr = BIOS_DATA.at(0x6c);
+/// So many ticks come in so many seconds. A day has 80 times both.
+const BIOS_RATE: (u32, u32) = (19_663, 1_080);
+
 #[inline(never)]
 fn get(register: u8) -> u8 {
     INDEX.write(register);
@@ -28,7 +37,15 @@ fn set(register: u8, value: u8) {
     DATA.write(value);
 }
 
-/// For start-up, with interrupts off.
+#[inline(never)]
+fn set_bios_ticks(now: &Tod) {
+    let fields = [now.stamp.bcd_hour, now.stamp.bcd_minute, now.bcd_second];
+    let seconds = fields.iter().fold(0, |sum, &bcd| sum * 60 + u32::from(from_bcd(bcd)));
+    let ticks = (seconds * BIOS_RATE.0).div_ceil(BIOS_RATE.1);
+    without_interrupts(|| Pc.put(BIOS_TICKS, &ticks));
+}
+
+/// For start-up, with interrupts off. It sets the BIOS's count, which SeaBIOS gets wrong after 21:50.
 pub fn read() -> Option<Tod> {
     // An update takes 2 ms. A machine without a clock never ends one.
     (0..u16::MAX).find(|_| get(STATUS) & UPDATING == 0)?;
@@ -38,7 +55,8 @@ pub fn read() -> Option<Tod> {
     let is_below = |bcd: u8, limit: u8| bcd < limit && bcd & 0x0f < 10;
     let is_valid =
         is_below(bcd_hour, 0x24) && is_below(bcd_minute, 0x60) && is_below(bcd_second, 0x60);
-    is_valid.then_some(Tod { stamp: Stamp { day, bcd_hour, bcd_minute }, bcd_second })
+    let now = Tod { stamp: Stamp { day, bcd_hour, bcd_minute }, bcd_second };
+    is_valid.then_some(now).inspect(set_bios_ticks)
 }
 
 pub fn write(now: Tod) {
@@ -53,4 +71,5 @@ pub fn write(now: Tod) {
         FIELDS.iter().zip(&values).for_each(|(&register, &value)| set(register, value));
         set(MODE, mode & !HOLD);
     });
+    set_bios_ticks(&now);
 }

@@ -58,7 +58,7 @@ impl<X: Machine> Kernel<X> {
         self.public.sysdat.clock
     }
 
-    /// Sets the battery-backed clock too. A time that does not exist changes nothing.
+    /// Sets the battery-backed clock and the BIOS's too. A time that does not exist changes nothing.
     #[inline(never)]
     pub(crate) fn set_clock(&mut self, now: Tod, hundredths: u8) -> Result {
         if !is_bcd_below(now.stamp.bcd_hour, 24)

@@ -104,21 +104,26 @@ impl<X: Machine> Kernel<X> {
             return Err(Error::IllegalCall);
         }
         self.need_optional_code()?;
+        self.set_trace_level(level as u8, registers.ds.at(table), bytes)?;
+        Ok(old.into())
+    }
+
+    #[inline(never)]
+    fn set_trace_level(&mut self, level: u8, table: FarPtr, bytes: u16) -> Result<()> {
         let area = match self.sup.trace {
             Some(area) => area,
-            None => self.make_trace_area(registers.ds.at(table), bytes)?,
+            None => self.make_trace_area(table, bytes)?,
         };
-        self.machine.set_byte(area.at(self.console_number().into()), level as u8);
+        self.machine.set_byte(area.at(self.console_number().into()), level);
         let is_used = self.machine.get::<[u8; MAX_CONSOLES]>(area.at(0)) != [level::OFF; _];
         self.sup.trace = is_used.then_some(area);
         self.machine.divert_dos_calls(is_used);
         if !is_used {
             self.free_from(area, ProcessId::IDLE)?;
         }
-        Ok(old.into())
+        Ok(())
     }
 
-    #[inline(never)]
     fn make_trace_area(&mut self, table: FarPtr, bytes: u16) -> Result<Segment> {
         let length = Paragraphs::holding((TABLE + bytes + size_of::<Entry>() as u16).into());
         let area = self.regions.allocate_exactly(length, ProcessId::IDLE, Purpose::System)?;

@@ -63,7 +63,7 @@ fn main() {
     on_console(&mut pc, 1, "echo rea^!dy");
     pc.expect("rea!dy");
     pc.expect_prompt();
-    let (before, (first_day, first_lead)) = (resources(&mut pc), clocks(&mut pc));
+    let (before, (first_day, _)) = (resources(&mut pc), clocks(&mut pc));
 
     (1..=4).for_each(|console| on_console(&mut pc, console, &format!("work{console}")));
     for console in (1..=4).rev() {
@@ -80,19 +80,14 @@ fn main() {
     pc.expect("rea!dy");
     pc.expect_prompt();
 
-    let (last_day, last_lead) = clocks(&mut pc);
+    let (last_day, leads) = clocks(&mut pc);
     let rounds = pc.run("type m:rounds1 ! type m:rounds2 ! type m:rounds3 ! type m:rounds4");
     println!("\n{} rounds of work", rounds.lines().count());
-    println!(
-        "The kernel's and the BIOS's clocks led by {first_lead:?} s, and now by {last_lead:?}"
-    );
+    println!("The kernel's and the BIOS's clocks lead the battery's by {leads:?} s");
     assert_eq!(pc.run("dir m:failed"), "No File\n", "some of the work failed");
     assert_eq!(resources(&mut pc), before, "something has leaked");
     assert_eq!(last_day, first_day + 1);
-    assert!(
-        (0..2).all(|clock| (last_lead[clock] - first_lead[clock]).abs() <= 1),
-        "a clock drifts"
-    );
+    assert!(leads.iter().all(|lead| lead.abs() <= 1), "a clock drifts");
     drop(pc);
     b.check();
     assert!(b.get("copy") == data);
