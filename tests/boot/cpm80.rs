@@ -144,6 +144,18 @@ fn a_program_is_found_by_its_disk_or_type_and_runs_as_asked() {
 }
 
 #[test]
+fn on_a_fat_disk_an_8_bit_program_gets_a_hint_unless_the_user_insists() {
+    // Like CP/M 3's commands: an 8080 passes over the jump, which takes an 8086 to an end.
+    let both = [b"\xEB\x07\x31\x00\x20\xC3\x0B\x01\x00\xCD\x20", &b"\xCD\x05\x00".repeat(2)[..]];
+    let setup = Setup::new().file("FAT8.COM", program("act")).file("BOTH.COM", both.concat());
+    let mut pc = setup.boot();
+    for command in ["fat8", "both"] {
+        assert_contains(&pc.run(command), "An 8080 program: put CPM80 before it");
+    }
+    assert_eq!(pc.run("under dos both"), "");
+}
+
+#[test]
 fn a_program_chains_submits_and_leaves_a_return_code() {
     let setup = Setup::new().program("act").file("ANY8.CPM", program("act"));
     let (mut pc, _disk) = on_cpm_disk(setup, HostDisk::blank(CPM_320));

@@ -20,6 +20,7 @@ pub mod boot;
 pub mod bpb;
 pub mod call;
 pub mod cmd;
+pub mod com_file;
 pub mod console;
 pub mod cpm80;
 pub mod dos;

@@ -21,5 +21,3 @@ pub const NEAR_BP: u8 = 0x46;
 
 pub const RETF: u8 = 0xcb;
 pub const INT: u8 = 0xcd;
-pub const JMP: u8 = 0xe9;
-pub const JMP_SHORT: u8 = 0xeb;

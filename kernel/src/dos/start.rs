@@ -3,31 +3,30 @@
 //! Whoever runs the command loads the program. The new process then does the rest itself, as
 //! handles and vectors must be its own.
 
-use super::dispatch::{END, Entry};
+use super::dispatch::Entry;
 use super::error::DosError;
 use super::image::Image as DosImage;
 use super::memory::KIB;
-use super::opcode::{INT, JMP, JMP_SHORT};
 use super::process::{EXIT_VECTORS, Exit};
 use super::state::{Task, far, task};
 use crate::bdos::spell;
 use crate::machine::Machine;
-use crate::machine::pc::{KEYBOARD_SERVICE, VIDEO_SERVICE};
 use crate::machine::processor::Registers;
 use crate::mem::regions::Purpose;
 use crate::process_id::ProcessId;
 use crate::rtm::process::Ending;
 use crate::sup::command::Command;
+use crate::sup::context::UNDER_DOS;
 use crate::sup::files::ErrorMode;
 use crate::sup::load::Image;
 use crate::{Kernel, Result};
 use quartet_abi::cmd::ProgramFlags;
+use quartet_abi::com_file::{self, Kind};
 use quartet_abi::console::ConsoleMode;
 use quartet_abi::dos_calls::int21;
 use quartet_abi::dos_settings::DosSettings;
 use quartet_abi::process::return_code;
 use quartet_abi::psp::Psp;
-use quartet_abi::trace::{CPM_VECTOR, DOS_VECTOR};
 use quartet_abi::{Drive, Error, FarPtr, Paragraphs, Segment};
 
 /// Enough for any first environment, and the headers.
@@ -98,30 +97,11 @@ impl<X: Machine> Kernel<X> {
         Ok(())
     }
 
-    /// An 8080's jump is an 8086's return, and its call of the BDOS would print the screen.
+    /// Run on an 8086 it would crash, so it is refused unless the user has said UNDER DOS.
     #[inline(never)]
     fn is_8080_code(&self, code: FarPtr, length: u16) -> bool {
-        const JMP_8080: u8 = 0xc3;
-        /// The address that an 8080 program calls, with the opcode that is the 8086's INT.
-        const BDOS: u8 = 5;
-        let bytes_at = |at| self.machine.get::<[u8; 3]>(code.plus(at));
-        match bytes_at(0) {
-            [JMP_8080, low, high] => {
-                u16::from_le_bytes([low, high]).wrapping_sub(code.offset) < length
-            }
-            [JMP | JMP_SHORT, ..] => false,
-            _ => (0..length.saturating_sub(2))
-                .filter(|&at| self.machine.byte(code.plus(at)) == INT)
-                .map(bytes_at)
-                .find(|it| {
-                    matches!(
-                        it,
-                        [_, VIDEO_SERVICE | KEYBOARD_SERVICE | END | DOS_VECTOR | CPM_VECTOR, _]
-                            | [_, BDOS, 0]
-                    )
-                })
-                .is_some_and(|it| it[1] == BDOS),
-        }
+        let kind = || com_file::kind(length, |at| self.machine.byte(code.plus(at)));
+        self.context().personality != UNDER_DOS && kind() == Some(Kind::EightBit)
     }
 
     /// The process's first instruction leads here.

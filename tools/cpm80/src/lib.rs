@@ -11,7 +11,6 @@ mod bios;
 mod command;
 mod console;
 mod disks;
-mod dos_program;
 mod kept;
 mod line;
 mod load;

@@ -1,13 +1,13 @@
 //! Reading programs and overlays into the machine.
 
 use crate::bdos::FAILED;
-use crate::dos_program::is_for_dos;
 use crate::machine::Machine;
 use crate::memory::{PAGE, TPA};
 use crate::rsx;
 use core::mem::offset_of;
 use quartet_sdk::abi::FarPtr;
 use quartet_sdk::abi::call::*;
+use quartet_sdk::abi::com_file::{self, Kind};
 use quartet_sdk::abi::cpm80::Found;
 use quartet_sdk::abi::fcb::{Fcb, FileName, MOST_AT_ONCE, RECORD};
 use quartet_sdk::abi::file_error::Fault;
@@ -91,7 +91,8 @@ impl Machine {
             Err(NO_ROOM) => fail!(name, " is too large for 8-bit memory, or damaged"),
             Err(_) => fail!(name, " cannot be read"),
         };
-        if self.options.processor.is_none() && is_for_dos(self.memory, end) {
+        let kind = || com_file::kind(end - TPA, |at| self.memory.byte(TPA + at));
+        if self.options.processor.is_none() && kind() == Some(Kind::Dos) {
             fail!(
                 name,
                 " is a DOS program: put UNDER DOS before the command.\n\
