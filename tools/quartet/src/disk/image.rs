@@ -47,7 +47,7 @@ impl Image {
         Image::of(Container::open(File::open(path)?, &for_a_shell(path))?, format, None)
     }
 
-    /// For reading.
+    /// It is read and changed in memory.
     pub fn from_bytes(bytes: Vec<u8>, format: Option<&Definition>) -> Result<Image> {
         let container = if bytes.starts_with(super::imd::SIGNATURE) {
             Container::Imd(super::imd::Imd::parse(&bytes)?)
@@ -121,6 +121,15 @@ impl Image {
         let chosen =
             chosen.context("it has no such partition; \"quartet disk info\" lists them")?;
         chosen.volume.as_ref().map_err(|cause| anyhow!("partition {}: {cause}", chosen.number))
+    }
+
+    /// Of one that `from_bytes` made, with what has been written to it.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        match &*self.container.borrow() {
+            Container::Memory(bytes) => Ok(bytes.clone()),
+            Container::Imd(imd) => Ok(imd.to_bytes()),
+            Container::File { .. } => bail!("it is not in memory"),
+        }
     }
 
     pub fn save(self) -> Result<()> {

@@ -3,15 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use quartet_abi::fcb::FileName;
 use quartet_abi::host::{Medium, Placement};
 use quartet_abi::partition::PartitionType;
 
-use super::fat::{Contents, Node, RawName, Tree, Volume};
+use super::fat::{Contents, RawName, Tree, Volume};
 use super::scan::{Scan, scan};
 use super::scratch_disk::ScratchDisk;
 use super::write_back::{Change, Plan};
-use crate::disk::{Image, Name};
+use crate::disk::Name;
 
 pub struct FolderDrive {
     root: PathBuf,
@@ -25,34 +24,7 @@ impl FolderDrive {
         disk: &mut ScratchDisk,
         left_out: &mut Vec<String>,
     ) -> Result<(Placement, FolderDrive)> {
-        FolderDrive::of(root, scan(root, left_out)?, disk)
-    }
-
-    /// With the files of user 0 or of the root, read-only.
-    pub fn of_image(
-        path: &Path,
-        image: &Image,
-        disk: &mut ScratchDisk,
-    ) -> Result<(Placement, FolderDrive)> {
-        let mut mounted = image.volume(None)?.mount()?;
-        let mut files = Scan { tree: Tree::new(), paths: Default::default() };
-        for file in mounted.walk()? {
-            if let (None | Some(0), &[name], false) =
-                (file.place.user, &file.place.path[..], file.entry.is_folder)
-            {
-                let mut bytes = Vec::new();
-                mounted
-                    .read(&file, &mut bytes)
-                    .with_context(|| format!("cannot read {name} in {}", path.display()))?;
-                let node =
-                    Node { contents: Contents::File(bytes), is_read_only: true, modified: None };
-                files.tree.insert(vec![FileName::from(name).0], node);
-            }
-        }
-        FolderDrive::of(path, files, disk)
-    }
-
-    fn of(root: &Path, before: Scan, disk: &mut ScratchDisk) -> Result<(Placement, FolderDrive)> {
+        let before = scan(root, left_out)?;
         let volume = Volume::write(&before.tree, disk)?;
         let placement = Placement {
             medium: Medium::PARTITION,

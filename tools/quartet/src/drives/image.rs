@@ -15,13 +15,13 @@ use quartet_abi::partition::{
 use zerocopy::FromBytes;
 
 use super::scratch_disk::{Area, SECTOR_BYTES, ScratchDisk};
-use super::write_back::{Change, Plan};
+use super::write_back::Plan;
 use crate::disk::{Contents, FORMATTED, Image, Volume};
 use crate::system::floppy_geometry;
 
 pub struct ImageDrive {
     /// Through any links.
-    pub path: PathBuf,
+    path: PathBuf,
     before: Vec<u8>,
     /// What the guest was given, if that is not the same.
     completed: Option<Vec<u8>>,
@@ -106,13 +106,10 @@ impl ImageDrive {
     }
 
     pub fn changes(&self, disk: &ScratchDisk) -> Result<Plan<'_>> {
-        let (folder, name) = self.path.parent().zip(self.path.file_name()).context("no file")?;
-        let mut plan = Plan::new(folder);
-        plan.is_of_an_image = true;
         let given = self.completed.as_ref().unwrap_or(&self.before);
         let mut after = disk.read(self.area, 0, given.len())?;
         if after == *given {
-            return Ok(plan);
+            return Plan::of_image(&self.path, &self.before, None);
         }
         // A blank first sector may as well keep its mark, but boot code is not ours to change.
         if let Some(first) = self.before.get(..SECTOR_BYTES)
@@ -121,12 +118,11 @@ impl ImageDrive {
         {
             after[..SECTOR_BYTES].copy_from_slice(first);
         }
-        plan.written.push(Change { path: name.into(), before: Some(&self.before), after });
-        Ok(plan)
+        Plan::of_image(&self.path, &self.before, Some(after))
     }
 }
 
-fn floppy(length: usize) -> Option<Placement> {
+pub fn floppy(length: usize) -> Option<Placement> {
     floppy_geometry(length).map(|geometry| Placement {
         medium: Medium::FLOPPY_IMAGE,
         cylinders: geometry.cylinders,

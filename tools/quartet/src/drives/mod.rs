@@ -4,6 +4,7 @@
 //! hard disk with the order that gives them their letters. When it has stopped, each copy is
 //! compared with what went in, and `write_back` carries the differences over.
 
+mod converted;
 mod fat;
 mod folder;
 mod image;
@@ -13,7 +14,7 @@ mod scan;
 mod scratch_disk;
 mod write_back;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use quartet_abi::Drive;
@@ -21,6 +22,7 @@ use quartet_abi::host::{Medium, ORDER_MARK, Order, Pipes, Placement};
 use zerocopy::FromZeros;
 
 use crate::system::System;
+use converted::ConvertedDrive;
 use folder::FolderDrive;
 use image::{ImageDrive, Kind};
 pub use options::{DriveOptions, Given, Source};
@@ -45,6 +47,7 @@ pub enum Completion {
 enum DriveCopy {
     Folder(FolderDrive),
     Image(ImageDrive),
+    Converted(ConvertedDrive),
 }
 
 pub struct Drives {
@@ -82,35 +85,41 @@ impl Drives {
         let mut images: Vec<PathBuf> = Vec::new();
         for Given { drive, source } in given {
             let (placement, copy) = match source {
-                Source::Folder(path) => {
-                    let (placement, folder) =
-                        FolderDrive::copy(path, &mut drives.disk, &mut drives.left_out)?;
-                    (placement, DriveCopy::Folder(folder))
+                Source::Folder(path) => drives.add_folder(path)?,
+                Source::Image(path) => {
+                    let added = drives.add_image(path)?;
+                    let file = path.canonicalize()?;
+                    ensure!(!images.contains(&file), "one image cannot be in two drives");
+                    images.push(file);
+                    added
                 }
-                Source::Image(path) => match image::examine(path)? {
-                    Kind::Sectors(image) => {
-                        drives.has_large_program |=
-                            image.as_ref().is_some_and(large_programs::in_image);
-                        let (placement, image) =
-                            ImageDrive::copy(path, image.as_ref(), &mut drives.disk)?;
-                        ensure!(!images.contains(&image.path), "one image cannot be in two drives");
-                        images.push(image.path.clone());
-                        (placement, DriveCopy::Image(image))
-                    }
-                    Kind::Files(image) => {
-                        let (placement, files) =
-                            FolderDrive::of_image(path, &image, &mut drives.disk)?;
-                        (placement, DriveCopy::Folder(files))
-                    }
-                },
             };
-            if let DriveCopy::Folder(folder) = &copy {
-                drives.has_large_program |= large_programs::in_tree(folder.tree());
-            }
             drives.order.drives[usize::from(drive.0)] = placement;
             drives.copies.push((*drive, copy));
         }
         Ok(drives)
+    }
+
+    fn add_folder(&mut self, path: &Path) -> Result<(Placement, DriveCopy)> {
+        let (placement, folder) = FolderDrive::copy(path, &mut self.disk, &mut self.left_out)?;
+        self.has_large_program |= large_programs::in_tree(folder.tree());
+        Ok((placement, DriveCopy::Folder(folder)))
+    }
+
+    fn add_image(&mut self, path: &Path) -> Result<(Placement, DriveCopy)> {
+        match image::examine(path)? {
+            Kind::Sectors(image) => {
+                self.has_large_program |= image.as_ref().is_some_and(large_programs::in_image);
+                let (placement, copy) = ImageDrive::copy(path, image.as_ref(), &mut self.disk)?;
+                Ok((placement, DriveCopy::Image(copy)))
+            }
+            Kind::Files(image) => {
+                self.has_large_program |= large_programs::in_image(&image);
+                let (placement, copy) =
+                    ConvertedDrive::copy(path, &mut self.disk, &mut self.left_out)?;
+                Ok((placement, DriveCopy::Converted(copy)))
+            }
+        }
     }
 
     fn add_system(&mut self, system: &System) -> Result<Placement> {
@@ -147,6 +156,7 @@ impl Drives {
             let (plan, completion) = match copy {
                 DriveCopy::Folder(folder) => (folder.changes(&self.disk), folders),
                 DriveCopy::Image(image) => (image.changes(&self.disk), images),
+                DriveCopy::Converted(image) => (image.changes(&self.disk), images),
             };
             match plan {
                 Ok(plan) => plan.carry_out(*drive, completion, &mut report),

@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use quartet_abi::Drive;
 use tempfile::TempDir;
 
@@ -31,7 +31,9 @@ pub struct Plan<'a> {
     pub new_folders: Vec<PathBuf>,
     pub erased_folders: Vec<PathBuf>,
     /// Others lock the file while they change it.
-    pub is_of_an_image: bool,
+    is_of_an_image: bool,
+    /// Why what is written can only be set aside.
+    refusal: Option<String>,
 }
 
 #[derive(Default)]
@@ -73,7 +75,19 @@ impl<'a> Plan<'a> {
             new_folders,
             erased_folders,
             is_of_an_image: false,
+            refusal: None,
         }
+    }
+
+    /// `after` is `None` if nothing has changed.
+    pub fn of_image(path: &'a Path, before: &'a [u8], after: Option<Vec<u8>>) -> Result<Plan<'a>> {
+        let (folder, name) = path.parent().zip(path.file_name()).context("no file")?;
+        let change = after.map(|after| Change { path: name.into(), before: Some(before), after });
+        Ok(Plan { written: Vec::from_iter(change), is_of_an_image: true, ..Plan::new(folder) })
+    }
+
+    pub fn refused_because(self, cause: String) -> Plan<'a> {
+        Plan { refusal: Some(cause), ..self }
     }
 
     pub fn carry_out(self, drive: Drive, completion: Completion, report: &mut Report) {
@@ -156,7 +170,6 @@ impl<'a> Plan<'a> {
     }
 
     fn read(&self, path: &Path) -> Result<Option<Vec<u8>>> {
-        ensure!(!self.root.is_file(), "an image of this kind can only be read");
         let path = self.root.join(path);
         match fs::symlink_metadata(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
@@ -180,6 +193,9 @@ impl<'a> Plan<'a> {
     }
 
     fn write(&self, change: &Change) -> Result<()> {
+        if let Some(cause) = &self.refusal {
+            bail!("{cause}");
+        }
         let path = self.root.join(&change.path);
         self.make_folder(change.path.parent().unwrap_or(Path::new("")))?;
         let _lock = self.is_of_an_image.then(|| Lock::take(&path, || {})).transpose()?;
