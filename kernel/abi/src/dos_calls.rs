@@ -104,7 +104,7 @@ calls! {
     0x60 TRUE_NAME "Get a name's whole path †";
     0x62 GET_PSP "Get the PSP";
     0x63 GET_LEAD_BYTES "Get the table of lead bytes, which is empty †";
-    0x65 EXTENDED_COUNTRY "Get the country's details, capitals or sorting order †";
+    0x65 EXTENDED_COUNTRY "Get the country's details, capitals, rules for names or sorting order †";
     0x66 CODE_PAGE "Get or set the code page, which is 437 †";
     0x67 SET_HANDLE_COUNT "Set the number of handles";
     0x68 COMMIT "Commit a handle's file";

@@ -44,6 +44,16 @@ main:   DOS 0x30
         SHOW "in it", [buffer], [buffer+2], [buffer+7], [buffer+9], [buffer+13], [buffer+16]
         DOS 0x66, 1
         SHOW "code page", bx
+        mov bx, -1
+        mov dx, bx
+        mov cx, 5
+        push cs
+        pop es
+        mov di, buffer
+        DOS 0x65, 5
+        les bx, [buffer+1]
+        SHOW "rules for names", [es:bx], [es:bx+2], [es:bx+4], [es:bx+6], [es:bx+8], [es:bx+10]
+        SHOW "which end with", [es:bx+12], [es:bx+14], [es:bx+16], [es:bx+18], [es:bx+20], [es:bx+22]
         DOS 0x52
         SHOW "NUL", [es:bx+0x26], [es:bx+0x2c], [es:bx+0x2e]
 

@@ -23,6 +23,10 @@ const COUNTRY_BYTES: u16 = 32;
 const CAPITALS: &[u8] = b"\x80\x9aEA\x8eA\x8f\x80EEEIII\x8e\x8f\x90\x92\x92O\x99OUUY\x99\x9a\
     \x9b\x9c\x9d\x9e\x9fAIOU\xa5\xa5";
 
+/// What a file's name may hold. After the length come three items, each behind its number: the
+/// range of all codes, a range that is excluded, and a counted list of characters that end a name.
+const NAME_RULES: [u8; 24] = *b"\x16\0\x01\0\xff\0\0 \x02\x0e.\"/\\[]:|<>+=;,";
+
 /// The tables of call 65h, and the routine of call 38h that uses them.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -35,6 +39,7 @@ pub(crate) struct CaseTables {
     routine: [u8; 12],
     /// There are no two-byte characters.
     lead_bytes: [u16; 2],
+    name_rules: [u8; NAME_RULES.len()],
 }
 
 impl<X: Machine> Kernel<X> {
@@ -50,6 +55,7 @@ impl<X: Machine> Kernel<X> {
         }
         self.poke(shared!(self.case.order_length), 256);
         self.poke(shared!(self.case.capitals_length), 128);
+        self.poke(shared!(self.case.name_rules), NAME_RULES);
         let [low, high] = order.offset.to_le_bytes();
         // Unless AL is below 80h: PUSH BX, MOV BX order, XLAT CS:, POP BX. Then RETF.
         let routine = [0x3c, 0x80, 0x72, 0x07, 0x53, 0xbb, low, high, 0x2e, 0xd7, 0x5b, RETF];
@@ -99,6 +105,7 @@ impl<X: Machine> Kernel<X> {
         const DETAILS: u8 = 1;
         const TEXT_CAPITALS: u8 = 2;
         const NAME_CAPITALS: u8 = 4;
+        const NAME_CHARACTERS: u8 = 5;
         const ORDER: u8 = 6;
         const LEAD_BYTES: u8 = 7;
         let (kind, to) = (registers.ax.low(), registers.es.at(registers.di.word));
@@ -115,6 +122,7 @@ impl<X: Machine> Kernel<X> {
                 return Ok(());
             }
             TEXT_CAPITALS | NAME_CAPITALS => shared!(self.case.capitals_length).0,
+            NAME_CHARACTERS => shared!(self.case.name_rules).0,
             ORDER => shared!(self.case.order_length).0,
             LEAD_BYTES => shared!(self.case.lead_bytes).0,
             _ => return Err(DosError::BAD_FUNCTION),
