@@ -109,6 +109,7 @@ impl<X: Machine> Kernel<X> {
     }
 
     fn discard_type_ahead(&mut self) {
+        self.forget_host_line_feed();
         if self.is_keyboard_input() && self.cio.owner(self.my_console()) == Some(self.rtm.current) {
             let console = self.cio.console_mut(self.console_number());
             console.keys.clear();
@@ -215,6 +216,7 @@ impl<X: Machine> Kernel<X> {
                     break;
                 }
             }
+            self.forget_host_line_feed();
             self.send_character(OUTPUT, b'\r')?;
         }
         machine.set_byte(buffer.plus(LINE_LENGTH), length);

@@ -179,6 +179,14 @@ fn a_dos_program_has_the_streams_and_gives_its_errorlevel() {
 }
 
 #[test]
+fn to_a_dos_program_piped_input_is_a_file_and_a_line_end_answers_one_question() {
+    let work = Work::new();
+    work.put("asking.com", assemble("dos/asking", &[]));
+    let ran = work.quartet("run -- ASKING", "quit\ny\nn\n");
+    assert_eq!((ran.status, ran.output.trim_start()), (Some(0b10), "qyn"));
+}
+
+#[test]
 fn a_dos_program_that_uses_the_bios_has_the_streams() {
     let work = Work::new();
     work.put("typed.com", assemble("dos/typed", &[]));

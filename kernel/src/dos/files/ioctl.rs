@@ -82,7 +82,9 @@ impl<X: Machine> Kernel<X> {
     fn handle_information(&mut self, handle: u16) -> Result<u16> {
         let number = self.entry_number(self.psp(), handle)?;
         let entry = self.entry(number);
-        if self.position_and_size(number, entry.device)?.is_some() {
+        // DOS's own pipes are files, which tells a filter that it has something to read.
+        let is_piped_input = entry.device == Device::INPUT && self.context().input == PIPE;
+        if is_piped_input || self.position_and_size(number, entry.device)?.is_some() {
             let status = self.file_status(channel(number), None);
             let drive = status.map_or(self.pd().disk, |status| status.drive.0);
             let fresh = if entry.flags.contains(Flags::WRITTEN) { 0 } else { IS_FRESH };
@@ -90,6 +92,8 @@ impl<X: Machine> Kernel<X> {
         }
         let kind = match entry.device {
             Device::CONSOLE => IS_CONSOLE | IS_FRESH,
+            // Programs hold back what they write to a file, and a time-out would lose it.
+            Device::OUTPUT if self.context().output == PIPE => IS_FRESH,
             Device::NOWHERE | Device::INPUT | Device::OUTPUT => IS_NOWHERE,
             device => self.driver_attributes(device).0 & 0xff00 | IS_FRESH,
         };

@@ -174,6 +174,14 @@ impl<X: Machine> Kernel<X> {
         Ok(Some(byte).filter(|_| byte != END_OF_TEXT || state.reads_past_end == 0))
     }
 
+    /// For calls that take a line's end as the Return key. Its LF would answer the next question.
+    #[inline(never)]
+    pub(crate) fn forget_host_line_feed(&mut self) {
+        if self.reads_host() {
+            self.set_piped(&State { owes_line_feed: 0, ..self.piped() });
+        }
+    }
+
     /// Answers a DOS program that asks whether its input is ready.
     #[inline(never)]
     pub(crate) fn has_host_text(&mut self) -> Result<bool> {
