@@ -45,6 +45,8 @@ pub(super) struct Image {
     pub header: ExeHeader,
     /// What there is to read.
     pub bytes: u32,
+    /// What the file holds after that, such as a debugger's tables.
+    appended: u32,
     /// The memory that it is given.
     pub length: Paragraphs,
     pub settings: DosSettings,
@@ -61,7 +63,7 @@ impl Image {
             return Err(DosError::NO_MEMORY);
         }
         let (length, settings) = (Paragraphs::holding(room), DosSettings::default());
-        Ok(Image { header, bytes, length, settings })
+        Ok(Image { header, bytes, appended: 0, length, settings })
     }
 
     fn of_com(size: u32) -> Result<Image> {
@@ -81,7 +83,8 @@ impl Image {
         if !is_whole || (header.relocations != 0 && table_end > size) {
             return Err(DosError::BAD_FORMAT);
         }
-        Image::new(header, end.min(size) - start, end - start)
+        let image = Image::new(header, end.min(size) - start, end - start)?;
+        Ok(Image { appended: size.saturating_sub(end), ..image })
     }
 
     pub fn fits_one_segment(&self) -> bool {
@@ -151,8 +154,11 @@ impl<X: Machine> Kernel<X> {
             }
             // Segments wrap: some converters address the image from the prefix, as FFF0h:0100h.
             let room = image.length.bytes() + image.header.least_extra.bytes();
-            if item.linear() % MEGABYTE + 2 > room {
-                return Err(DosError::BAD_FORMAT);
+            match (item.linear() % MEGABYTE + 2).saturating_sub(room) {
+                0 => {}
+                // LINK lists words of CodeView's tables too, as if they followed the stack.
+                beyond if beyond <= image.appended => continue,
+                _ => return Err(DosError::BAD_FORMAT),
             }
             let word = base.plus(Paragraphs(item.segment.0)).at(item.offset);
             self.machine.set_word(word, self.machine.word(word).wrapping_add(factor.0));

@@ -19,10 +19,13 @@ fn ran(code: &str) -> String {
 fn programs_start_run_and_end_as_in_dosbox() {
     let names = ["blocks", "prefix", "spawn", "hello", "environ", "facts"];
     let files = DosFiles::programs(&names).file("shape.exe", shape(&[]));
+    // As LINK leaves one for CodeView, with a relocation in the tables that follow the program.
+    let files = files.file("symbols.exe", [shape(&["RELOCATION=0,0x100"]), vec![0; 5000]].concat());
     files.file("disguise.com", shape(&[])).assert_same(&[
         "blocks",
         "prefix One.Txt c:two*.?",
         "shape",
+        "symbols",
         "disguise",
         "spawn hello.com child",
         "spawn prefix.com tail",
