@@ -11,6 +11,7 @@ const MODULES: [&str; 4] = ["dos", "xios::dos", "shell::batch", "shell::nested"]
 /// By module, and then name.
 const FUNCTIONS: &[(&str, &str)] = &[
     ("bdos::dos", "file_subfunction follow_place"),
+    ("bdos::store", "add_driver_drive"),
     ("bdos::store", "driver_reports_change recognise_by_driver transfer_by_driver"),
     ("shell::variables", "list_variables set_variable"),
     ("sup::dos", "serve_device"),
@@ -18,6 +19,7 @@ const FUNCTIONS: &[(&str, &str)] = &[
     ("sup::host", "connect_pipes note_exit note_unsaved_files"),
     ("sup::host", "outlast_children transfer_with_host write_to_host"),
     ("sup::trace", "begin_trace continue_trace set_trace_level"),
+    ("xios::driver", "call"),
 ];
 
 pub fn is_optional(function: &str) -> bool {

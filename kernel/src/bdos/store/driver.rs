@@ -32,6 +32,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     /// Gives a free letter to a unit of a driver, with the BPB that its INIT gave.
+    #[inline(never)]
     pub fn add_driver_drive(&mut self, header: FarPtr, unit: u8, bpb: FarPtr, is_fixed: bool) {
         let Some(drive) = self.free_letters().next() else { return };
         let bpb: Bpb = self.memory.get(bpb);
