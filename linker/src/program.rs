@@ -28,8 +28,8 @@ const STACK_RESERVE: u32 = 512;
 #[derive(Clone, Copy)]
 enum Stack {
     AtEnd,
-    /// At the end of the last whole `EMULATOR_PAGE`, which is cleared of earlier programs' code.
-    InOwnPage,
+    /// At the end of the last whole `EMULATOR_PAGE`. Its pages are cleared of earlier programs' code.
+    InOwnPages,
 }
 
 /// Links every program into `folder`, in place of those that are there. Gives names and sizes.
@@ -64,7 +64,7 @@ pub fn link_all(mut assembly: Assembly, folder: &Path) -> Result<Vec<(String, us
 fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
     let generated = generated::code(assembly, entry);
     // An interpreter keeps its registers on the stack, and writes to them all the time.
-    let stack = if generated.is_empty() { Stack::AtEnd } else { Stack::InOwnPage };
+    let stack = if generated.is_empty() { Stack::AtEnd } else { Stack::InOwnPages };
     let start = format!(".code16\n{generated}{}", start_code(entry, stack));
     let hand_written = &[binutils::assemble(&start, &stem.with_added_extension("start.s"))?];
     let layout = Layout::OneBank { data_origin: size_of::<BasePage>() as u16 };
@@ -75,7 +75,10 @@ fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
     let data = (size_of::<BasePage>() + linked.pieces[Piece::DATA].bytes.len()) as u32;
     let needed = match stack {
         Stack::AtEnd => data + chain.bytes(),
-        Stack::InOwnPage => (data + chain.bytes()).max(EMULATOR_PAGE) + EMULATOR_PAGE,
+        Stack::InOwnPages => {
+            let pages = chain.bytes().next_multiple_of(EMULATOR_PAGE);
+            (data + chain.bytes()).max(pages) + EMULATOR_PAGE
+        }
     };
     ensure!(
         needed <= SEGMENT_BYTES,
@@ -90,7 +93,7 @@ fn start_code(entry: &str, stack: Stack) -> String {
     let last_offset = size_of::<LoadedGroup>();
     let place_stack_and_count = match stack {
         Stack::AtEnd => "andw $~3, %sp; movw $ZEROED_BYTES, %cx".to_string(),
-        Stack::InOwnPage => format!(
+        Stack::InOwnPages => format!(
             "movw %ds, %ax; shlw $4, %ax; addw %sp, %ax; andw ${EMULATOR_PAGE}-1, %ax
             subw %ax, %sp
             movw %sp, %cx; subw $ZEROED_START, %cx"
