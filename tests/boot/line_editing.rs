@@ -28,7 +28,12 @@ fn expect_line(pc: &mut Pc, wanted: &str) {
 #[track_caller]
 fn edit(pc: &mut Pc, keys: &str, wanted: &str) {
     let mut pieces = keys.split('^');
-    pc.send(pieces.next().unwrap());
+    let text = pieces.next().unwrap();
+    pc.send(text);
+    // An echo shows that the editor has begun. Until then, Ctrl-S and Ctrl-Q control output.
+    if let Some(first) = text.get(..1) {
+        pc.expect(first);
+    }
     for piece in pieces {
         pc.send([&[piece.as_bytes()[0] & 0x1F], &piece.as_bytes()[1..]].concat());
     }
