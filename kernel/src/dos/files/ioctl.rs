@@ -83,8 +83,9 @@ impl<X: Machine> Kernel<X> {
         let number = self.entry_number(self.psp(), handle)?;
         let entry = self.entry(number);
         // DOS's own pipes are files, which tells a filter that it has something to read.
-        let is_piped_input = entry.device == Device::INPUT && self.context().input == PIPE;
-        if is_piped_input || self.position_and_size(number, entry.device)?.is_some() {
+        if self.is_host_input(entry.device)
+            || self.position_and_size(number, entry.device)?.is_some()
+        {
             let status = self.file_status(channel(number), None);
             let drive = status.map_or(self.pd().disk, |status| status.drive.0);
             let fresh = if entry.flags.contains(Flags::WRITTEN) { 0 } else { IS_FRESH };
@@ -98,6 +99,10 @@ impl<X: Machine> Kernel<X> {
             device => self.driver_attributes(device).0 & 0xff00 | IS_FRESH,
         };
         Ok(IS_DEVICE | kind | if entry.flags.contains(Flags::RAW) { IS_RAW } else { 0 })
+    }
+
+    fn is_host_input(&self, device: Device) -> bool {
+        device == Device::INPUT && self.context().input == PIPE
     }
 
     fn set_raw(&mut self, handle: u16, information: u16) -> Result {
@@ -122,7 +127,7 @@ impl<X: Machine> Kernel<X> {
     ) -> Result<bool> {
         let number = self.entry_number(self.psp(), handle)?;
         let device = self.entry(number).device;
-        if (device, direction) == (Device::INPUT, Direction::Read) && self.context().input == PIPE {
+        if direction == Direction::Read && self.is_host_input(device) {
             return Ok(self.has_host_text()?);
         }
         match self.position_and_size(number, device)? {
