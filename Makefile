@@ -44,7 +44,7 @@ QUARTET_NASM ?= nasm
 # A folder among the prerequisites makes the removal of a file count as a change.
 XIOS_ASM := $(sort $(wildcard xios/asm/i386/*.asm xios/asm/at/*.asm))
 DISK_FILES := $(sort $(wildcard tools/pc/disk/*))
-SCRIPTS := $(wildcard .ci/*) linker/cargo-real-mode
+SCRIPTS := $(wildcard .ci/* linker/cargo-*)
 
 # These take what the user typed from the environment, so that the shell never parses it.
 override B := $(value B)
