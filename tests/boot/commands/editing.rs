@@ -28,6 +28,20 @@ fn edit_changes_only_what_was_edited() {
 }
 
 #[test]
+fn edit_holds_48k_and_counts_columns_beyond_16_bits() {
+    let lines: String = (1..=4915).map(|number| format!("line {number:04}\n")).collect();
+    let disk = HostDisk::blank(FAT_1440).with("FULL", &lines).with("TABS", "\t".repeat(9000) + "x");
+    let mut pc = setup(&disk).boot();
+    // Type at the top and the bottom, which fills it; move the line that lies in the middle down.
+    edit(&mut pc, "b:full", "<\x11c>\x11i2458\r\x19\x11i4000\r\x15\x11r\x11fLINE 2459\r\x07\x0bx");
+    let moved = lines.replace("line 2458\n", "").replace("line 4001", "line 2458\nline 4001");
+    assert!(disk.get("FULL") == format!("<{moved}>").replace("line 2459", "ine 2459").as_bytes());
+    start_editor(&mut pc, "b:tabs");
+    pc.press("end");
+    pc.expect_shown("Col 72002");
+}
+
+#[test]
 fn a_failed_save_keeps_the_old_file_and_the_text() {
     let text: String = (1..=3000).map(|number| format!("line {number}\r\n")).collect();
     let disk = HostDisk::blank(CPM_320).with("T", &text).with("FILLER", vec![0; 270_000]);

@@ -175,6 +175,6 @@ fn main() {
     let code = [z80.assemble("z80", &folder), i8080.assemble("8080", &folder)];
     fs::write(folder.join("interpreters.bin"), code.concat()).unwrap();
     let (length, second) = (code.concat().len(), code[0].len() / PARAGRAPH);
-    let sizes = format!("const CODE_BYTES: usize = {length}; const I8080_START: u32 = {second};");
+    let sizes = format!("const CODE_BYTES: usize = {length}; const I8080_START: usize = {second};");
     fs::write(folder.join("sizes.rs"), sizes).unwrap();
 }

@@ -4,20 +4,36 @@
 
 use crate::words::{refuse_device, with_type};
 use quartet_sdk::abi::Error as SystemError;
-use quartet_sdk::abi::User;
 use quartet_sdk::abi::call::P_SUBMIT;
 use quartet_sdk::abi::console::Chcb;
 use quartet_sdk::abi::shell::job::{END_OF_LINE, ESCAPE, INPUT, MAX_LINE, SPECIAL};
 use quartet_sdk::abi::shell::{search, variable::SEARCH_DRIVES};
+use quartet_sdk::abi::{FarPtr, Paragraphs, User};
 use quartet_sdk::file::FileSpec;
 use quartet_sdk::show::{Sink, Text};
 use quartet_sdk::stream::Reader;
-use quartet_sdk::{Arguments, OrFail, fail, program, raw, variables};
+use quartet_sdk::{Arguments, OrFail, fail, memory, program, raw, variables};
 
 /// These mean something to the shell only at the start of a command.
 const PREFIXES: &[u8] = b":?;";
 
-type Job = Text<32768>;
+const MOST_JOB_BYTES: u16 = 32 * 1024;
+
+/// It lies in far memory, since no array on an 8086 can be so long.
+struct Job {
+    start: FarPtr,
+    length: u32,
+}
+
+impl Job {
+    fn add(&mut self, bytes: &[u8]) {
+        let end = self.length.saturating_add(bytes.len() as u32);
+        if end <= MOST_JOB_BYTES.into() {
+            raw::write(self.start.plus(self.length as u16), bytes);
+        }
+        self.length = end;
+    }
+}
 
 program!(main);
 
@@ -32,7 +48,8 @@ fn main(arguments: Arguments) {
     });
     let (mut buffer, mut line) = ([[0; _]; 8], [0; MAX_LINE]);
     let mut file = Reader::open(&spec, &mut buffer).or_fail(spec);
-    let mut job = Job::default();
+    let size = Paragraphs::holding(MOST_JOB_BYTES.into());
+    let mut job = Job { start: memory::allocate(size, size).or_fail(spec).0.at(0), length: 0 };
     for number in 1u32.. {
         match file.read_line(&mut line) {
             Ok(None) => break,
@@ -42,8 +59,10 @@ fn main(arguments: Arguments) {
         }
     }
     drop(file);
-    let Some(text) = job.bytes() else { fail!(spec, ": too long; the limit is 32K") };
-    let mut block = Chcb { text: raw::address_of(text), length: text.len() as u16 };
+    if job.length > MOST_JOB_BYTES.into() {
+        fail!(spec, ": too long; the limit is 32K");
+    }
+    let mut block = Chcb { text: job.start, length: job.length as u16 };
     match raw::call_with(P_SUBMIT, &mut block).result() {
         Err(error) if error == SystemError::QueueFull.into() => {
             fail!(spec, ": SUB files nest at most 16 deep")
@@ -120,11 +139,12 @@ fn translate(line: &[u8], words: &Arguments, job: &mut Job) -> Result<(), &'stat
     }
     let text = out.bytes().ok_or("line too long")?;
     if is_input {
-        text.iter().chain(b"\r").flat_map(|&byte| [INPUT, byte]).for_each(|byte| job.put(byte));
+        text.iter().chain(b"\r").for_each(|&byte| job.add(&[INPUT, byte]));
     } else if text.iter().any(|byte| matches!(*byte, 0 | INPUT | END_OF_LINE)) {
         return Err("a command cannot hold ^J, ^M or a zero byte");
     } else {
-        text.iter().chain(&[END_OF_LINE]).for_each(|&byte| job.put(byte));
+        job.add(text);
+        job.add(&[END_OF_LINE]);
     }
     Ok(())
 }

@@ -43,7 +43,7 @@ pub fn flush() {
     if UNSENT.length.get() != 0 {
         let length = UNSENT.length.take().into();
         let text = raw::address_of(&UNSENT.bytes);
-        raw::interrupt(C_WRITEBLK, raw::offset_of(&Chcb { text, length }));
+        crate::processor::interrupt(C_WRITEBLK, raw::offset_of(&Chcb { text, length }));
     }
 }
 

@@ -3,6 +3,7 @@
 //! A program is a module with a `main` function and a [`program!`] line.
 #![no_std]
 #![deny(unsafe_code)]
+#![cfg_attr(target_pointer_width = "16", feature(ffi_const))]
 
 pub mod arguments;
 mod call_error;
@@ -20,9 +21,10 @@ pub mod pager;
 mod panic;
 pub mod path;
 pub mod process;
+#[allow(unsafe_code)]
+mod processor;
 pub mod queue;
 pub mod quotes;
-#[allow(unsafe_code)]
 pub mod raw;
 pub mod records;
 pub mod replace;
@@ -34,7 +36,6 @@ pub mod stream;
 pub mod system;
 pub mod time;
 pub mod variables;
-#[allow(unsafe_code)]
 pub mod window;
 
 pub use arguments::Arguments;

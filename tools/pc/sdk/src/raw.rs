@@ -4,7 +4,7 @@
 //! that names the program's own variables is beyond Rust's guarantees. The rest of the SDK passes
 //! only addresses that it has borrowed.
 
-use core::arch::asm;
+use crate::processor::{self, interrupt};
 use quartet_abi::error::FAILURE;
 use quartet_abi::{FarPtr, Segment};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
@@ -50,33 +50,7 @@ pub fn call_with<T: FromBytes + IntoBytes + ?Sized>(number: u8, argument: &mut T
 #[inline(never)]
 pub fn call_at(number: u8, argument: FarPtr) -> u16 {
     crate::console::flush();
-    let ax;
-    // SAFETY: as in `interrupt`, and DS is restored.
-    unsafe {
-        asm!(
-            "push esi", "push edi", "push ebx", "push ebp", "push es", "push ds",
-            "mov ds, ax", "int 224",
-            "pop ds", "pop es", "pop ebp", "pop ebx", "pop edi", "pop esi", "cld",
-            inout("ax") argument.segment.0 => ax, inout("cx") u16::from(number) => _,
-            inout("dx") argument.offset => _,
-        );
-    }
-    ax
-}
-
-#[inline(always)]
-pub(crate) fn interrupt(number: u8, dx: u16) -> Reply {
-    let (ax, cx, es);
-    // SAFETY: every register that a system may change is saved or declared; for memory, see above.
-    unsafe {
-        asm!(
-            "push esi", "push edi", "push ebx", "push ebp", "push es",
-            "int 224",
-            "mov dx, es", "pop es", "pop ebp", "pop ebx", "pop edi", "pop esi", "cld",
-            out("ax") ax, inout("cx") u16::from(number) => cx, inout("dx") dx => es,
-        );
-    }
-    Reply { ax, cx, es: Segment(es) }
+    processor::interrupt_at(number, argument)
 }
 
 /// Where the system can read a value, in the program's data segment.
@@ -101,27 +75,15 @@ pub fn address_of_mut<T: ?Sized>(value: &mut T) -> FarPtr {
     data_segment().at(offset_of_mut(value))
 }
 
-/// The program's DS, ES and SS. The base page is at its start.
+/// The program's DS and SS. The base page is at its start.
 pub fn data_segment() -> Segment {
-    let segment;
-    // SAFETY: this only reads a register.
-    unsafe { asm!("mov ax, ds", out("ax") segment, options(nomem, nostack, pure)) };
-    Segment(segment)
+    processor::data_segment()
 }
 
 /// Copies upwards. Offsets wrap inside their segments.
 #[inline(never)]
 pub fn copy(from: FarPtr, to: FarPtr, length: u16) {
-    // SAFETY: DS, ES and SI are restored; for memory, see the head of this file.
-    unsafe {
-        asm!(
-            "push ds", "push es", "xchg si, bx",
-            "mov ds, ax", "mov es, dx", "rep movsb",
-            "mov si, bx", "pop es", "pop ds",
-            in("ax") from.segment.0, inout("bx") from.offset => _,
-            in("dx") to.segment.0, inout("di") to.offset => _, inout("cx") length => _,
-        );
-    }
+    processor::copy(from, to, length);
 }
 
 pub fn read(from: FarPtr, into: &mut [u8]) {

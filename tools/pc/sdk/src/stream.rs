@@ -98,7 +98,7 @@ impl<'a> Reader<'a> {
         if self.next != self.end || self.unread == 0 {
             return Ok(());
         }
-        let wanted = self.buffer.len().min(self.unread as usize);
+        let wanted = self.buffer.len().min(self.unread.try_into().unwrap_or(usize::MAX));
         let record = self.fcb.random_record();
         let mut length =
             transfer(F_READRAND, self.owner, &mut self.fcb, &mut self.buffer[..wanted])?;

@@ -1,7 +1,6 @@
 //! The XIOS's window functions. Consoles, rows and columns count from 0.
 
-use crate::{process, raw, system};
-use core::arch::asm;
+use crate::{process, processor, raw, system};
 use core::mem::offset_of;
 use quartet_abi::FarPtr;
 use quartet_abi::console::{Point, Suspension, VirtualScreen, WindowData, xios};
@@ -16,18 +15,7 @@ const JUST_SWITCH: u16 = 3;
 pub fn xios_call(function: u8, bx: u16, cx: u16, dx: u16) -> u16 {
     let entry = system::sysdat().xios;
     let frame = [entry.offset, entry.segment.0, system::segment().0, process::descriptor().uda.0];
-    let ax;
-    // SAFETY: the XIOS changes only AX and BX, and the segment registers are restored. The call
-    // goes through linker/src/runtime.s, since the linker refuses one to an unknown target.
-    unsafe {
-        asm!(
-            "pushw %ds", "pushw %es", "calll call_via_frame", "popw %es", "popw %ds",
-            inout("ax") u16::from(function) => ax, inout("bx") bx => _,
-            inout("cx") cx => _, inout("dx") dx => _, in("di") raw::offset_of(&frame),
-            options(att_syntax),
-        );
-    }
-    ax
+    processor::call_xios(&frame, function, bx, cx, dx)
 }
 
 /// Where a console's [`VirtualScreen`] is, or for [`NO_CONSOLE`] the [`WindowData`].

@@ -43,5 +43,5 @@ static GENERATED_CODE: [u8; CODE_BYTES] =
 
 unsafe extern "C" {
     /// Calls a paragraph of `GENERATED_CODE` as a segment of its own.
-    fn call_generated_code(paragraph: u32, registers: &mut Registers, memory: u32);
+    fn call_generated_code(paragraph: usize, registers: &mut Registers, memory: usize);
 }

@@ -93,6 +93,7 @@ impl Volume {
                     &layout,
                     repair.is_some(),
                     &mut FromZeros::new_zeroed(),
+                    &mut [0; _],
                     &mut found,
                 )
             }

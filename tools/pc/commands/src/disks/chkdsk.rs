@@ -85,7 +85,7 @@ fn check_fat(unit: &mut Unit, layout: &fat::Layout, repairs: bool) -> Result<Sum
 
 #[inline(never)]
 fn check_cpm(unit: &mut Unit, layout: &cpm::Layout, repairs: bool) -> Result<Summary> {
-    cpm::check(unit, layout, repairs, &mut FromZeros::new_zeroed(), &mut Report)
+    cpm::check(unit, layout, repairs, &mut FromZeros::new_zeroed(), &mut [0; _], &mut Report)
 }
 
 struct Report;

@@ -1,5 +1,6 @@
 //! EDIT: a full-screen text editor. This file carries out the commands.
 
+mod bytes;
 mod keys;
 mod screen;
 mod storage;
@@ -10,6 +11,7 @@ use crate::screen::{CLEAR, END_SHORT_KEYS, SHORT_KEYS};
 use crate::target;
 use crate::usage::Usage;
 use crate::words::IS_A_DEVICE;
+use bytes::Bytes;
 use keys::Command;
 use quartet_sdk::abi::console::ConsoleMode;
 use quartet_sdk::abi::fcb::Attributes;
@@ -18,7 +20,7 @@ use quartet_sdk::file::{Error, FileSpec};
 use quartet_sdk::{Arguments, OrFail, console, print, program, scanner, write};
 use screen::{MESSAGE_ROW, Row, Screen, TEXT_ROWS};
 use storage::Form;
-use text::Text;
+use text::{Column, Text};
 
 const USAGE: Usage = Usage(include_str!("../../help/EDIT.txt"));
 const CLIPBOARD_BYTES: usize = 6 * 1024;
@@ -33,9 +35,9 @@ struct Editor<'a> {
     /// The cursor's, counted from 0.
     line: usize,
     /// The column that moving up and down aims for.
-    goal: usize,
+    goal: Column,
     top_line: usize,
-    left: usize,
+    left: Column,
     clipboard: &'a mut [u8; CLIPBOARD_BYTES],
     clipboard_length: usize,
     previous: Command,
@@ -53,9 +55,9 @@ fn main(mut arguments: Arguments) {
         USAGE.show();
     }
     let mut screen = Screen::UNKNOWN;
-    let (bytes, clipboard) = (&mut [0; _], &mut [0; _]);
+    let (halves, clipboard) = ([&mut [0; _], &mut [0; _]], &mut [0; _]);
     let editor = &mut Editor {
-        text: Text::new(bytes),
+        text: Text::new(Bytes(halves)),
         file,
         form: Form::default(),
         is_changed: false,
@@ -80,7 +82,7 @@ fn main(mut arguments: Arguments) {
     }
     if file.attributes().or_fail(file).is_some_and(|it| it.contains(Attributes::READ_ONLY)) {
         editor.say("This file is read-only. F9 saves it under another name.");
-    } else if !editor.text.kept().is_empty() {
+    } else if editor.text.kept() != 0 {
         editor.say("The file goes on behind a Ctrl-Z. That part is not shown, and is kept.");
     }
     console::set_mode(
@@ -140,14 +142,16 @@ impl Editor<'_> {
             Command::WordLeft => self.move_to(self.previous_word()),
             Command::WordRight => self.move_to(self.next_word()),
             Command::LineStart => self.move_to(text.line_start(cursor)),
-            Command::LineEnd => self.move_to(text.place_at_column(cursor, usize::MAX)),
+            Command::LineEnd => self.move_to(text.line_end(cursor)),
             Command::Top => self.move_to(0),
             Command::Bottom => self.move_to(text.end()),
             Command::GoToLine => {
                 if let Some(answer) = self.ask_text("Go to line: ") {
                     self.goal = 0;
                     match number(answer.bytes().trim_ascii(), 10) {
-                        Some(line @ 1..) => self.go_to_line(line as usize - 1),
+                        Some(line @ 1..) => {
+                            self.go_to_line((line - 1).try_into().unwrap_or(usize::MAX))
+                        }
                         _ => self.say("That is not a line number."),
                     }
                 }
@@ -155,9 +159,7 @@ impl Editor<'_> {
             Command::Backspace => self.delete(text.before(cursor), cursor),
             Command::Delete => self.delete(cursor, text.after(cursor)),
             Command::DeleteWord => self.delete(cursor, self.next_word()),
-            Command::DeleteToLineEnd => {
-                self.delete(cursor, text.place_at_column(cursor, usize::MAX))
-            }
+            Command::DeleteToLineEnd => self.delete(cursor, text.line_end(cursor)),
             Command::Cut | Command::Copy => self.take_line(command),
             Command::Paste => self.paste(),
             Command::FindNext if self.sought.length != 0 => self.find(text.after(cursor)),
@@ -246,14 +248,14 @@ impl Editor<'_> {
         }
         let kept = if self.previous == command { self.clipboard_length } else { 0 };
         let line_end = if next.is_some() { &[] } else { self.form.line_end() };
-        let line = self.text.slice(start, end);
-        let Some(room) = self.clipboard.get_mut(kept..kept + line.len() + line_end.len()) else {
+        if kept + (end - start) + line_end.len() > CLIPBOARD_BYTES {
             return self.say("No more can be cut or copied at once. Paste first, or use ^QY.");
-        };
-        let (for_line, for_end) = room.split_at_mut(line.len());
-        for_line.copy_from_slice(line);
-        for_end.copy_from_slice(line_end);
-        self.clipboard_length = kept + room.len();
+        }
+        self.clipboard_length = kept;
+        for piece in self.text.pieces(start, end).chain([line_end]) {
+            self.clipboard[self.clipboard_length..][..piece.len()].copy_from_slice(piece);
+            self.clipboard_length += piece.len();
+        }
         if command == Command::Cut { self.delete(start, end) } else { self.move_to(end) }
     }
 
@@ -283,7 +285,7 @@ impl Editor<'_> {
     #[inline(never)]
     fn save(&mut self, file: FileSpec) -> bool {
         self.draw_text(MESSAGE_ROW, b"Saving...");
-        let outcome = self.form.save(&file, &mut self.text);
+        let outcome = self.form.save(&file, &self.text);
         match outcome {
             Ok(()) => {
                 (self.file, self.is_changed) = (file, false);

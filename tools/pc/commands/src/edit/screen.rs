@@ -1,6 +1,6 @@
 //! The display. It remembers what each row shows and sends only changes, which a serial line needs.
 
-use super::text::{Text, next_column};
+use super::text::{Column, Text, next_column};
 use crate::screen::{DELETE_LINE, END_REVERSE, ERASE_REST_OF_LINE, INSERT_LINE, REVERSE};
 use crate::screen::{WIDTH, changed_span, go_to};
 use quartet_sdk::abi::console::ROWS;
@@ -35,17 +35,19 @@ impl Row {
     }
 
     /// The line that starts at `place`, from column `left`. A `>` shows that it goes on.
-    pub fn of_line(text: &Text, mut place: usize, left: usize) -> Row {
-        let (mut row, mut column) = (Row::BLANK, 0usize);
-        while let Some(byte) = text.character(place) {
-            if column >= left + WIDTH {
-                row.cells[WIDTH - 1] = b'>';
-                break;
+    pub fn of_line(text: &Text, place: usize, left: Column) -> Row {
+        let (mut row, mut column) = (Row::BLANK, 0);
+        for &byte in text.pieces(place, text.line_end(place)).flatten() {
+            if let Some(index) = Column::checked_sub(column, left) {
+                let Some(cell) = row.cells.get_mut(usize::from(index as u8)) else {
+                    row.cells[WIDTH - 1] = b'>';
+                    break;
+                };
+                if byte != b'\t' {
+                    *cell = if byte.is_ascii_control() { SQUARE } else { byte };
+                }
             }
-            if column >= left && byte != b'\t' {
-                row.cells[column - left] = if byte.is_ascii_control() { SQUARE } else { byte };
-            }
-            (place, column) = (place + 1, next_column(column, byte));
+            column = next_column(column, byte);
         }
         row
     }

@@ -1,6 +1,7 @@
 //! Loading and saving, so that a file that is not changed keeps its bytes.
 
-use super::text::{CAPACITY, Text};
+use super::bytes::CAPACITY;
+use super::text::Text;
 use crate::end_mark;
 use quartet_sdk::abi::fcb::{Attributes, RECORD};
 use quartet_sdk::fail;
@@ -42,19 +43,19 @@ impl Form {
                 fail!(*spec, " is too large: it has ", size, " bytes, and EDIT holds ", CAPACITY);
             }
         }
-        let bytes = text.slice(0, text.end());
-        let (body, rest) = end_mark::split(bytes);
-        if body.contains(&0) || rest.len() > RECORD.into() && rest.contains(&0) {
+        let (length, end) = (text.position(0, END_OF_TEXT).unwrap_or(text.end()), text.end());
+        if text.position(0, 0).is_some_and(|zero| zero < length || end - length > RECORD.into()) {
             fail!(*spec, " is not plain text: it is binary, or UTF-16");
         }
-        let length = body.len();
-        let has_more_data = !end_mark::is_padding(rest)
+        let has_more_data = !text.pieces(length, end).all(end_mark::is_padding)
             && !end_mark::is_before_leftovers(spec, size, length as u32)?;
-        let first_line = body.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+        let second_line = text.next_line(0).filter(|&start| start <= length);
         let form = Form {
-            has_byte_order_mark: body.starts_with(BYTE_ORDER_MARK),
-            has_end_mark: !rest.is_empty() && !has_more_data,
-            has_bare_line_feeds: first_line.ends_with(b"\n") && !first_line.ends_with(b"\r\n"),
+            has_byte_order_mark: (0..)
+                .zip(BYTE_ORDER_MARK)
+                .all(|(at, &it)| text.at(at) == Some(it)),
+            has_end_mark: length != end && !has_more_data,
+            has_bare_line_feeds: second_line.is_some_and(|start| text.before(start) == start - 1),
         };
         if has_more_data {
             text.keep_from(length)
@@ -68,14 +69,14 @@ impl Form {
     }
 
     #[inline(never)]
-    pub fn save(&self, spec: &FileSpec, text: &mut Text) -> core::result::Result<(), Mishap> {
+    pub fn save(&self, spec: &FileSpec, text: &Text) -> core::result::Result<(), Mishap> {
         let attributes = replace::check(spec)?.unwrap_or_default();
         if attributes.contains(Attributes::READ_ONLY) {
             return Err(Error::ReadOnlyFile.into());
         }
         let start = if self.has_byte_order_mark { BYTE_ORDER_MARK } else { &[] };
         let mark = (start.len() + text.end()) as u32;
-        let size = mark + text.kept().len() as u32;
+        let size = mark + text.kept() as u32;
         // One more Ctrl-Z gives the file an exact length, so that the kept bytes still count.
         let adds_mark =
             self.has_end_mark || size != mark && end_mark::is_before_leftovers(spec, size, mark)?;
@@ -83,8 +84,7 @@ impl Form {
         let (replacement, mut file) = Replacement::begin(spec, &mut buffer)?;
         // The first error is kept for `close`.
         let _ = file.write(start);
-        let _ = file.write(text.slice(0, text.end()));
-        let _ = file.write(text.kept());
+        text.pieces(0, text.end() + text.kept()).for_each(|piece| _ = file.write(piece));
         let _ = file.write(if adds_mark { &[END_OF_TEXT] } else { &[] });
         replacement.finish(file.close().and(Ok(attributes - Attributes::ARCHIVED)))
     }

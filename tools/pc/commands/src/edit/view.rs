@@ -2,6 +2,7 @@
 
 use super::keys;
 use super::screen::*;
+use super::text::Column;
 use super::{Editor, USAGE};
 use crate::screen::{WIDTH, go_to};
 use quartet_sdk::console::{self, BACKSPACE, CONTROL_C, ESCAPE};
@@ -9,18 +10,19 @@ use quartet_sdk::show::Left;
 use quartet_sdk::write;
 
 /// The columns by which the view moves sideways.
-const SIDE_STEP: usize = 16;
+const SIDE_STEP: Column = 16;
 
 impl Editor<'_> {
     /// Moves the view so that the cursor is in it.
-    fn follow_cursor(&mut self, column: usize) {
+    fn follow_cursor(&mut self, column: Column) {
         let top_line = self.top_line.clamp(self.line.saturating_sub(TEXT_ROWS - 1), self.line);
         if top_line.abs_diff(self.top_line) == 1 {
             self.screen.scroll(top_line > self.top_line);
         }
         self.top_line = top_line;
-        if !(self.left..self.left + WIDTH - 1).contains(&column) {
-            self.left = (column + 2).saturating_sub(WIDTH).next_multiple_of(SIDE_STEP);
+        let width = WIDTH as Column;
+        if !(self.left..self.left + width - 1).contains(&column) {
+            self.left = (column + 2).saturating_sub(width).next_multiple_of(SIDE_STEP);
         }
     }
 
@@ -54,7 +56,7 @@ impl Editor<'_> {
             self.screen.draw(MESSAGE_ROW, &self.message);
         }
         self.draw_text(KEYS_ROW, keys::KEYS.as_bytes());
-        go_to(FIRST_TEXT_ROW + self.line - self.top_line, column - self.left);
+        go_to(FIRST_TEXT_ROW + self.line - self.top_line, usize::from((column - self.left) as u8));
     }
 
     #[inline(never)]

@@ -24,15 +24,18 @@ pub struct Workspace {
     /// The blocks that any entry names, and those of the entries passed so far.
     named: [u8; MOST_BLOCKS / 8],
     claimed: [u8; MOST_BLOCKS / 8],
-    /// A hash of each entry's file and extent, so that few entries need be read twice.
-    keys: [u16; MOST_ENTRIES],
     keys_seen: FullSet,
 }
+
+/// A hash of each entry's file and extent, so that few entries need be read twice. It is apart from
+/// the workspace, since no value on an 8086 may reach 32K.
+pub type Keys = [u16; MOST_ENTRIES];
 
 struct Checker<'a, D, F> {
     disk: &'a mut D,
     layout: &'a Layout,
     memory: &'a mut Workspace,
+    keys: &'a mut Keys,
     findings: &'a mut F,
     repairs: bool,
     summary: Summary,
@@ -82,9 +85,10 @@ pub fn check(
     layout: &Layout,
     repairs: bool,
     memory: &mut Workspace,
+    keys: &mut Keys,
     findings: &mut impl Findings,
 ) -> Result<Summary> {
-    Checker { disk, layout, memory, findings, repairs, summary: Summary::default() }.run()
+    Checker { disk, layout, memory, keys, findings, repairs, summary: Summary::default() }.run()
 }
 
 impl<D: Disk, F: Findings> Checker<'_, D, F> {
@@ -215,13 +219,13 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
         let first = self.layout.first_record(entry);
         let sum = hash(first + u32::from(entry.user), entry.name.words().as_bytes());
         let key = (sum ^ sum >> 16) as u16;
-        self.memory.keys[usize::from(index)] = key;
+        self.keys[usize::from(index)] = key;
         if self.memory.keys_seen.add(key) {
             return Ok(());
         }
         let mut other = DirectoryEntry::default();
         for earlier in 0..index {
-            if self.memory.keys[usize::from(earlier)] != key {
+            if self.keys[usize::from(earlier)] != key {
                 continue;
             }
             self.read(earlier, &mut other)?;

@@ -4,6 +4,6 @@ mod check;
 mod create;
 mod layout;
 
-pub use check::{Workspace, check};
+pub use check::{Keys, Workspace, check};
 pub(crate) use create::create;
 pub use layout::Layout;

@@ -98,9 +98,14 @@ impl Image {
                 let repair = repairs.then_some(NOW);
                 fat::check(self, &layout, repair, &mut FromZeros::new_zeroed(), &mut found)
             }
-            Volume::Cpm(layout) => {
-                cpm::check(self, &layout, repairs, &mut FromZeros::new_zeroed(), &mut found)
-            }
+            Volume::Cpm(layout) => cpm::check(
+                self,
+                &layout,
+                repairs,
+                &mut FromZeros::new_zeroed(),
+                &mut [0; _],
+                &mut found,
+            ),
         };
         assert!(repairs || self.writes == writes, "a mere check wrote");
         Ok((summary?, found.0))
