@@ -107,6 +107,10 @@ impl pc::Pc for Pc {
         irq::unmask(irq::KEYBOARD);
     }
 
+    fn can_replay_scan_codes(&self) -> bool {
+        Mainboard::can_replay_scan_codes()
+    }
+
     fn replay_scan_code(&self, code: u8) {
         keyboard::replay(code);
     }

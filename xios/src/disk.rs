@@ -23,6 +23,7 @@ const HAS_INTERRUPTED: u8 = 0x80;
 const TABLE_BYTES: usize = 14;
 const LAST_SECTOR: usize = 4;
 const FORMAT_GAP: usize = 7;
+const SETTLE_MILLISECONDS: usize = 9;
 
 /// The BIOS keeps its address, and reads it at any time. So Rust makes no reference to it.
 static mut DISKETTE_TABLE: [u8; TABLE_BYTES] = [0; _];
@@ -202,6 +203,15 @@ impl BiosDisks {
         // SAFETY: nothing else writes the table, and there is no reference to it.
         unsafe { (&raw mut DISKETTE_TABLE[field]).write_volatile(value) }
     }
+
+    /// An XT's BIOS lets the head settle before every transfer, and so misses a turn of the disk.
+    /// These are DOS's times: a read that comes too soon is merely repeated.
+    fn set_settling(&mut self, direction: Direction) {
+        if cfg!(target_pointer_width = "16") {
+            let milliseconds = if direction == Direction::Read { 0 } else { 15 };
+            self.set_in_table(SETTLE_MILLISECONDS, milliseconds);
+        }
+    }
 }
 
 impl Disks for BiosDisks {
@@ -241,6 +251,7 @@ impl Disks for BiosDisks {
         };
         let function =
             if transfer.direction == Direction::Read { function::READ } else { function::WRITE };
+        self.set_settling(transfer.direction);
         let answer = match transfer.lba {
             Some(lba) => {
                 let mut packet = AddressPacket {
@@ -326,6 +337,7 @@ impl Disks for BiosDisks {
             _ => 0x50,
         };
         self.set_in_table(FORMAT_GAP, gap);
+        self.set_settling(Direction::Write);
         outcome(&call_on_track(self.pc, function::FORMAT_TRACK, track), unit)
     }
 

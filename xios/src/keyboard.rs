@@ -45,7 +45,7 @@ pub fn replay(code: u8) {
 impl quartet_machine::Keyboard for Pc {
     fn next_scan_code(&self) -> Option<u8> {
         loop {
-            match KEYBOARD.with(|keyboard| keyboard.codes.pop_front())? {
+            match KEYBOARD.with(Keyboard::next)? {
                 ACKNOWLEDGE => KEYBOARD.with(|keyboard| {
                     if let Some(lights) = keyboard.lights.take() {
                         Mainboard::send_to_keyboard(lights);
@@ -70,6 +70,14 @@ impl quartet_machine::Keyboard for Pc {
 }
 
 impl Keyboard {
+    fn next(&mut self) -> Option<u8> {
+        let code = self.codes.pop_front();
+        if code.is_none() {
+            Mainboard::expect_scan_code();
+        }
+        code
+    }
+
     fn queue(&mut self, code: u8) {
         let _ = self.codes.push_back(code);
         stubs::raise(Events::KEYBOARD);

@@ -32,6 +32,8 @@ mod port;
 mod printer;
 mod reset;
 mod serial;
+#[cfg(target_pointer_width = "16")]
+mod snow;
 mod stacks;
 mod startup;
 mod stubs;

@@ -6,10 +6,11 @@ use crate::{Pc, stubs, timer};
 use quartet_abi::console::{COLUMNS, Point, ROWS};
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 use quartet_machine::pc::VIDEO_SERVICE;
-use quartet_machine::{Display, Memory};
+use quartet_machine::{Cells, Display, Memory};
 
 const CURSOR_PLACE: FarPtr = BIOS_DATA.at(0x50);
 const CONTROLLER_PORT: FarPtr = BIOS_DATA.at(0x63);
+/// Only EGA and VGA BIOSes note it.
 const CHARACTER_HEIGHT: FarPtr = BIOS_DATA.at(0x85);
 const MONOCHROME_PORT: u16 = 0x3b4;
 const COLOUR_PORT: u16 = 0x3d4;
@@ -27,6 +28,10 @@ const COLOUR_MODE: u16 = 3;
 const CURSOR_START: u8 = 0x0a;
 const CURSOR_ADDRESS: u8 = 0x0e;
 const CURSOR_OFF: u8 = 0x20;
+
+/// A 386 seldom has IBM's CGA, so only the 8086's kernel avoids snow.
+#[cfg(target_pointer_width = "32")]
+impl Cells for Pc {}
 
 impl Display for Pc {
     fn display(&self) -> Segment {
@@ -62,6 +67,10 @@ pub fn start(pc: Pc) {
     };
     // SAFETY: this is start-up, and the function writes only video memory and the BIOS's variables.
     unsafe { bios::call(VIDEO_SERVICE, &mut registers) };
+    #[cfg(target_pointer_width = "16")]
+    if !is_monochrome(pc) && pc.byte(CHARACTER_HEIGHT) == 0 {
+        crate::snow::avoid_on(memory(pc));
+    }
 }
 
 /// The upper half of an EGA's or a VGA's text memory, which programs for the CGA know nothing of.
@@ -69,10 +78,10 @@ pub fn start(pc: Pc) {
 fn hidden_memory(pc: Pc) -> Option<Segment> {
     const HALF: Paragraphs = Paragraphs(0x400);
     let (shown, hidden) = (memory(pc).at(0), memory(pc).plus(HALF).at(0));
-    let cell = pc.word(shown);
+    let cell = pc.cell(shown);
     pc.set_word(hidden, !cell);
-    let exists = (pc.word(shown), pc.word(hidden)) == (cell, !cell);
-    pc.set_word(shown, cell);
+    let exists = (pc.cell(shown), pc.word(hidden)) == (cell, !cell);
+    pc.set_cell(shown, cell);
     exists.then_some(hidden.segment)
 }
 
@@ -98,7 +107,7 @@ fn place_cursor(pc: Pc, at: Option<Point>, block: bool) {
             (u16::from(ROWS + 1) * u16::from(COLUMNS)).to_be_bytes(),
         );
     };
-    // Only EGA and VGA BIOSes note the height, and an MDA may sit beside one of those.
+    // An MDA may sit beside an EGA or a VGA.
     let height = match pc.byte(CHARACTER_HEIGHT) {
         _ if is_monochrome(pc) => MDA_HEIGHT,
         height @ CGA_HEIGHT..=VGA_HEIGHT => height,

@@ -6,14 +6,14 @@
 use crate::console::{console, console_mut, console_number};
 use crate::device::{Device, owner};
 use crate::output::{screen, screen_state};
-use crate::screen::{ALL_ROWS, ROW_BYTES, address, cell};
+use crate::screen::{ALL_ROWS, ROW_CELLS, address, cell};
 use crate::serial::begin_repaint;
 use crate::status::{Clock, draw_status, title};
 use crate::{Cio, State};
 use quartet_abi::console::{COLUMNS, Point, ROWS, ScreenMode, VIRTUAL_CONSOLES, VirtualScreen};
 use quartet_abi::process::SecondFlags;
 use quartet_escapes::console::attribute;
-use quartet_machine::{Display, ProcessId};
+use quartet_machine::{Cells, Display, ProcessId};
 use rtm::{MaySleep, Wait};
 use zerocopy::IntoBytes;
 
@@ -196,12 +196,14 @@ fn arrange(kernel: &mut impl Cio) {
 
 pub fn save_display(kernel: &mut impl Cio, number: u8) {
     let (state, cells) = (screen_state(kernel, number), console(kernel, number).cells);
-    kernel.memory().copy(cells.at(0), state.buffer.at(0), u16::from(state.height()) * ROW_BYTES);
+    let count = u16::from(state.height()) * ROW_CELLS;
+    kernel.machine().copy_cells(cells.at(0), state.buffer.at(0), count);
 }
 
 pub(crate) fn load_display(kernel: &mut impl Cio, number: u8) {
     let (state, cells) = (screen_state(kernel, number), console(kernel, number).cells);
-    kernel.memory().copy(state.buffer.at(0), cells.at(0), u16::from(state.height()) * ROW_BYTES);
+    let count = u16::from(state.height()) * ROW_CELLS;
+    kernel.machine().copy_cells(state.buffer.at(0), cells.at(0), count);
 }
 
 /// A process that writes to video memory goes on only while that memory is its console's.
@@ -283,7 +285,7 @@ pub(crate) fn show_row(kernel: &impl Cio, row: u8) {
         return;
     }
     let to = address(kernel.machine().display(), Point::new(row, 0));
-    kernel.memory().write(to, kernel.cio().display.row.0.as_bytes());
+    kernel.machine().write_cells(to, &kernel.cio().display.row.0);
 }
 
 fn draw_window_row(kernel: &mut impl Cio, number: u8, row: u8) {

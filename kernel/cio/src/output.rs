@@ -17,7 +17,7 @@ use crate::{Cio, State};
 use quartet_abi::Result;
 use quartet_abi::console::{COLUMNS, ConsoleMode, ROWS, ScreenMode, VirtualScreen};
 use quartet_escapes::console::{Action, attribute};
-use quartet_machine::{Address, Serial};
+use quartet_machine::{Address, Cells, Serial};
 use rtm::{MAX_CONSOLES, MaySleep, Wait};
 
 /// How much of a program's text is fetched at a time; others can run in between.
@@ -165,7 +165,8 @@ pub fn fresh_line(kernel: &mut (impl Cio + MaySleep)) {
     console_mut(kernel, number).parser.reset();
     let cursor = screen_state(kernel, number).cursor;
     let row = address(console(kernel, number).cells, cursor.clamped());
-    let holds_text = |column: u8| kernel.memory().byte(row.plus(u16::from(column) * 2)) > b' ';
+    let holds_text =
+        |column: u8| kernel.machine().cell(row.plus(u16::from(column) * 2)) as u8 > b' ';
     if cursor.column != 0 || (0..COLUMNS).any(holds_text) {
         say(kernel, b"\r\n");
     }

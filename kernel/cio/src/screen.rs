@@ -5,10 +5,10 @@
 use quartet_abi::console::{COLUMNS, Point, ROWS, ScreenMode, VirtualScreen};
 use quartet_abi::{FarPtr, Segment};
 use quartet_escapes::console::{Action, Part, attribute};
-use quartet_machine::Memory;
+use quartet_machine::Cells;
 use quartet_text::RUBOUT;
 
-const ROW_CELLS: u16 = COLUMNS as u16;
+pub const ROW_CELLS: u16 = COLUMNS as u16;
 pub const ROW_BYTES: u16 = ROW_CELLS * 2;
 /// The size of a screen's buffer, which has room for the 25th row.
 pub const BYTES: u16 = ROW_BYTES * (ROWS as u16 + 1);
@@ -49,7 +49,7 @@ pub struct Screen<'a, M> {
     pub changed_rows: &'a mut u32,
 }
 
-impl<M: Memory> Screen<'_, M> {
+impl<M: Cells> Screen<'_, M> {
     /// Prints as much of `text` as is printable and stays clear of the right edge; gives how much.
     pub fn print_run(&mut self, text: &[u8]) -> usize {
         let cursor = self.state.cursor;
@@ -63,7 +63,7 @@ impl<M: Memory> Screen<'_, M> {
             if !matches!(character, b' '..RUBOUT) {
                 break;
             }
-            self.memory.set_word(to, cell(character, ink));
+            self.memory.set_cell(to, cell(character, ink));
             to = to.plus(2);
             count += 1;
         }
@@ -82,7 +82,7 @@ impl<M: Memory> Screen<'_, M> {
             Action::LineFeed => self.line_feed(rows),
             Action::Return => self.state.cursor.column = 0,
             Action::Print(character) => {
-                self.memory.set_word(address(self.cells, cursor), cell(character, ink(self.state)));
+                self.memory.set_cell(address(self.cells, cursor), cell(character, ink(self.state)));
                 if cursor.column < last_column(self.state) {
                     self.state.cursor.column += 1;
                 } else if self.state.mode.contains(ScreenMode::WRAP) {
@@ -142,8 +142,10 @@ impl<M: Memory> Screen<'_, M> {
             self.state.cursor.row += 1;
         } else {
             let last = u16::from(rows - 1) * ROW_CELLS;
-            self.memory.copy(self.cells.at(ROW_BYTES), self.cells.at(0), last * 2);
+            self.memory.begin_redrawing(self.cells, last);
+            self.memory.copy_cells(self.cells.at(ROW_BYTES), self.cells.at(0), last);
             self.erase(last, last + ROW_CELLS);
+            self.memory.end_redrawing();
         }
     }
 
@@ -154,25 +156,27 @@ impl<M: Memory> Screen<'_, M> {
 
     fn erase(&mut self, start: u16, end: u16) {
         let blank = cell(b' ', self.state.attribute & !attribute::BLINK);
-        self.memory.fill_words(self.cells.at(start * 2), blank, end - start);
+        self.memory.fill_cells(self.cells.at(start * 2), blank, end - start);
         *self.changed_rows = ALL_ROWS;
     }
 
     /// Removes `count` cells at `start`, and pulls up those before `end`.
     fn close_gap(&mut self, start: u16, count: u16, end: u16) {
         let to = self.cells.at(start * 2);
-        self.memory.copy(to.plus(count * 2), to, (end - start - count) * 2);
+        self.memory.copy_cells(to.plus(count * 2), to, end - start - count);
         self.erase(end - count, end);
     }
 
     /// Makes `count` blank cells at `start`, and pushes those before `end` along.
     fn open_gap(&mut self, start: u16, count: u16, end: u16) {
         let mut to = end - count;
+        self.memory.begin_redrawing(self.cells, to - start);
         while to > start {
             let from = self.cells.at((to - count) * 2);
-            self.memory.copy(from, from.plus(count * 2), count * 2);
+            self.memory.copy_cells(from, from.plus(count * 2), count);
             to -= count;
         }
         self.erase(start, start + count);
+        self.memory.end_redrawing();
     }
 }

@@ -15,7 +15,7 @@ use quartet_abi::system::SerialPort;
 use quartet_abi::{Error, Result};
 use quartet_escapes::console::attribute;
 use quartet_machine::key::Key;
-use quartet_machine::{Flow, LineSettings, Port, SERIAL_PORTS, Serial};
+use quartet_machine::{Cells, Flow, LineSettings, Port, SERIAL_PORTS, Serial};
 use rtm::Wait;
 
 /// In place of a set of rows: clear the terminal, and send them all.
@@ -218,7 +218,7 @@ fn continue_repaint(kernel: &mut impl Cio, port: Port, number: u8) {
 /// Describes one more cell, or the end; tells whether more is to come.
 fn repaint_step(kernel: &impl Cio, repaint: &mut Repaint, number: u8, ansi: &mut Ansi) -> bool {
     let (cells, at) = (console(kernel, number).cells, repaint.next);
-    let cell_at = |column| kernel.memory().word(address(cells, Point::new(at.row, column)));
+    let cell_at = |column| kernel.machine().cell(address(cells, Point::new(at.row, column)));
     let state = screen_state(kernel, number);
     if at.row >= state.height() {
         ansi.style_of(state);

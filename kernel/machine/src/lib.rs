@@ -31,7 +31,7 @@ pub use board::{Clock, Reset};
 pub use code::{CodeStore, MissingCode};
 pub use context::{Contexts, KernelLock, Role, Start, Vectors};
 pub use coprocessor::Coprocessor;
-pub use display::Display;
+pub use display::{Cells, Display};
 pub use events::{Events, InterruptSafe, Interrupts};
 pub use key::Keyboard;
 pub use memory::Memory;

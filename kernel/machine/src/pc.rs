@@ -62,6 +62,10 @@ pub trait Pc {
     /// Gives the timer the kernel's rate again, and unmasks it and the keyboard.
     fn restart_timer(&self);
 
+    /// If not, [`Pc::replay_scan_code`] only keeps the latest code in the port, and must come before
+    /// the kernel asks for the next.
+    fn can_replay_scan_codes(&self) -> bool;
+
     /// Makes this the scan code that a program reads from the keyboard's port. No other comes
     /// until [`Pc::release_keyboard`]. The keyboard stores what is typed meanwhile.
     fn replay_scan_code(&self, code: u8);

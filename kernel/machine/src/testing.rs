@@ -2,7 +2,7 @@
 
 extern crate alloc;
 
-use crate::Memory;
+use crate::{Cells, Memory};
 use alloc::collections::BTreeMap;
 use alloc::rc::Rc;
 use core::cell::RefCell;
@@ -10,6 +10,8 @@ use quartet_abi::FarPtr;
 
 #[derive(Clone, Default)]
 pub struct TestMemory(Rc<RefCell<BTreeMap<u32, u8>>>);
+
+impl Cells for TestMemory {}
 
 impl Memory for TestMemory {
     fn read(&self, from: FarPtr, into: &mut [u8]) {

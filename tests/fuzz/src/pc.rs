@@ -142,6 +142,8 @@ impl Keyboard for Host {
     }
 }
 
+impl quartet_machine::Cells for Host {}
+
 impl Display for Host {
     idle! {
         display() -> Segment = DISPLAY;
@@ -184,6 +186,7 @@ impl Pc for Host {
         read_timer() -> Option<u16> = Some(0);
         measure_timer() -> u16 = 0;
         restart_timer();
+        can_replay_scan_codes() -> bool = true;
         replay_scan_code(u8);
         release_keyboard();
     }

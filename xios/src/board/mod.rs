@@ -1,12 +1,20 @@
 //! The board: the chips in which one kind of PC differs from another.
 //!
 //! A board's folder supplies a type that implements [`Board`], and the rest of the XIOS uses
-//! nothing else of it. Its stubs are in its folder of `xios/asm`. A kernel for several boards needs
-//! one more such type, which passes each call on to the board that `start` found.
+//! nothing else of it. Its stubs are in its folder of `xios/asm`. The 386's kernel knows only the
+//! AT. The 8086's passes each call on to the board that `start` found.
 
 mod at;
+mod calendar;
+#[cfg(target_pointer_width = "16")]
+mod either;
+#[cfg(target_pointer_width = "16")]
+mod xt;
 
+#[cfg(target_pointer_width = "32")]
 pub use at::At as Mainboard;
+#[cfg(target_pointer_width = "16")]
+pub use either::XtOrAt as Mainboard;
 
 use crate::Pc;
 use quartet_abi::boot::BootInfo;
@@ -25,7 +33,7 @@ pub trait Board {
     /// Whether this is an emulator whose serial ports lead to its user.
     fn is_emulated(pc: Pc) -> bool;
 
-    fn reset() -> !;
+    fn reset(pc: Pc) -> !;
 
     /// What IRQ 0 needs besides the end of the interrupt.
     fn acknowledge_tick();
@@ -42,10 +50,16 @@ pub trait Board {
 
     fn read_scan_code() -> Option<u8>;
 
+    /// The kernel has dealt with every code that has been read.
+    fn expect_scan_code();
+
     /// A keyboard that cannot be written to never acknowledges it.
     fn send_to_keyboard(byte: u8);
 
-    /// Makes `code` what a program reads from the keyboard's port, until `release_keyboard`.
+    fn can_replay_scan_codes() -> bool;
+
+    /// Makes `code` what a program reads from the keyboard's port, until `release_keyboard`. A board
+    /// that cannot keeps there what it has.
     fn replay_scan_code(code: u8, queue: impl FnMut(u8));
 
     fn release_keyboard();

@@ -75,6 +75,9 @@ fn queue_stroke(kernel: &mut impl Dos, number: u8, code: u8, key: Option<Key>, s
     let place = own!(kernel, number, strokes).0.plus(u16::from(count) * size_of::<Stroke>() as u16);
     kernel.memory().put(place, &Stroke { key: key.map_or(NO_KEY, |it| it.0), code, shifts });
     poke(kernel, own!(kernel, number, stroke_count), count + 1);
+    if !kernel.machine().can_replay_scan_codes() {
+        hold_keyboard(kernel, code);
+    }
     rtm::wake_all(kernel, Wait::Console(number));
     true
 }
@@ -232,6 +235,16 @@ fn enter_hook(kernel: &mut impl Dos, number: u8, registers: &mut Registers) {
 fn hold_keyboard(kernel: &mut impl Dos, code: u8) {
     kernel.dos_mut().keyboard_hold = HOLD_TICKS;
     kernel.machine().replay_scan_code(code);
+}
+
+/// A handler has returned. A code that cannot be replayed stays in the port for the next.
+pub(crate) fn end_hook(kernel: &mut impl Dos, number: u8) {
+    poke(kernel, own!(kernel, number, hook_patience), 0);
+    if kernel.machine().can_replay_scan_codes()
+        || peek(kernel, own!(kernel, number, stroke_count)) == 0
+    {
+        release_keyboard(kernel);
+    }
 }
 
 pub(crate) fn release_keyboard(kernel: &mut impl Dos) {

@@ -14,7 +14,7 @@ use cio::{Ansi, ROW_BYTES, Screen, address, ink};
 use quartet_abi::Segment;
 use quartet_abi::console::{COLUMNS, Point};
 use quartet_escapes::console::Action;
-use quartet_machine::{Memory, Serial};
+use quartet_machine::{Cells, Memory, Serial};
 
 /// The bytes that are compared at a time.
 const PIECE: u16 = 16;
@@ -81,7 +81,7 @@ pub(crate) fn settle_pen(kernel: &mut impl Dos, number: u8) {
 pub(crate) fn mirror_cells(kernel: &mut impl Dos, number: u8, at: Point, count: u16) {
     let console = cio::console(kernel, number);
     let Some(port) = console.port().filter(|_| count > 0) else { return };
-    let [character, attribute] = kernel.memory().word(address(console.cells(), at)).to_le_bytes();
+    let [character, attribute] = kernel.machine().cell(address(console.cells(), at)).to_le_bytes();
     let end = u16::from(at.column) + count;
     let (mut ansi, mut after) = (Ansi::default(), at);
     if count == 1 {

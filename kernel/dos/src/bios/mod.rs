@@ -22,12 +22,12 @@
 
 use crate::Dos;
 use crate::bios::disk::disk_service;
-use crate::bios::hooks::{accept_stroke, await_key, release_keyboard};
+use crate::bios::hooks::{accept_stroke, await_key, end_hook};
 use crate::bios::mirror::settle_cursor;
 use crate::bios::printer::printer_service;
 use crate::bios::table::resume_bios;
 use crate::bios::video::video_service;
-use crate::state::{peek, poke};
+use crate::state::peek;
 use quartet_abi::console::Point;
 use quartet_abi::raw_disk::DiskRequest;
 use quartet_abi::{FarPtr, Result, Segment};
@@ -169,10 +169,7 @@ pub(crate) fn serve_own_bios(
     let number = cio::console_number(kernel);
     resume_bios(kernel);
     match vector {
-        HOOK_DONE => {
-            poke(kernel, own!(kernel, number, hook_patience), 0);
-            release_keyboard(kernel);
-        }
+        HOOK_DONE => end_hook(kernel, number),
         KEY_CHAIN => accept_stroke(kernel, number, peek(kernel, own!(kernel, number, stroke))),
         VIDEO_SERVICE => video_service(kernel, number, registers)?,
         KEYBOARD_SERVICE => {

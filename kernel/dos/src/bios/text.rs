@@ -15,6 +15,7 @@ use cio::{BLANK, ROW_BYTES, address, cell};
 use quartet_abi::console::{COLUMNS, Point, ROWS};
 use quartet_abi::{Result, Segment};
 use quartet_escapes::console::{Action, attribute};
+use quartet_machine::Cells;
 use quartet_text::{BACKSPACE, BELL};
 use rtm::MaySleep;
 use streams::PIPE;
@@ -43,7 +44,7 @@ pub(crate) fn make_tall(kernel: &mut impl Dos, number: u8) {
         return;
     }
     for cells in [cio::console(kernel, number).cells(), cio::screen_state(kernel, number).buffer] {
-        kernel.memory().fill_words(address(cells, EXTRA_ROW), BLANK, COLUMNS.into());
+        kernel.machine().fill_cells(address(cells, EXTRA_ROW), BLANK, COLUMNS.into());
     }
     cio::set_tall(kernel, number, true);
 }
@@ -84,7 +85,7 @@ fn cursor_of(kernel: &impl Dos, number: u8) -> Point {
 }
 
 pub(crate) fn cell_at_cursor(kernel: &impl Dos, number: u8) -> u16 {
-    kernel.memory().word(address(cio::console(kernel, number).cells(), cursor_of(kernel, number)))
+    kernel.machine().cell(address(cio::console(kernel, number).cells(), cursor_of(kernel, number)))
 }
 
 /// The console's cells, and its shadow if it has one.
@@ -105,12 +106,14 @@ pub(crate) fn write_cells(
     let room = u16::from(cio::screen_state(kernel, number).height() - at.row) * u16::from(COLUMNS);
     let count = count.min(room - u16::from(at.column));
     for cells in layers(kernel, number) {
+        kernel.machine().begin_redrawing(cells, count);
         for place in (0..count).map(|index| address(cells, at).plus(index * 2)) {
             match ink {
-                Some(ink) => kernel.memory().set_word(place, cell(character, ink)),
-                None => kernel.memory().set_byte(place, character),
+                Some(ink) => kernel.machine().set_cell(place, cell(character, ink)),
+                None => kernel.machine().set_character(place, character),
             }
         }
+        kernel.machine().end_redrawing();
     }
     mirror_cells(kernel, number, at, count);
 }
@@ -175,16 +178,18 @@ pub(crate) fn scroll(
     let lines = if lines == 0 { height } else { lines.min(height) };
     let distance = u16::from(lines) * ROW_BYTES;
     for cells in layers(kernel, number) {
+        kernel.machine().begin_redrawing(cells, u16::from(height) * width);
         for step in 0..height {
             let row = if is_up { first.row + step } else { last.row - step };
             let to = address(cells, Point::new(row, first.column));
             if step < height - lines {
                 let from = to.plus(if is_up { distance } else { distance.wrapping_neg() });
-                kernel.memory().copy(from, to, width * 2);
+                kernel.machine().copy_cells(from, to, width);
             } else {
-                kernel.memory().fill_words(to, cell(b' ', ink), width);
+                kernel.machine().fill_cells(to, cell(b' ', ink), width);
             }
         }
+        kernel.machine().end_redrawing();
     }
     mirror_scroll(kernel, number, area, (lines < height).then_some(lines), is_up, ink);
 }

@@ -18,6 +18,8 @@ use quartet_abi::{FarPtr, Segment};
 use quartet_machine::{Coprocessor, Memory, VectorTable};
 
 const IRQ_13: u8 = 0x75;
+// SAFETY: a mask reaches no memory.
+pub(super) const SECOND_MASK: IoPort = unsafe { IoPort::new(0xa1) };
 
 /// It decides whether IRQ 0 must be lowered by hand.
 static IS_MICRO_CHANNEL: AtomicBool = AtomicBool::new(false);
@@ -36,8 +38,6 @@ impl Board for At {
         const CASCADED: u8 = 0x11;
         const SECOND_ON_IRQ_2: u8 = 0x04;
         const FOR_8086: u8 = 0x01;
-        // SAFETY: a mask reaches no memory.
-        const SECOND_MASK: IoPort = unsafe { IoPort::new(0xa1) };
         if pc.has_8087() {
             pc.take_vector(IRQ_13, stub!(stub_irq_8087));
         }
@@ -63,7 +63,7 @@ impl Board for At {
         }
     }
 
-    fn reset() -> ! {
+    fn reset(_: Pc) -> ! {
         // SAFETY: the bit for A20 is written back as it is.
         const SYSTEM_CONTROL: IoPort = unsafe { IoPort::new(0x92) };
         const FAST_RESET: u8 = 0x01;
@@ -102,8 +102,14 @@ impl Board for At {
         keyboard_controller::read()
     }
 
+    fn expect_scan_code() {}
+
     fn send_to_keyboard(byte: u8) {
         keyboard_controller::send(byte);
+    }
+
+    fn can_replay_scan_codes() -> bool {
+        true
     }
 
     fn replay_scan_code(code: u8, queue: impl FnMut(u8)) {
