@@ -1,6 +1,8 @@
 //! State that interrupt handlers share with the kernel.
 
 use crate::cpu::{Cpu, Processor};
+use core::cell::RefCell;
+use critical_section::{CriticalSection, Mutex};
 
 struct InterruptsOff;
 critical_section::set_impl!(InterruptsOff);
@@ -18,20 +20,26 @@ unsafe impl critical_section::Impl for InterruptsOff {
     }
 }
 
-pub fn without_interrupts<R>(work: impl FnOnce() -> R) -> R {
-    critical_section::with(|_| work())
+/// The 8086's linker knows this by its name, and keeps it and `work` out of the pages.
+#[cfg_attr(target_pointer_width = "16", inline(never))]
+fn while_interrupts_are_off<R>(work: impl FnOnce(CriticalSection) -> R) -> R {
+    critical_section::with(work)
 }
 
-/// A value that is only reached with interrupts off. Nobody can then hold the lock but the caller
-/// itself, so it never spins: finding it taken is a bug, and stops the system.
-pub struct Locked<T>(spin::mutex::SpinMutex<T>);
+pub fn without_interrupts<R>(work: impl FnOnce() -> R) -> R {
+    while_interrupts_are_off(|_| work())
+}
+
+/// A value that is only reached with interrupts off. Nobody can then be using it but the caller
+/// itself: that is a bug, and stops the system.
+pub struct Locked<T>(Mutex<RefCell<T>>);
 
 impl<T> Locked<T> {
     pub const fn new(value: T) -> Locked<T> {
-        Locked(spin::mutex::SpinMutex::new(value))
+        Locked(Mutex::new(RefCell::new(value)))
     }
 
     pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
-        without_interrupts(|| work(&mut self.0.try_lock().expect("not reentered")))
+        while_interrupts_are_off(|proof| work(&mut self.0.borrow_ref_mut(proof)))
     }
 }

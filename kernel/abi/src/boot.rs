@@ -6,6 +6,8 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 /// What the boot sector loads.
 pub const SYSTEM_FILE: FileName = FileName(*b"QUARTET SYS");
+/// What that has it load instead on a processor before the 386, unless it is the 8086's kernel itself.
+pub const SYSTEM_FILE_8086: FileName = FileName(*b"QUART86 SYS");
 
 /// The kernel's DS, ES and SS: just above the BIOS's variables.
 pub const DATA_SEGMENT: Segment = Segment(0x0060);

@@ -31,6 +31,10 @@ pub trait Processor {
     /// The whole kernel stack of a process that has never run, as `switch_stacks` will pop it.
     type Suspended: Default + IntoBytes + Immutable;
 
+    /// Whether this is a 286 or later.
+    #[allow(dead_code, reason = "a 386 need not ask")]
+    fn has_faults() -> bool;
+
     /// Takes the vectors of the faults that an 8086 lacks, and arms the 8087's trap. For start-up.
     fn take_faults(pc: Pc);
 

@@ -1,7 +1,7 @@
 //! The 8042, which stands between the keyboard and the processor.
 
 use crate::port::IoPort;
-use portable_atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
 // SAFETY: no command here writes the output port, which has the gate of A20.
 const DATA: IoPort = unsafe { IoPort::new(0x60) };

@@ -10,7 +10,7 @@ use crate::cpu::{Cpu, Processor};
 use crate::port::IoPort;
 use crate::stubs::{self, stub};
 use crate::{Pc, irq, timer};
-use portable_atomic::{AtomicBool, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use quartet_abi::address::PARAGRAPH;
 use quartet_abi::boot::BootInfo;
 use quartet_abi::time::Tod;

@@ -37,6 +37,10 @@ pub struct I386;
 impl Processor for I386 {
     type Suspended = context::Suspended;
 
+    fn has_faults() -> bool {
+        true
+    }
+
     fn take_faults(pc: Pc) {
         pc.take_vector(vectors::INVALID_OPCODE, stub!(stub_vector_06));
         pc.take_vector(vectors::IRQ_5, stub!(stub_vector_0d));
