@@ -5,12 +5,19 @@
 ;   DL = the BIOS's number for the drive,
 ;   BX = a near routine that points SI at the file's next sector. It keeps DI, BP and the segment
 ;        registers. If there is no such sector, it says so and does not return.
+;
+; Every boot sector holds the name as "QUARTET SYS is", which the 386's stub may change. The 8086's
+; loader reads that, and the variables of hd.asm.
 
 DISKETTE_TABLE  equ 0x0522      ; below the kernel, which goes on using it
 FILE_MAP        equ 0x1000      ; the FAT, or the CP/M directory
 BOOT_SECTOR     equ 0x7c00      ; the stack grows down from here
 STUB            equ 0x7e00
 TRACK_BUFFER    equ 0x8000      ; holds 64 sectors without crossing a DMA boundary
+
+; Far routines in the 8086's stub, for its loader.
+STUB_READ       equ STUB + 24
+STUB_DAMAGED    equ STUB + 26
 
 SECTOR_BYTES    equ 512
 SIGNATURE_AT    equ 510         ; in a sector that the BIOS may start

@@ -1,26 +1,12 @@
-; The first sector of QUARTET.SYS. It checks the processor and the memory, reads the rest of the
-; file, checks that, and enters the loader. layout.inc says how the boot sector calls it.
+; The first sector of the 386's file. It checks the processor and the memory, reads the rest of the
+; file, checks that, and enters the loader.
 
-%include "layout.inc"
-
-        cpu 8086
-        org STUB
-
-        jmp short start
-
-; The linker fills in this header: see StubHeader in linker/src/system.rs.
-balance:        dw 0            ; makes the sector's words come to STUB_CHECKSUM
-sector_count:   dw 0            ; after this one
-kilobytes:      dw 0            ; of memory needed
-loader:         dw 0, 0         ; far pointer to loader_main
-manifest:       dw 0, 0         ; where the rest goes, in the loader's data segment above its stack
-checksum:       dd 0, 0         ; of the rest: the sum of its double words, and the sum of the sums
+%include "stub.inc"
 
 start:  mov [unit], dl
         mov [next_sector], bx
 
         ; Of the top four flags, an 8086 cannot clear any and a 286 cannot set any.
-        mov si, old_processor
         pushf
         mov ax, 0x7000
         push ax
@@ -31,16 +17,30 @@ start:  mov [unit], dl
         and ah, 0xf0
         cmp ah, 0x70
         je is_386
+
+        ; The boot sector starts again, and looks for the other kernel.
+        mov bx, BOOT_SECTOR
+.find:  mov di, bx
+        inc bx
+        mov si, own_name
+        mov cx, NAME_BYTES
+        repe cmpsb
+        je .found
+        cmp bx, STUB
+        jb .find
+        mov si, damaged
+        jmp fail
+.found: lea di, [bx - 1]
+        mov si, other_name
+        mov cl, OTHER_NAME_BYTES
+        rep movsb
+        jmp BOOT_SECTOR
+
 fail:   PRINT
         REBOOT_AFTER_KEY
 
         cpu 386
-is_386: push bp
-        int 0x12
-        pop bp
-        mov si, little_memory
-        cmp ax, [kilobytes]
-        jb fail
+is_386: CHECK_MEMORY
 
         mov ax, [manifest]
         shr ax, 4
@@ -51,7 +51,8 @@ is_386: push bp
         mov cx, SECTOR_BYTES / 4
         rep movsd
 
-        ; Summing the copy also finds memory that is not there.
+        ; The sum of the double words, and the sum of the sums. Summing the copy also
+        ; finds memory that is not there.
         xor di, di
         mov eax, [sums]
         mov edx, [sums + 4]
@@ -90,8 +91,11 @@ unit:           db 0
 next_sector:    dw 0
 sums:           dd 0, 0
 
-old_processor:  db "Quartet needs a 386 or later processor", 0
-little_memory:  db "Too little memory: Quartet needs 512K", 0
-damaged:        db "QUARTET.SYS is damaged", 0
+own_name:       db "QUARTET SYS is"
+NAME_BYTES      equ $ - own_name
+other_name:     db "QUART86"
+OTHER_NAME_BYTES equ $ - other_name
+
+        MESSAGES
 
         times SECTOR_BYTES - ($ - $$) db 0

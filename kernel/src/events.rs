@@ -5,6 +5,7 @@
 
 use crate::{Fault, Kernel, Machine, dos};
 use quartet_abi::system::TICKS_PER_SECOND;
+use quartet_abi::{Paragraphs, Segment};
 use quartet_machine::{Events, OnMachine, ProcessId, Registers};
 use rtm::{Rtm, Wait};
 
@@ -34,6 +35,11 @@ impl<M: Machine> Kernel<M> {
             rtm::sleep_deaf(self, Wait::Poll);
         }
         rtm::reschedule(self);
+    }
+
+    /// The pager is about to lose its source, and wants memory for good.
+    pub fn reserve_for_code(&mut self, length: Paragraphs) -> Option<Segment> {
+        self.0.regions.allocate_high(length).ok()
     }
 
     /// The processor has refused an instruction of the running program.
@@ -79,7 +85,14 @@ impl<M: Machine> Kernel<M> {
                 streams::share_time(self);
             }
             rtm::take_turns(self);
+            if M::POSTPONES_TICKS && !self.needs_every_tick() {
+                self.machine().postpone_ticks(rtm::quiet_ticks(self));
+            }
         }
         events
+    }
+
+    fn needs_every_tick(&mut self) -> bool {
+        streams::has_background(self) || cio::needs_every_tick(self) || dos::needs_every_tick(self)
     }
 }

@@ -24,3 +24,7 @@ impl<M: Machine> mem::MemHooks for Kernel<M> {}
 impl<M: Machine> cio::ConsoleHooks for Kernel<M> {}
 impl<M: Machine> exec::DosLoader for Kernel<M> {}
 impl<M: Machine> startup::DriverInstaller for Kernel<M> {}
+
+pub(crate) fn needs_every_tick<K>(_: &mut K) -> bool {
+    false
+}

@@ -15,24 +15,24 @@ use quartet_abi::{FarPtr, Paragraphs, Segment};
 use std::path::Path;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-const SECTOR_BYTES: usize = quartet_abi::formats::SECTOR as usize;
-const LOADER_ENTRY: &str = "loader_main";
+pub(crate) const SECTOR_BYTES: usize = quartet_abi::formats::SECTOR as usize;
+pub(crate) const LOADER_ENTRY: &str = "loader_main";
 
 /// Where the stub puts the rest of the file: above the kernel's final place, and low enough for a
 /// small machine. The loader's stack lies in the same segment, below.
-const MANIFEST: FarPtr = Segment(0x4000).at(0x1000);
-const STACK_FOR_BIOS: u32 = 3072;
+pub(crate) const MANIFEST: FarPtr = Segment(0x4000).at(0x1000);
+pub(crate) const STACK_FOR_BIOS: u32 = 3072;
 
 /// The rest of the HMA is the cache of pages.
 const MOST_RESIDENT_BYTES: usize = 48 * 1024;
 
 /// What a 512K machine has left once its BIOS and adapters have taken theirs.
-const KILOBYTES_NEEDED: u16 = 496;
+pub(crate) const KILOBYTES_NEEDED: u16 = 496;
 
 /// As in `boot/layout.inc`.
 const STUB_CHECKSUM: u16 = 0x5154;
 
-/// The start of `boot/stub.asm`, which describes the fields.
+/// The start of `boot/stub.inc`, which describes the fields.
 #[derive(FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 struct StubHeader {
@@ -57,16 +57,16 @@ pub fn link_loader(assembly: &Assembly, folder: &Path) -> Result<Linked> {
 }
 
 /// The part of the file after the stub, as it will lie in memory.
-struct Body(Vec<u8>);
+pub(crate) struct Body(pub Vec<u8>);
 
 impl Body {
     /// Pads to a paragraph, and says where the next byte will be.
-    fn next_segment(&mut self) -> Segment {
+    pub fn next_segment(&mut self) -> Segment {
         self.0.resize(self.0.len().next_multiple_of(PARAGRAPH.into()), 0);
         Segment(Paragraphs::holding(MANIFEST.linear() + self.0.len() as u32).0)
     }
 
-    fn add_loader(&mut self, loader: &Linked) -> Result<FarPtr> {
+    pub fn add_loader(&mut self, loader: &Linked) -> Result<FarPtr> {
         let data_end =
             MANIFEST.linear() + (self.0.len() + loader.pieces[Piece::DATA].bytes.len()) as u32;
         let code_segment = Segment(Paragraphs::holding(data_end).0);
@@ -80,7 +80,7 @@ impl Body {
         Ok(code_segment.at(loader.address_of(LOADER_ENTRY)? as u16))
     }
 
-    fn add_piece(&mut self, piece: &linked::Piece) -> Piece {
+    pub fn add_piece(&mut self, piece: &linked::Piece) -> Piece {
         let source = self.next_segment();
         self.0.extend(piece.stored());
         let stored = Paragraphs(self.next_segment().0 - source.0);
@@ -101,7 +101,6 @@ impl Body {
 
 pub fn system_file(stub: &[u8], loader: &Linked, kernel: &Kernel) -> Result<Vec<u8>> {
     let Kernel { linked: kernel, stores, .. } = kernel;
-    ensure!(stub.len() == SECTOR_BYTES, "the stub must be one sector");
     let mut body = Body(vec![0; size_of::<Manifest>()]);
     let loader = body.add_loader(loader)?;
     let (entry_segment, entry) = pack::pointer_to(kernel.address_of(kernel::ENTRY)?);
@@ -117,15 +116,27 @@ pub fn system_file(stub: &[u8], loader: &Linked, kernel: &Kernel) -> Result<Vec<
     body.resize(body.len().next_multiple_of(SECTOR_BYTES), 0);
     check_memory_map(&manifest, body.len() as u32)?;
 
+    let checksum = body.as_chunks().0.iter().fold([0, 0], |[sum, sums]: [u32; 2], bytes| {
+        let sum = sum.wrapping_add(u32::from_le_bytes(*bytes));
+        [sum, sums.wrapping_add(sum)]
+    });
+    Ok([sealed_stub(stub, &body, loader, checksum)?, body].concat())
+}
+
+/// Fills in the header of a stub that is to read `body`.
+pub(crate) fn sealed_stub(
+    stub: &[u8],
+    body: &[u8],
+    loader: FarPtr,
+    checksum: [u32; 2],
+) -> Result<Vec<u8>> {
+    ensure!(stub.len() == SECTOR_BYTES, "the stub must be one sector");
     let mut header = StubHeader::read_from_prefix(stub).ok().context("the stub's header")?.0;
     header.sector_count = (body.len() / SECTOR_BYTES) as u16;
     header.kilobytes = KILOBYTES_NEEDED;
     header.loader = loader;
     header.manifest = MANIFEST;
-    header.checksum = body.as_chunks().0.iter().fold([0, 0], |[sum, sums]: [u32; 2], bytes| {
-        let sum = sum.wrapping_add(u32::from_le_bytes(*bytes));
-        [sum, sums.wrapping_add(sum)]
-    });
+    header.checksum = checksum;
 
     // Undo the boot sector's sum from its end, back to the balance.
     let stub_with =
@@ -136,7 +147,7 @@ pub fn system_file(stub: &[u8], loader: &Linked, kernel: &Kernel) -> Result<Vec<
         sum.rotate_right(1).wrapping_sub(u16::from_le_bytes(*bytes))
     });
     header.balance = wanted.rotate_right(1).wrapping_sub(header.jump.rotate_left(1));
-    Ok([stub_with(&header), body].concat())
+    Ok(stub_with(&header))
 }
 
 /// The loader copies pieces down and up from the file, and must overwrite none of it.

@@ -133,8 +133,11 @@ fn a_machine_of_512k_boots_and_a_smaller_one_is_refused() {
 }
 
 #[test]
-fn a_processor_before_the_386_is_refused() {
-    Setup::new().odd_bios(&["LIKE_A_286"]).start().expect_shown("Quartet needs a 386");
+fn a_processor_before_the_386_looks_for_the_other_kernel() {
+    for format in BOTH {
+        let disk = bootable(format).with(SYSTEM, system_file());
+        from(&disk).odd_bios(&["LIKE_A_286"]).start().expect_shown("QUART86.SYS is missing");
+    }
 }
 
 #[test]

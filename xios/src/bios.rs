@@ -36,11 +36,11 @@ impl Registers {
 }
 
 unsafe extern "C" {
-    fn bios_interrupt(vector: u32, registers: &mut Registers);
+    fn bios_interrupt(vector: usize, registers: &mut Registers);
 }
 
 /// # Safety
-/// The BIOS is not reentrant, so the caller must be start-up or the disk job. Whatever memory the
+/// The BIOS is not reentrant, so the caller must be start-up, the disk job or the pager. Whatever memory the
 /// function writes is either lent to it or not Rust's.
 pub unsafe fn call(vector: u8, registers: &mut Registers) {
     // SAFETY: the stub restores every register; the caller vouches for the rest.

@@ -23,7 +23,7 @@ const READ_PLANE: u8 = 4;
 
 unsafe extern "C" {
     fn video_interrupt(registers: &mut Registers, handler: u32, stack: u32);
-    fn exchange_far(one: u32, other: u32, length: u32);
+    fn exchange_far(one: u32, other: u32, length: usize);
 }
 
 impl pc::Pc for Pc {

@@ -9,7 +9,11 @@ use quartet_text::hexadecimal;
 /// The kernel itself has faulted. `build/kernel.map` tells what lies at the address.
 pub fn report_fault(pc: Pc, vector: u8, at: FarPtr) -> ! {
     // SAFETY: whoever may have had the pager when the fault came will never run again.
-    let at = unsafe { pager::pager() }.as_linked(at);
+    report(pc, vector, unsafe { pager::as_linked(at) })
+}
+
+/// `at` has the number of a piece or a page in the place of its segment, as that map has.
+pub fn report(pc: Pc, vector: u8, at: FarPtr) -> ! {
     let mut column = 0;
     let mut tell = |text: &[u8]| {
         video::alarm(pc, column, text);
@@ -25,8 +29,12 @@ pub fn report_fault(pc: Pc, vector: u8, at: FarPtr) -> ! {
     Cpu::halt()
 }
 
+pub fn tell(pc: Pc, text: &[u8]) {
+    video::alarm(pc, 0, text);
+    serial::alarm(pc, text);
+}
+
 pub fn stop(pc: Pc, reason: &[u8]) -> ! {
-    video::alarm(pc, 0, reason);
-    serial::alarm(pc, reason);
+    tell(pc, reason);
     Cpu::halt()
 }

@@ -4,7 +4,7 @@ use crate::bios::{self, BIOS_DATA, EQUIPMENT, Registers};
 use crate::board::{Board, Mainboard};
 use crate::floppy_image::{FloppyImage, is_image};
 use crate::stubs::far;
-use crate::{Pc, driver, extended, vectors};
+use crate::{Pc, driver, extended, pager, vectors};
 use quartet_abi::driver::Packet;
 use quartet_abi::raw_disk::FIRST_HARD_DISK;
 use quartet_abi::{FarPtr, Segment};
@@ -74,8 +74,8 @@ mod status {
     pub const TIMED_OUT: u8 = 0x80;
 }
 
-/// There is one, which only start-up and the disk job use. That keeps the BIOS from being
-/// reentered.
+/// Only start-up and the disk job use one, and the pager once the job is out of the BIOS. That keeps
+/// the BIOS from being reentered.
 pub struct BiosDisks {
     pc: Pc,
     images: Option<Segment>,
@@ -180,6 +180,25 @@ fn call_on_track(_: Pc, function: u8, transfer: &Transfer) -> Registers {
     registers
 }
 
+/// Reads or writes on a unit that the BIOS has.
+pub fn call_for(pc: Pc, transfer: &Transfer) -> Registers {
+    let function =
+        if transfer.direction == Direction::Read { function::READ } else { function::WRITE };
+    match transfer.lba {
+        Some(lba) => {
+            let mut packet = AddressPacket {
+                bytes: size_of::<AddressPacket>() as u16,
+                sectors: transfer.sectors.into(),
+                buffer: transfer.buffer,
+                lba: [lba, 0],
+            };
+            // SAFETY: the handle's maker has vouched for the buffer.
+            unsafe { call_extension(function::EXTENDED | function, transfer.unit, &mut packet) }
+        }
+        None => call_on_track(pc, function, transfer),
+    }
+}
+
 fn outcome(registers: &Registers, unit: Unit) -> Result<(), DiskError> {
     match registers.ah() {
         _ if !registers.carry() => Ok(()),
@@ -249,23 +268,11 @@ impl Disks for BiosDisks {
         } else {
             transfer
         };
-        let function =
-            if transfer.direction == Direction::Read { function::READ } else { function::WRITE };
+        if transfer.direction == Direction::Write && !pager::may_write(transfer) {
+            return Err(DiskError::WriteProtected);
+        }
         self.set_settling(transfer.direction);
-        let answer = match transfer.lba {
-            Some(lba) => {
-                let mut packet = AddressPacket {
-                    bytes: size_of::<AddressPacket>() as u16,
-                    sectors: transfer.sectors.into(),
-                    buffer: transfer.buffer,
-                    lba: [lba, 0],
-                };
-                // SAFETY: the maker of `self.pc` has vouched for the buffer.
-                unsafe { call_extension(function::EXTENDED | function, transfer.unit, &mut packet) }
-            }
-            None => call_on_track(self.pc, function, transfer),
-        };
-        outcome(&answer, transfer.unit)
+        outcome(&call_for(self.pc, transfer), transfer.unit)
     }
 
     fn capacity(&mut self, unit: Unit) -> Option<Capacity> {

@@ -2,7 +2,7 @@
 
 use crate::kernel_lock::Lock;
 use crate::stubs::Reason;
-use crate::{Pc, cpu, disk};
+use crate::{Pc, cpu, disk, pager};
 use quartet_kernel::{Fault, Kernel};
 use quartet_machine::Registers;
 
@@ -12,6 +12,24 @@ use quartet_machine::Registers;
 unsafe fn kernel() -> Kernel<Pc> {
     // SAFETY: start-up wrote the state before any stub could run; the caller vouches for the rest.
     Kernel(unsafe { Lock::assume_held() })
+}
+
+/// Takes the kernel lock for `work`, which must not switch.
+///
+/// # Safety
+/// The caller is the disk job.
+#[cfg(target_pointer_width = "16")]
+pub unsafe fn from_disk_job<R>(work: impl FnOnce(&mut Kernel<Pc>) -> R) -> R {
+    use crate::{lock::without_interrupts, stubs};
+    const IN_KERNEL: u8 = 1;
+    // SAFETY: it only sets the mode, as the stubs would at an event.
+    let mode = stubs::mode(unsafe { Pc::new() });
+    let in_job = mode.read();
+    without_interrupts(|| mode.write(IN_KERNEL));
+    // SAFETY: the mode has just been changed from "in a disk job".
+    let result = work(&mut unsafe { kernel() });
+    without_interrupts(|| mode.write(in_job));
+    result
 }
 
 cpu::entry_points! {
@@ -52,12 +70,13 @@ cpu::entry_points! {
         kernel.fault(registers, fault);
     }
 
-    unsafe fn enter_disk_event(_: &mut Registers, reason: Reason) {
+    unsafe fn enter_disk_event(_: usize, reason: Reason) {
         // SAFETY: only `disk_trap` calls this.
         let mut kernel = unsafe { kernel() };
         if reason == Reason::DiskWait {
             // SAFETY: it only reads a variable of the BIOS.
-            kernel.disk_wait(|| disk::has_answered(unsafe { Pc::new() }))
+            let pc = unsafe { Pc::new() };
+            kernel.disk_wait(|| disk::has_answered(pc) || pager::has_finished_bios_call())
         } else {
             kernel.disk_event()
         }

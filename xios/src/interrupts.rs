@@ -12,12 +12,26 @@ use quartet_machine::{Coprocessor, Events, InterruptSafe, Interrupts, Memory, Re
 static FLAGS: Locked<FlagTable> = Locked::new(FlagTable::CLEAR);
 
 impl Interrupts for Pc {
+    const POSTPONES_TICKS: bool = timer::POSTPONES_TICKS;
+
+    fn postpone_ticks(&self, ticks: u8) {
+        timer::postpone(ticks);
+    }
+
+    fn postponed_ticks(&self) -> u8 {
+        timer::postponed()
+    }
+
     fn has_events(&self) -> bool {
         stubs::events().read() != 0
     }
 
     fn take_events(&self) -> Events {
         without_interrupts(|| {
+            timer::postpone(0);
+            if timer::postponed() != 0 {
+                stubs::raise(Events::TICK);
+            }
             let events = stubs::events().read();
             stubs::events().write(0);
             Events::from_bits_retain(events)

@@ -4,9 +4,10 @@
 //! states its interface. The other modules drive what every PC has, and implement the kernel's
 //! traits for [`Pc`], whose constructor says what memory safety rests on.
 //!
-//! All code runs with DS = ES = SS on the kernel's data segment. `xios/asm` holds the entry stubs
+//! All code runs with DS = SS on the kernel's data segment. `xios/asm` holds the entry stubs
 //! and the context switch; `entry` and `interrupts` are where the stubs arrive.
 #![no_std]
+#![cfg_attr(target_pointer_width = "16", feature(ffi_const, ffi_pure))]
 
 mod bios;
 mod board;
@@ -25,8 +26,6 @@ mod kernel_lock;
 mod keyboard;
 mod lock;
 mod pager;
-mod pager_optional;
-mod pager_startup;
 mod pc;
 mod port;
 mod printer;
@@ -49,7 +48,7 @@ impl quartet_kernel::Machine for Pc {
     type Lock = kernel_lock::Lock;
 }
 
-/// Panics compile to an invalid opcode, whose handler shows the address. This is never linked.
+/// Panics compile to a trap, whose handler shows the address. This is never linked.
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
     Cpu::halt()

@@ -5,18 +5,18 @@
 //! holds addresses; when another needs that, the part in use moves to the process's spill area in
 //! far memory. Shells sleep and are spilled once, so in practice a switch copies nothing.
 //!
-//! A machine without an HMA has one slot, and the pager's cache in the place of the others.
+//! A 386 without an HMA has one slot, and the pager's cache in the place of the others.
 
-use crate::Pc;
 use crate::cpu::{self, Cpu, Processor};
 use crate::stubs::{far, stub};
 use crate::vectors::{self, BREAKPOINT, CALL, DIVIDE, NON_MASKABLE, OVERFLOW, SINGLE_STEP};
+use crate::{Pc, timer};
 use core::cell::Cell;
 use quartet_abi::boot::DATA_SEGMENT;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 use quartet_machine::{Contexts, MAX_PROCESSES, Memory, ProcessId, Role, Start};
 
-/// As in `switch.asm`.
+/// As in `stacks.inc`.
 const SLOTS: usize = 4;
 /// Those that `switch_stacks` keeps for each process, in its order.
 const OWN_VECTORS: [u8; 7] =
@@ -92,6 +92,7 @@ fn bytes() -> u16 {
 }
 
 /// Leaves only the last slot, before any is in use. Gives the place and the length of the others.
+#[cfg(not(target_pointer_width = "16"))]
 pub fn give_up_slots() -> (FarPtr, u16) {
     ALL.first_slot.set(SLOTS as u8 - 1);
     (far(&raw const process_stacks), bytes() * (SLOTS as u16 - 1))
@@ -176,6 +177,7 @@ unsafe fn resume(save: *mut usize, process: ProcessId) {
 /// The caller is `from`, holds the kernel lock, and has no reference into the kernel's state. `to`
 /// is another process, which has been prepared and has not retired.
 pub unsafe fn switch(from: ProcessId, to: ProcessId) {
+    timer::postpone(0);
     // SAFETY: the caller vouches for it.
     unsafe { resume(stack(from).pointer.as_ptr(), to) }
 }

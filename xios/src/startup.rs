@@ -6,7 +6,7 @@ use crate::cpu::{Cpu, Processor};
 use crate::disk::BiosDisks;
 use crate::kernel_lock::{KERNEL, Lock};
 use crate::stubs::{self, far, stub};
-use crate::{Pc, keyboard, pager_startup, serial, stacks, timer, vectors, video};
+use crate::{Pc, keyboard, pager, serial, stacks, timer, vectors, video};
 use quartet_abi::address::PARAGRAPH;
 use quartet_abi::boot::BootInfo;
 use quartet_abi::{FarPtr, Segment};
@@ -42,7 +42,7 @@ fn startup_kernel() {
 #[unsafe(no_mangle)]
 #[inline(never)]
 fn startup_rest(boot: &mut BootInfo) -> ! {
-    pager_startup::startup_pager(boot);
+    pager::startup_pager(boot);
     video::start(PC);
     serial::find_ports(PC);
     take_interrupts();

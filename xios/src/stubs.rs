@@ -55,7 +55,15 @@ shared!(
     /// Null unless there is code in the HMA.
     a20_twin(Pc): FarPtr
 );
+#[cfg(not(target_pointer_width = "16"))]
 shared!(resident_bank(Pc): Segment);
+#[cfg(target_pointer_width = "16")]
+shared!(
+    /// 1 while the disk job is in the BIOS or in a driver.
+    is_in_bios(): u8
+);
+#[cfg(target_pointer_width = "16")]
+shared!(is_386(Pc): u8);
 
 /// The far address of something in the data segment. The compiler then expects foreign code to use
 /// it.

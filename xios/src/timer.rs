@@ -4,6 +4,7 @@ use crate::board::{Board, Mainboard};
 use crate::lock::{Locked, without_interrupts};
 use crate::port::IoPort;
 use crate::stubs;
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use quartet_abi::system::TICKS_PER_SECOND;
 use quartet_machine::Events;
 use quartet_machine::pc::{TICK_DIVISOR as DIVISOR, TIMER_CLOCK as CLOCK};
@@ -39,6 +40,11 @@ struct Timer {
 
 static TIMER: Locked<Timer> = Locked::new(Timer { bios_phase: 0, phase: 0, untaken: 0 });
 
+/// An 8088 would spend a fifth of its time on serving every tick.
+pub const POSTPONES_TICKS: bool = cfg!(target_pointer_width = "16");
+/// How many ticks may be untaken before the kernel hears of them.
+static POSTPONED: AtomicU8 = AtomicU8::new(0);
+
 fn program(counter: u8, mode: u8, divisor: u16) {
     CONTROL.write((counter << COUNTER_SHIFT) | mode);
     divisor.to_le_bytes().into_iter().for_each(|byte| COUNTER_0.plus(counter.into()).write(byte));
@@ -56,12 +62,24 @@ pub fn tick() -> bool {
         if timer.phase >= CLOCK {
             timer.phase -= CLOCK;
             timer.untaken = timer.untaken.saturating_add(1);
-            stubs::raise(Events::TICK);
+            if !POSTPONES_TICKS || timer.untaken > POSTPONED.load(Relaxed) {
+                stubs::raise(Events::TICK);
+            }
         }
         let is_due;
         (timer.bios_phase, is_due) = timer.bios_phase.overflowing_add(DIVISOR);
         is_due
     })
+}
+
+pub fn postpone(ticks: u8) {
+    if POSTPONES_TICKS {
+        POSTPONED.store(ticks, Relaxed);
+    }
+}
+
+pub fn postponed() -> u8 {
+    if POSTPONES_TICKS { TIMER.with(|timer| timer.untaken) } else { 0 }
 }
 
 pub fn take_ticks() -> u8 {

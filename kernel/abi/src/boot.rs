@@ -36,7 +36,8 @@ pub struct BootInfo {
     /// The first sector of the partition from which the system was read; 0 on a floppy.
     pub boot_start: u32,
     pub segments: [Segment; Piece::MAX],
-    /// Where the pages of code are, in what is left of the system file.
+    /// Where the pages of code are, in what is left of the system file. For the 8086's kernel,
+    /// [`crate::bytecode`] says what these lead to.
     pub stores: [Segment; 2],
     /// The memory above 1 MiB, as INT 15h gives it.
     pub extended_kilobytes: u16,

@@ -20,6 +20,7 @@ macro_rules! assert_layout {
 pub mod address;
 pub mod boot;
 pub mod bpb;
+pub mod bytecode;
 pub mod call;
 pub mod cmd;
 pub mod com_file;

@@ -339,3 +339,7 @@ pub(crate) fn tick_bell(kernel: &mut impl Cio) {
     }
     kernel.cio_mut().display.bell_ticks = ticks.saturating_sub(1);
 }
+
+pub(crate) fn is_ringing(kernel: &impl Cio) -> bool {
+    kernel.cio().display.bell_ticks != 0
+}

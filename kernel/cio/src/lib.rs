@@ -188,3 +188,8 @@ pub fn tick(kernel: &mut impl Cio) {
     tick_bell(kernel);
     refresh_display(kernel);
 }
+
+/// Whether [`tick`] is timing something, or has work left from last time.
+pub fn needs_every_tick(kernel: &mut impl Cio) -> bool {
+    display::is_ringing(kernel) || serial::has_work_at_tick(kernel)
+}

@@ -188,6 +188,15 @@ pub(crate) fn tick_serial_consoles(kernel: &mut impl Cio) {
     }
 }
 
+pub(crate) fn has_work_at_tick(kernel: &mut impl Cio) -> bool {
+    ports().any(|port| {
+        can_take_key(kernel, port)
+            && (kernel.machine().has_received(port)
+                || is_repainting(kernel, port)
+                || line(kernel, port).decoder.is_after_escape())
+    })
+}
+
 pub fn is_repainting(kernel: &impl Cio, port: Port) -> bool {
     kernel.cio().lines[usize::from(port.0 % SERIAL_PORTS)].repaint.is_some()
 }

@@ -88,6 +88,10 @@ impl Decoder {
         (*waited >= ESCAPE_PATIENCE).then(|| self.escape_key())
     }
 
+    pub fn is_after_escape(&self) -> bool {
+        matches!(self.state, State::Escape { .. })
+    }
+
     /// Takes the last ESC for a key of its own.
     fn escape_key(&mut self) -> Key {
         self.state = State::Ground;

@@ -4,7 +4,7 @@
 use crate::Dos;
 use crate::bios::hooks::{break_to_hook, queue_for_hook, release_control_key, run_hooks};
 use crate::bios::table::{close_bios, resume_bios, unhook_consoles};
-use crate::bios::timer::tick_bioses;
+use crate::bios::timer::{has_busy_handlers, tick_bioses};
 use crate::bios::{mirror, picture, serve_own_bios};
 use crate::dispatch::serve_dos_interrupt;
 use crate::start::{leave_dos, load_dos};
@@ -58,6 +58,11 @@ pub fn tick(kernel: &mut impl Dos) {
     if has_any_bios(kernel) {
         run(kernel, tick_bioses);
     }
+}
+
+/// Whether a program's handler is owed ticks, or is working on a key.
+pub fn needs_every_tick(kernel: &mut impl Dos) -> bool {
+    has_any_bios(kernel) && run(kernel, |kernel| has_busy_handlers(kernel)) == Some(true)
 }
 
 /// An event has interrupted a program, which is about to go on.

@@ -6,7 +6,6 @@
 use crate::Files;
 use crate::own_file::{close_after_reading, open_to_read, read_records};
 use crate::paths::map_load_drive;
-use quartet_abi::boot::SYSTEM_FILE;
 use quartet_abi::fcb::{MOST_AT_ONCE, RECORD};
 use quartet_abi::{Drive, Error, Paragraphs, Result, Segment};
 use quartet_bdos::{LOAD_DRIVE, ProcessFiles};
@@ -42,7 +41,7 @@ fn read_optional_code(
     mut place: Segment,
 ) -> Result<()> {
     let mut spec = FileSpec::BLANK;
-    (spec.drive, spec.name.0) = (LOAD_DRIVE.code(), SYSTEM_FILE.0);
+    (spec.drive, spec.name.0) = (LOAD_DRIVE.code(), code.file.0);
     let root = [Drive(kernel.sysdat().boot_drive).letter(), b':', b'\\'];
     if !map_load_drive(kernel, &root) || open_to_read(kernel, &spec) != Ok(true) {
         return Err(Error::BadOpen);

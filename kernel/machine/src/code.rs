@@ -1,10 +1,12 @@
 //! The kernel's own cold code, which runs from memory that no program wants.
 
+use quartet_abi::fcb::FileName;
 use quartet_abi::{Paragraphs, Segment};
 
 /// The optional code, where the machine has not kept it.
 pub struct MissingCode {
-    /// Of the system file.
+    /// The system file that the machine started from, and the part of it.
+    pub file: FileName,
     pub records: core::ops::Range<u16>,
     /// The memory that it wants, which starts with those.
     pub room: Paragraphs,

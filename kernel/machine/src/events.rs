@@ -15,6 +15,17 @@ bitflags! {
 }
 
 pub trait Interrupts {
+    /// Whether the processor is so slow that ticks at which nothing is due should be put off.
+    const POSTPONES_TICKS: bool = false;
+
+    /// So many more ticks are only counted, unless there is a switch or another event first.
+    fn postpone_ticks(&self, _ticks: u8) {}
+
+    /// Those that have come, and have not been taken.
+    fn postponed_ticks(&self) -> u8 {
+        0
+    }
+
     fn has_events(&self) -> bool;
 
     fn take_events(&self) -> Events;

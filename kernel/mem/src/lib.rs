@@ -5,10 +5,12 @@
 #![forbid(unsafe_code)]
 
 mod code_cache;
+mod frames;
 mod free;
 mod regions;
 
 pub use code_cache::CodeCache;
+pub use frames::Frames;
 pub use free::{free_from, free_memory_of, restore_vectors};
 pub use regions::{Purpose, Region, Regions, Request};
 

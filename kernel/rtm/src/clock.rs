@@ -1,12 +1,13 @@
 //! The tick, and the time of day.
 
 use crate::Rtm;
+use crate::lists::{Wait, first_waiter, next_in_list};
 use crate::scheduler::count_down_delays;
 use quartet_abi::Result;
 use quartet_abi::error::FAILURE;
 use quartet_abi::system::TICKS_PER_SECOND;
 use quartet_abi::time::{Date, Stamp, Time, Tod, from_bcd, to_bcd};
-use quartet_machine::{Clock, Interrupts};
+use quartet_machine::{Clock, Interrupts, ProcessId};
 
 /// What T_SETDATE accepts.
 const FIRST_SETTABLE_YEAR: u16 = 1980;
@@ -38,6 +39,27 @@ pub fn count_ticks(kernel: &mut impl Rtm) {
     }
 }
 
+/// Comes before anything that must not be charged with ticks from before.
+pub(crate) fn count_postponed_ticks(kernel: &mut impl Rtm) {
+    if kernel.machine().postponed_ticks() != 0 {
+        count_ticks(kernel);
+    }
+}
+
+/// For how many of the next ticks the scheduler and the clock will have nothing to do. A running
+/// program's output must still be shown now and then.
+pub fn quiet_ticks(kernel: &mut impl Rtm) -> u8 {
+    const WHILE_RUNNING: u8 = 5;
+    let (me, in_second) = (kernel.current(), TICKS_PER_SECOND - 1 - kernel.rtm().subsecond);
+    if kernel.sysdat().ready != me.link()
+        || first_waiter(kernel, Wait::Delay).is_some()
+        || next_in_list(kernel, me).is_some_and(|next| next != ProcessId::IDLE)
+    {
+        return 0;
+    }
+    if me == ProcessId::IDLE { in_second } else { in_second.min(WHILE_RUNNING) }
+}
+
 fn next_second(kernel: &mut impl Rtm) {
     kernel.rtm_mut().subsecond = 0;
     let clock = &mut kernel.sysdat_mut().clock;
@@ -62,6 +84,7 @@ pub fn set_clock(kernel: &mut impl Rtm, now: Tod, hundredths: u8) -> Result {
     {
         return Ok(FAILURE);
     }
+    count_postponed_ticks(kernel);
     kernel.sysdat_mut().clock = now;
     kernel.rtm_mut().subsecond = (u16::from(hundredths) * u16::from(TICKS_PER_SECOND) / 100) as u8;
     kernel.machine().write_clock(now);
@@ -69,7 +92,8 @@ pub fn set_clock(kernel: &mut impl Rtm, now: Tod, hundredths: u8) -> Result {
 }
 
 fn hundredths(kernel: &impl Rtm) -> u8 {
-    (u16::from(kernel.rtm().subsecond) * 100).div_ceil(TICKS_PER_SECOND.into()) as u8
+    let ticks = kernel.rtm().subsecond.saturating_add(kernel.machine().postponed_ticks());
+    (u16::from(ticks.min(TICKS_PER_SECOND - 1)) * 100).div_ceil(TICKS_PER_SECOND.into()) as u8
 }
 
 pub fn time_of_day(kernel: &impl Rtm) -> Time {
@@ -102,5 +126,5 @@ pub fn set_date(kernel: &mut impl Rtm, date: Date) -> Result {
 
 /// Since boot; it wraps.
 pub fn ticks(kernel: &impl Rtm) -> u16 {
-    kernel.rtm().ticks
+    kernel.rtm().ticks.wrapping_add(kernel.machine().postponed_ticks().into())
 }

@@ -3,13 +3,14 @@
 //! The head of the ready list is the process that should run. Waking a better one only puts it
 //! there, and the switch happens at the next `reschedule`.
 
-use crate::coprocessor::guard_8087;
+use crate::clock::count_postponed_ticks;
+use crate::coprocessor::{guard_8087, hand_8087_over};
 use crate::lists::{Wait, delist, enlist, first_waiter, next_in_list};
 use crate::process::process_mut;
 use crate::terminate::unless_ending;
 use crate::{MaySleep, Rtm};
 use quartet_abi::Result;
-use quartet_machine::{Interrupts, ProcessId};
+use quartet_machine::{Coprocessor, Interrupts, ProcessId};
 
 pub fn wake(kernel: &mut impl Rtm, process: ProcessId) {
     delist(kernel, process);
@@ -72,11 +73,13 @@ pub fn reschedule(kernel: &mut (impl Rtm + MaySleep)) {
 }
 
 fn switch(kernel: &mut (impl Rtm + MaySleep)) {
-    if ProcessId::at(kernel.sysdat().owner_8087).is_some() {
+    let next = |kernel: &_| ProcessId::at(Rtm::sysdat(kernel).ready).unwrap_or(ProcessId::IDLE);
+    if kernel.machine().lacks_8087_trap() {
+        hand_8087_over(kernel, next(kernel));
+    } else if ProcessId::at(kernel.sysdat().owner_8087).is_some() {
         guard_8087(kernel);
     }
-    let from = kernel.current();
-    let to = ProcessId::at(kernel.sysdat().ready).unwrap_or(ProcessId::IDLE);
+    let (from, to) = (kernel.current(), next(kernel));
     kernel.rtm_mut().current = to;
     set_attention(kernel, true);
     kernel.switch_stacks(from, to);
@@ -90,6 +93,7 @@ pub fn set_priority(kernel: &mut impl Rtm, process: ProcessId, priority: u8) {
 }
 
 pub fn delay(kernel: &mut (impl Rtm + MaySleep), ticks: u16) -> Result<()> {
+    count_postponed_ticks(kernel);
     process_mut(kernel).delay = ticks;
     sleep(kernel, Wait::Delay)
 }

@@ -2,7 +2,7 @@
 
 %include "../pc.inc"
 
-        cpu 286
+        cpu 8086
 
 KEYBOARD_DATA   equ 0x60
 KEYBOARD_COMMAND equ 0x64

@@ -9,7 +9,7 @@ SECOND_CONTROLLER equ 0xa0
 CLEAR_8087_BUSY equ 0xf0
 TASK_SWITCHED   equ 0x08                ; in the machine status word
 
-        section .stubs progbits alloc exec
+        section .stubs.286 progbits alloc exec
 
         global stub_irq_8087
 stub_irq_8087:

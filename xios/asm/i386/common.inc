@@ -16,6 +16,14 @@
         popf
 %endmacro
 
+; What SAVE_ON leaves out.
+%macro PUSH_WIDE 0
+        push gs
+%endmacro
+%macro POP_WIDE 0
+        pop gs
+%endmacro
+
 ; From BP, after PUSH_ALL and `mov bp, sp` in a cdecl routine. Each takes four bytes.
 ARGUMENTS       equ 40
 
@@ -58,3 +66,29 @@ REGISTERS       equ 36
         cld
         KEEP_A20
 %endmacro
+
+; Undoes SAVE_ON. POPA puts the kernel's answers into the lower halves.
+%macro RESTORE 0
+        popad
+        o32 pop fs
+        popa
+        pop es
+        pop ds
+        pop word [esp+4]                ; SS, to where LSS wants it: after ESP
+        lss esp, [esp]
+%endmacro
+
+; The register for a Rust function's second argument, and a way to put a byte of memory there.
+%define SECOND edx
+%macro BYTE_ARGUMENT 1
+        movzx edx, byte %1
+%endmacro
+
+; Comes after SAVE_ON. The first argument is the `Registers`.
+%macro CALL_WITH_REGISTERS 1
+        lea ecx, [esp+REGISTERS]
+        CALL_RUST %1
+%endmacro
+
+; Code that only start-up uses.
+%define STARTUP_SECTION .text.startup_dos

@@ -8,10 +8,16 @@
 //!   their arguments with assembly code in registers;
 //! - in its folder of `xios/asm`, each routine, stub and variable that the common part declares.
 
+mod common;
+#[cfg(not(target_pointer_width = "16"))]
 mod i386;
+#[cfg(target_pointer_width = "16")]
+mod i8086;
 
-pub use i386::I386 as Cpu;
-pub(crate) use i386::{entry_points, routines};
+#[cfg(not(target_pointer_width = "16"))]
+pub(crate) use i386::{I386 as Cpu, entry_points, routines};
+#[cfg(target_pointer_width = "16")]
+pub(crate) use i8086::{I8086 as Cpu, code_segment, entry_points, routines};
 
 use crate::Pc;
 use quartet_abi::FarPtr;
@@ -47,7 +53,7 @@ pub trait Processor {
     /// Neither range wraps, and nothing uses the target.
     unsafe fn copy_stack(from: FarPtr, to: FarPtr, length: u16);
 
-    /// The far address of a symbol in a code section.
+    /// The far address of a symbol in `STARTUP_SECTION`.
     fn code_address(symbol: *const u8) -> FarPtr;
 
     /// Gives the flags as they were.

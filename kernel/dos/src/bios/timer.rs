@@ -50,13 +50,21 @@ pub(crate) fn tick_bioses(kernel: &mut impl Dos) {
     }
 }
 
+pub(crate) fn has_busy_handlers(kernel: &impl Dos) -> bool {
+    kernel.dos().keyboard_hold != 0
+        || (0..kernel.sysdat().consoles)
+            .any(|number| has_bios(kernel, number) && has_timer_handler(kernel, number))
+}
+
+fn has_timer_handler(kernel: &impl Dos, number: u8) -> bool {
+    is_hooked(kernel, number, TIMER) || is_hooked(kernel, number, USER_TIMER)
+}
+
 fn tick_bios(kernel: &mut impl Dos, number: u8) {
     let ticks = rtm::ticks(kernel).wrapping_sub(peek(kernel, own!(kernel, number, last_tick)));
     poke(kernel, own!(kernel, number, last_tick), rtm::ticks(kernel));
     let mut owed = 0;
-    if (is_hooked(kernel, number, TIMER) || is_hooked(kernel, number, USER_TIMER))
-        && !is_suspended(kernel, number)
-    {
+    if has_timer_handler(kernel, number) && !is_suspended(kernel, number) {
         owed = peek(kernel, own!(kernel, number, owed_counts))
             + u32::from(ticks) * u32::from(TICK_DIVISOR);
     }

@@ -1,18 +1,11 @@
 //! The 8087 and its successors, and the trap by which the kernel learns that a process uses one.
 
 use crate::Pc;
-use crate::bios::EQUIPMENT;
+use crate::cpu::common::{self, SEVERE};
 use crate::stubs::packed;
 use core::arch::asm;
 use quartet_abi::FarPtr;
-use quartet_machine::{Coprocessor, Memory};
-
-const HAS_8087: u8 = 0x02;
-/// In the machine status word: MP makes WAIT trap too, and TS is the trap.
-const MONITOR: u16 = 0x02;
-const TASK_SWITCHED: u16 = 0x08;
-/// An invalid operation and a division by zero, in the status and control words.
-const SEVERE: u8 = 0x05;
+use quartet_machine::Coprocessor;
 
 unsafe extern "C" {
     fn save_8087(to: u32);
@@ -26,14 +19,14 @@ fn set_trap(trapped: bool) {
     // SAFETY: it leaves the bit for protected mode as it is, and the kernel has no floats.
     unsafe {
         asm!("smswl {:e}", out(reg) status, options(att_syntax, nomem, nostack));
-        let status = (status & !TASK_SWITCHED) | MONITOR | if trapped { TASK_SWITCHED } else { 0 };
+        let status = common::with_8087_trap(status, trapped);
         asm!("lmsww {:x}", in(reg) status, options(att_syntax, nomem, nostack));
     }
 }
 
 impl Coprocessor for Pc {
     fn has_8087(&self) -> bool {
-        self.byte(EQUIPMENT) & HAS_8087 != 0
+        common::has_8087(*self)
     }
 
     fn trap_8087(&self, trapped: bool) {

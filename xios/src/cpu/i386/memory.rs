@@ -1,9 +1,10 @@
 //! Far memory. `Pc::new` says what may be addressed.
 
 use crate::Pc;
+use crate::cpu::common::{set_wrapped_word, wrapped_word};
 use crate::stubs::{far, packed};
 use core::arch::asm;
-use quartet_abi::{FarPtr, Segment};
+use quartet_abi::FarPtr;
 use quartet_machine::Memory;
 use zerocopy::{Immutable, IntoBytes};
 
@@ -123,16 +124,4 @@ impl Memory for Pc {
                 in(reg) u32::from(to.offset), options(att_syntax, nostack, preserves_flags));
         }
     }
-}
-
-#[cold]
-fn wrapped_word(pc: Pc, segment: Segment) -> u16 {
-    u16::from_le_bytes([pc.byte(segment.at(u16::MAX)), pc.byte(segment.at(0))])
-}
-
-#[cold]
-fn set_wrapped_word(pc: Pc, segment: Segment, word: u16) {
-    let [low, high] = word.to_le_bytes();
-    pc.set_byte(segment.at(u16::MAX), low);
-    pc.set_byte(segment.at(0), high);
 }

@@ -5,11 +5,9 @@ mod coprocessor;
 mod memory;
 
 use super::{FirstState, Processor};
-use crate::stubs::stub;
-use crate::{Pc, vectors};
+use crate::Pc;
 use core::arch::asm;
 use quartet_abi::FarPtr;
-use quartet_machine::{Coprocessor, VectorTable};
 
 /// Defines functions that assembly code calls by name, with their arguments in ECX and EDX.
 macro_rules! entry_points {
@@ -42,12 +40,7 @@ impl Processor for I386 {
     }
 
     fn take_faults(pc: Pc) {
-        pc.take_vector(vectors::INVALID_OPCODE, stub!(stub_vector_06));
-        pc.take_vector(vectors::IRQ_5, stub!(stub_vector_0d));
-        if pc.has_8087() {
-            pc.take_vector(vectors::NO_8087, stub!(stub_vector_07));
-            pc.trap_8087(true);
-        }
+        super::common::take_faults(pc);
     }
 
     fn lay_out(stack: &mut Self::Suspended, top: u16) -> FirstState<'_> {

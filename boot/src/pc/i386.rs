@@ -1,16 +1,10 @@
-//! The loader's only contact with the machine: far memory, ports and the BIOS.
+//! How the 386 reaches the machine.
 
 use core::arch::asm;
-use quartet_abi::address::PARAGRAPH;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 
 const MEMORY_SERVICE: u8 = 0x12;
 const SYSTEM_SERVICE: u8 = 0x15;
-/// AL plays no part, and makes the whole a size that no memory has.
-const EXTENDED_MEMORY_SIZE: u16 = 0x88ff;
-const ENABLE_A20: u16 = 0x2401;
-/// Video memory begins here, whatever the BIOS says.
-const MOST_KILOBYTES: u16 = 640;
 
 /// Calls the BIOS, trusting it with no register. Gives AX, or 0 if it reports an error. The carry
 /// is clear on entry, since the AT's and Compaq's BIOSes give the caller's flags back.
@@ -30,17 +24,16 @@ fn bios<const VECTOR: u8>(mut ax: u16) -> u16 {
     ax
 }
 
-pub fn memory_top() -> Segment {
-    Segment(bios::<MEMORY_SERVICE>(0).min(MOST_KILOBYTES) * (1024 / PARAGRAPH))
+pub fn is_8086() -> bool {
+    false
 }
 
-pub fn extended_kilobytes() -> u16 {
-    let answer = bios::<SYSTEM_SERVICE>(EXTENDED_MEMORY_SIZE);
-    if answer == EXTENDED_MEMORY_SIZE { 0 } else { answer }
+pub fn memory_size() -> u16 {
+    bios::<MEMORY_SERVICE>(0)
 }
 
-pub fn ask_bios_for_a20() {
-    bios::<SYSTEM_SERVICE>(ENABLE_A20);
+pub fn ask_system(ax: u16) -> u16 {
+    bios::<SYSTEM_SERVICE>(ax)
 }
 
 /// # Safety

@@ -6,20 +6,23 @@
 //!
 //! With extended memory, start-up unpacks all pages into that, and a fetch is a copy. Without,
 //! they stay packed in conventional memory, and each fetch unpacks one; the optional ones come
-//! there only on request (`pager_optional`).
+//! there only on request (`optional`).
 
-use crate::board::{Board, Mainboard};
-use crate::pager_optional::Missing;
-use crate::{Pc, cpu, crash};
+mod optional;
+mod startup;
+
+pub use startup::startup_pages;
+
+use self::optional::Missing;
+use super::PC;
+use crate::{Pc, cpu};
 use core::mem::offset_of;
 use mem::CodeCache;
 use quartet_abi::boot::{DATA_SEGMENT, Piece};
 use quartet_abi::pages::{Gate, SOURCE_UNIT};
 use quartet_abi::{FarPtr, Paragraphs, Segment};
+use quartet_machine::disk::Transfer;
 use quartet_machine::{CodeStore, Memory, MissingCode};
-
-// SAFETY: the pager writes only what it owns: gates, stores, and the pages' memory.
-pub const PC: Pc = unsafe { Pc::new() };
 
 /// The paragraphs of free memory that are made into cache.
 const SPARE: core::ops::Range<u16> = 0x100..0x1800;
@@ -28,9 +31,6 @@ const MOST_SPARE_BYTES: u32 = 0xfff0;
 /// Indexes into [`Pager::stores`].
 pub const ESSENTIAL: usize = 0;
 pub const OPTIONAL: usize = 1;
-
-/// How often the BIOS is asked for a page.
-const FETCH_TRIES: i32 = 3;
 
 pub struct Pager {
     pub segments: [Segment; Piece::MAX],
@@ -104,23 +104,35 @@ fn fetch(pager: &mut Pager, gate_offset: u16) {
         Some(end) => {
             let from = end - Paragraphs(gate.depth.get()).bytes();
             // SAFETY: the target is free memory, or the cache's.
-            let fetch =
-                |_| unsafe { Mainboard::copy_extended(from, place.linear(), bytes.div_ceil(2)) };
-            if !(0..FETCH_TRIES).any(fetch) {
-                crash::stop(PC, b" Quartet has stopped: extended memory cannot be read");
-            }
+            unsafe { super::fetch_extended(from, place, bytes) }
         }
     }
     pager.set_place(page, place);
 }
 
+/// # Safety
+/// Whoever may have had the pager will never run again.
+pub unsafe fn as_linked(at: FarPtr) -> FarPtr {
+    // SAFETY: the caller vouches for it.
+    unsafe { pager() }.as_linked(at)
+}
+
+/// These pages never come from a disk unasked.
+pub fn may_write(_: &Transfer) -> bool {
+    true
+}
+
+pub fn has_finished_bios_call() -> bool {
+    false
+}
+
 impl CodeStore for Pc {
     fn missing_code(&self) -> Option<MissingCode> {
-        crate::pager_optional::missing_code()
+        optional::missing_code()
     }
 
     fn accept_code(&self, place: Segment) -> bool {
-        crate::pager_optional::accept_code(place)
+        optional::accept_code(place)
     }
 
     fn use_free_memory(&self, start: Segment, end: Segment) {
@@ -203,8 +215,7 @@ impl Pager {
         unsafe { unpack_page(&mut job) }
     }
 
-    /// An address of code as `build/kernel.map` has it: the number of a piece, and an offset.
-    pub fn as_linked(&self, at: FarPtr) -> FarPtr {
+    fn as_linked(&self, at: FarPtr) -> FarPtr {
         for page in 0..self.pages {
             let gate = self.gate(page);
             let offset = at.offset.wrapping_sub(gate.place().offset);

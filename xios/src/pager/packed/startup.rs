@@ -1,12 +1,8 @@
 //! Gives the pages of cold code their stores, their places in free memory and their cache.
-//!
-//! Nothing paged can run until this is done, so the linker keeps what it reaches out of the pages.
 
-use crate::bios::SYSTEM_SERVICE;
-use crate::board::{Board, Mainboard};
-use crate::pager::{self, ESSENTIAL, OPTIONAL, PC, Pager};
-use crate::pager_optional::Missing;
-use crate::{extended, stacks, stubs, vectors};
+use super::optional::Missing;
+use super::{self as pager, ESSENTIAL, OPTIONAL, PC, Pager};
+use crate::{extended, stacks, stubs};
 use mem::CodeCache;
 use quartet_abi::address::PARAGRAPH;
 use quartet_abi::boot::{BootInfo, Piece};
@@ -14,14 +10,7 @@ use quartet_abi::pages::{MAX_PAGE_BYTES, STORE_UNIT, StoreHeader};
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 use quartet_machine::Memory;
 
-/// Takes what it needs from `boot.free_start`.
-#[unsafe(no_mangle)]
-#[inline(never)]
-pub extern "C" fn startup_pager(boot: &mut BootInfo) {
-    Mainboard::start(PC, boot);
-    stubs::bios_int15(PC).write(PC.get(const { vectors::slot(SYSTEM_SERVICE) }));
-    extended::start(boot.extended_kilobytes);
-
+pub fn startup_pages(boot: &mut BootInfo) {
     // SAFETY: nothing else runs yet, and nothing that this reaches is paged.
     let pager = unsafe { pager::pager() };
     let [essential, optional] = boot.stores.map(|store| PC.get::<StoreHeader>(store.at(0)));
@@ -76,7 +65,7 @@ fn wipe(start: Segment, end: Segment) {
 }
 
 /// Puts each page in its place, and copies it to extended memory below `copy_end`. Gives that back
-/// if it worked: a BIOS may report memory that it cannot reach.
+/// if it worked.
 fn unpack_all(pager: &Pager, buffer: FarPtr, mut copy_end: Option<u32>) -> Option<u32> {
     for page in 0..pager.pages {
         if page == pager.first_optional && copy_end.is_none() {
@@ -88,15 +77,9 @@ fn unpack_all(pager: &Pager, buffer: FarPtr, mut copy_end: Option<u32>) -> Optio
         pager.unpack(page, place);
         pager.set_place(page, free_place.unwrap_or(FarPtr::NULL));
         copy_end = copy_end.filter(|end| {
-            let (copy, first) = (end - Paragraphs(gate.depth.get()).bytes(), PC.word(place));
+            let copy = end - Paragraphs(gate.depth.get()).bytes();
             // SAFETY: the targets are reserved extended memory, and memory that is still free.
-            let is_copied = unsafe {
-                Mainboard::copy_extended(place.linear(), copy, gate.bytes.get().div_ceil(2)) && {
-                    PC.set_word(buffer, !first);
-                    Mainboard::copy_extended(copy, buffer.linear(), 1)
-                }
-            };
-            is_copied && PC.word(buffer) == first
+            unsafe { crate::pager::store_extended(place, copy, gate.bytes.get(), buffer) }
         });
     }
     copy_end

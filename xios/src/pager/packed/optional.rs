@@ -1,8 +1,8 @@
 //! Without extended memory, the optional pages stay in the system file until they are needed.
 
-use crate::pager::{self, OPTIONAL, PC, Pager};
+use super::{self as pager, OPTIONAL, PC, Pager};
 use mem::CodeCache;
-use quartet_abi::boot::Piece;
+use quartet_abi::boot::{Piece, SYSTEM_FILE};
 use quartet_abi::pages::{STORE_UNIT, StoreHeader};
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 use quartet_machine::{Memory, MissingCode};
@@ -41,7 +41,7 @@ pub fn missing_code() -> Option<MissingCode> {
     let missing = unsafe { pager::pager() }.missing?;
     let room = Paragraphs(missing.length().0 + Paragraphs::holding(CACHE_BYTES.into()).0);
     let records = missing.first_record..missing.first_record + missing.records;
-    Some(MissingCode { records, room })
+    Some(MissingCode { file: SYSTEM_FILE, records, room })
 }
 
 pub fn accept_code(place: Segment) -> bool {

@@ -1,0 +1,139 @@
+; What lets each console seem to be a PC of its own. The policy is in the DOS layer's `bios`.
+
+        extern DATA_SEGMENT, a20_twin, restore_a20, mode, reason, trap, stub_vector_08
+
+; Why `enter_trap` is called: `Reason` in stubs.rs. A service gives the number of its vector.
+TRAP_HOOK_DONE  equ 0x08
+TRAP_KEY_CHAIN  equ 0x09
+VIDEO_SERVICE   equ 0x10
+DISK_SERVICE    equ 0x13
+KEYBOARD_SERVICE equ 0x16
+PRINTER_SERVICE equ 0x17
+
+TIMER           equ 8
+
+        section .data
+
+        global system_table
+        align 4
+target:         dd 0
+system_table:   dw 0                    ; where the system's vectors are: 0, unless a console's are
+live_table:     dw 0
+saved_bx:       dw 0
+
+        section .stubs progbits alloc exec
+
+; ---- IRQ 0 to 7. The controller sends them here and not to vectors 8 to 15, so the timer and the
+; keyboard reach the system whatever a DOS program has put into its own table.
+
+; Goes to a routine that finds the vector's number at its return address. The linker checks all
+; bytes here as code, so the number is added to the first of a row of one-byte instructions.
+SHORT_OPCODES   equ 0x40
+%macro PASS_ON 2
+        call %1
+        db SHORT_OPCODES + %2
+%endmacro
+
+        global stub_irqs
+stub_irqs:                              ; four bytes each
+        jmp near timer_irq
+        nop
+        PASS_ON by_system_table, 9
+%assign number 10
+%rep 6
+        PASS_ON by_live_table, number
+  %assign number number + 1
+%endrep
+
+; Unless a program has taken the system's vector, the tick has a shorter way.
+timer_irq:
+        push ds
+        mov ds, [cs:system_table]
+        cmp word [TIMER*VECTOR_BYTES+2], DATA_SEGMENT
+        pop ds
+        jne .taken
+        jmp stub_vector_08
+.taken: PASS_ON by_system_table, TIMER
+
+; These go on through the vector, leaving the stack as the interrupt made it.
+by_live_table:
+        push ds
+        mov ds, [cs:live_table]
+        jmp by_system_table.go
+by_system_table:
+        push ds
+        mov ds, [cs:system_table]
+.go:    mov [cs:saved_bx], bx
+        mov bx, sp
+        mov bx, [ss:bx+2]
+        mov bl, [cs:bx]
+        mov bh, 0
+        shl bx, 1
+        shl bx, 1
+        lds bx, [bx - SHORT_OPCODES * VECTOR_BYTES]
+        mov [cs:target], bx
+        mov [cs:target+2], ds
+        pop ds
+        pop bx
+        mov bx, [cs:saved_bx]
+        jmp far [cs:target]
+
+; ---- The BIOS's services. The ROM itself gets a call that is made inside the kernel.
+
+        global stub_video, stub_disk, stub_keys, stub_printer
+stub_video:
+        PASS_ON service, VIDEO_SERVICE
+stub_disk:
+        PASS_ON service, DISK_SERVICE
+stub_printer:
+        PASS_ON service, PRINTER_SERVICE
+service:
+        cli
+        cmp byte [cs:mode], IN_PROGRAM
+        jne by_system_table
+        mov [cs:saved_bx], bx
+        pop bx
+        mov bl, [cs:bx]
+        sub bl, SHORT_OPCODES
+        mov [cs:reason], bl
+        mov bx, [cs:saved_bx]
+        jmp trap
+
+stub_keys:
+        cmp byte [cs:mode], IN_PROGRAM
+        jne .no_key
+        PASS_ON service, KEYBOARD_SERVICE
+.no_key:
+        xor ax, ax
+        push bp
+        mov bp, sp
+        or byte [bp+CALLER_FLAGS], ZERO
+        pop bp
+        iret
+
+; ---- The ends of a console's chains for vectors 8 and 9, and where its handlers return to.
+
+        global stub_tick_chain, stub_key_chain, stub_hook_done
+stub_tick_chain:
+        int USER_TICK
+        iret
+stub_key_chain:
+        cli
+        mov byte [cs:reason], TRAP_KEY_CHAIN
+        jmp trap
+stub_hook_done:
+        cli
+        mov byte [cs:reason], TRAP_HOOK_DONE
+        jmp trap
+
+; The start of the kernel's `Registers`, for `video_interrupt`.
+        struc Registers
+.di:    resw 1
+.si:    resw 1
+.bp:    resw 2
+.bx:    resw 1
+.dx:    resw 1
+.cx:    resw 1
+.ax:    resw 1
+.es:    resw 1
+        endstruc

@@ -1,0 +1,77 @@
+; Calling the BIOS, which may change any register, and may turn A20 off under the kernel's code.
+
+%include "common.inc"
+%include "../bios.inc"
+
+        extern bios_int15, may_be_in_page, system_table, is_386, save_wide
+        extern is_in_bios, leave_bios, end_foreign
+
+; (vector, registers).
+        THROUGH_STUB bios_interrupt, call_bios
+        mov byte [may_be_in_page], 0
+        BEGIN_FOREIGN
+        xchg ax, bx
+        shl bx, 1
+        shl bx, 1
+        mov es, [system_table]
+        cli
+        mov byte [is_in_bios], 1
+        push word [es:bx+2]
+        push word [es:bx]
+        mov bp, sp
+        push dx
+        mov bx, dx
+        mov ax, [bx+Registers.ax]
+        mov cx, [bx+Registers.cx]
+        mov dx, [bx+Registers.dx]
+        mov si, [bx+Registers.si]
+        mov di, [bx+Registers.di]
+        mov es, [bx+Registers.es]
+        mov bx, [bx+Registers.bx]
+        ; Some BIOSes store the status of a disk call that they lack through DS, as if it were
+        ; their own. Only the calls after 41h take an argument there.
+        cmp ah, HAS_EXTENSIONS
+        ja .call
+        mov ds, [bios_data]
+.call:  stc                             ; for a BIOS that returns without setting a result
+        pushf
+        call far [bp]
+        cli
+        pop bp
+        pushf
+        pop word [bp+Registers.flags]
+        mov [bp+Registers.ax], ax
+        mov [bp+Registers.bx], bx
+        mov [bp+Registers.cx], cx
+        mov [bp+Registers.dx], dx
+        mov [bp+Registers.si], si
+        mov [bp+Registers.di], di
+        mov [bp+Registers.es], es
+        add sp, 4
+        push cs
+        pop ds
+        jmp leave_bios
+
+; (descriptors, words). It goes to the ROM, whatever programs have done to vector 15h.
+        THROUGH_STUB bios_block_move, block_move
+        BEGIN_FOREIGN
+        xchg ax, si
+        mov cx, dx
+        push ds
+        pop es
+        mov ah, BLOCK_MOVE
+        clc                             ; a BIOS may give the flags back, and answer in AH alone
+        cli
+        pushf
+        call far [bios_int15]
+        cli
+        sbb al, al
+        cmp ax, 1
+        mov al, 0
+        adc al, al
+        push cs
+        pop ds
+        END_FOREIGN
+
+        section .data
+bios_data:      dw BIOS_DATA

@@ -1,0 +1,4 @@
+; The ways into the DOS layer.
+
+%include "common.inc"
+%include "../dos.inc"

@@ -1,0 +1,109 @@
+; Copying between segments, which Rust cannot express.
+;
+; A word across offset FFFFh would fault on a 286, where an 8086 wraps. So whatever gets there goes
+; by bytes.
+
+%include "common.inc"
+
+; Copies CX bytes. It changes DX. Only the registers named can come to the end of their segment.
+%macro COPY 1-2
+  %rep %0
+        mov dx, %1
+        add dx, cx
+        jc %%bytes
+    %rotate 1
+  %endrep
+        shr cx, 1
+        rep movsw
+        adc cx, cx
+%%bytes:
+        rep movsb
+%endmacro
+
+        section .text.far_copy progbits alloc exec
+
+; (from, to, length).
+        global far_copy
+far_copy:
+        mov es, cx
+        xchg bx, di
+        xchg ax, si
+        push bp
+        mov bp, sp
+        mov cx, [bp+4]
+        pop bp
+        mov ds, dx
+        COPY si, di
+        mov dx, ss
+        mov ds, dx
+        xchg ax, si
+        mov di, bx
+        ret 2
+
+; (from, a near address, length).
+        global far_read
+far_read:
+        xchg bx, di
+        xchg ax, si
+        push ds
+        pop es
+        mov ds, dx
+        COPY si
+        mov dx, ss
+        mov ds, dx
+        xchg ax, si
+        mov di, bx
+        ret
+
+; (to, a near address, length).
+        global far_write
+far_write:
+        xchg ax, di
+        xchg bx, si
+        mov es, dx
+        COPY di
+        xchg ax, di
+        mov si, bx
+        ret
+
+; (a far address, a near one, length). Gives 1 if the bytes are the same.
+        global far_equals
+far_equals:
+        xchg ax, di
+        xchg bx, si
+        mov es, dx
+        mov dx, di
+        add dx, cx
+        jc .bytes
+        test cl, 1
+        jnz .bytes
+        shr cx, 1                       ; sets ZF if there are none
+        repe cmpsw
+        jmp .done
+.bytes: repe cmpsb
+.done:  xchg ax, di
+        mov si, bx
+        mov al, 0
+        jne .differ
+        inc ax
+.differ:
+        ret
+
+; (to, word, count).
+        global far_fill
+far_fill:
+        xchg ax, di
+        xchg ax, bx
+        mov es, dx
+        test di, 1
+        jnz .odd
+        rep stosw
+.done:  mov di, bx
+        ret
+.odd:   jcxz .done
+.next:  stosb
+        xchg al, ah
+        stosb
+        xchg al, ah
+        loop .next
+        jmp .done
