@@ -1,7 +1,7 @@
 //! Reads rustc's assembly and splits it into items: one function or one variable each.
 
+use crate::library;
 use anyhow::{Context, Result};
-use object::read::archive::ArchiveFile;
 use std::collections::{BTreeSet, HashMap};
 use std::{fs, path::Path};
 
@@ -55,18 +55,8 @@ pub struct Assembly {
 impl Assembly {
     /// Reads the assembly that cargo left under `deps` when it built this static library.
     pub fn of_library(library: &Path) -> Result<Assembly> {
-        let bytes = fs::read(library).with_context(|| format!("reading {}", library.display()))?;
-        let mut crates = BTreeSet::new();
-        for member in ArchiveFile::parse(&*bytes)?.members() {
-            // A member is named CRATE-HASH.UNIT.rcgu.o, unless it was compiled from C.
-            let name = String::from_utf8_lossy(member?.name()).into_owned();
-            if let (Some((stem, _)), true) = (name.split_once('.'), name.ends_with(".rcgu.o")) {
-                crates.insert((stem.starts_with("compiler_builtins"), stem.to_owned()));
-            }
-        }
         let mut files = Vec::new();
-        for (_, stem) in crates {
-            let path = library.with_file_name(format!("deps/{stem}.s"));
+        for path in library::outputs(library, "s")? {
             let hint = || format!("reading {}: build with cargo-real-mode", path.display());
             files.push(fs::read_to_string(&path).with_context(hint)?);
         }

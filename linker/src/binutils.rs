@@ -50,7 +50,8 @@ pub(crate) fn link(script: &str, objects: &[PathBuf], stem: &Path) -> Result<Pat
     let (script_file, elf) = (stem.with_extension("ld"), stem.with_extension("elf"));
     fs::write(&script_file, script)?;
     let mut ld = tool("ld");
-    ld.args(["-m", "elf_i386", "--emit-relocs", "-z", "noexecstack", "-T"]).arg(script_file);
+    ld.args(["-m", "elf_i386", "--emit-relocs", "--no-check-sections", "-z", "noexecstack", "-T"])
+        .arg(script_file);
     run(ld.arg("-o").arg(&elf).args(objects))?;
     Ok(elf)
 }

@@ -4,7 +4,7 @@
 use crate::assembly::Assembly;
 use crate::stack::Routine;
 
-const STATIC: &str = "GENERATED_CODE";
+pub const STATIC: &str = "GENERATED_CODE";
 pub const END: &str = "end_of_generated_code";
 
 /// Its first argument is the paragraph to enter, at offset 0. That code sees all the arguments.

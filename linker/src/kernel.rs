@@ -54,12 +54,5 @@ fn check_stacks(job: &Job, plain: &Linked) -> Result<String> {
     for spill in SPILLS {
         results.push(walker.check_at(SWITCH, spill)?);
     }
-    let (mut report, mut chains) = (String::new(), String::new());
-    for (stack, (size, chain)) in STACKS.iter().chain(SPILLS).zip(results) {
-        let summary = format!("{:7} of {} = {size} needed", chain.bytes(), stack.size_symbol);
-        report += &format!("{summary}\n");
-        chains += &format!("{summary}{chain}\n\n");
-    }
-    fs::write(job.stem.with_extension("stacks"), chains)?;
-    Ok(report)
+    report::stacks(STACKS.iter().chain(SPILLS).zip(results), job.stem)
 }

@@ -4,6 +4,7 @@
 //! code bank N is linked at the address N << 16 (`link`). A function's 32-bit address is then a far
 //! pointer with a bank number in place of the segment, which the loader replaces.
 //! Most of the kernel's banks are small pages, which it fetches on demand (`paging`).
+//! For the 8086 there is no assembly to start from, but LLVM's IR (`i8086`).
 //! `docs/building.md` follows a build from end to end.
 #![forbid(unsafe_code)]
 
@@ -15,9 +16,11 @@ mod elf;
 mod emit;
 mod far;
 mod generated;
+pub mod i8086;
 pub mod inlining;
 mod instructions;
 pub mod kernel;
+pub mod library;
 pub mod link;
 pub mod linked;
 pub mod names;

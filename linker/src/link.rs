@@ -5,7 +5,7 @@ use crate::elf::{self, Contents, DATA_SECTIONS};
 use crate::emit::{self, Places};
 use crate::linked::{Linked, Piece, in_piece};
 use crate::{binutils, instructions, names};
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use quartet_abi::address::SEGMENT_BYTES;
 use quartet_abi::boot::{self, DATA_SEGMENT, ORIGIN};
 use std::path::{Path, PathBuf};
@@ -20,6 +20,11 @@ pub enum Layout {
     Kernel,
     OneBank {
         data_origin: u16,
+    },
+    /// For the 8086, whose pointers to code are offsets: each piece is linked at its offset alone, and
+    /// all native code is in this one.
+    Near {
+        code: usize,
     },
 }
 
@@ -50,6 +55,7 @@ pub fn link(job: &Job) -> Result<Linked> {
     let mut pieces = match job.layout {
         Layout::Kernel => vec![Piece::at(ORIGIN); boot::Piece::MAX],
         Layout::OneBank { data_origin } => vec![Piece::at(data_origin), Piece::at(0)],
+        Layout::Near { .. } => bail!("the 386's code has far pointers"),
     };
     let mut places = Places::default();
     for function in items.iter().filter(|item| item.kind == Kind::Code) {
@@ -71,18 +77,7 @@ pub(crate) fn link_placed(
 ) -> Result<Linked> {
     let compiled = binutils::assemble(&emit::source(items, globals, places)?, job.stem)?;
     let objects = [job.hand_written, &[compiled]].concat();
-    let mut used = Vec::from_iter(pieces.iter().map(|piece| piece.bytes.len() as u32));
-    for (section, bytes) in Contents::of(&objects)?.sections {
-        used[job.layout.piece_of(&section)] += bytes;
-    }
-    for (number, piece) in pieces.iter().enumerate() {
-        check_room(number, piece, used[number])?;
-    }
-    let elf = binutils::link(&job.layout.script(job.entry, &pieces), &objects, job.stem)?;
-    let linked = elf::read_linked(&elf, pieces)?;
-    // Alignment has added some bytes to the data.
-    let data = &linked.pieces[boot::Piece::DATA];
-    check_room(boot::Piece::DATA, data, data.bytes.len() as u32)?;
+    let linked = job.layout.link(&objects, job.entry, pieces, job.stem)?;
     instructions::check(&linked)?;
     Ok(linked)
 }
@@ -98,6 +93,28 @@ fn check_room(number: usize, piece: &Piece, used: u32) -> Result<()> {
 }
 
 impl Layout {
+    pub(crate) fn link(
+        self,
+        objects: &[PathBuf],
+        entry: &str,
+        pieces: Vec<Piece>,
+        stem: &Path,
+    ) -> Result<Linked> {
+        let mut used = Vec::from_iter(pieces.iter().map(|piece| piece.bytes.len() as u32));
+        for (section, bytes) in Contents::of(objects)?.sections {
+            used[self.piece_of(&section)] += bytes;
+        }
+        for (number, piece) in pieces.iter().enumerate() {
+            check_room(number, piece, used[number])?;
+        }
+        let elf = binutils::link(&self.script(entry, &pieces), objects, stem)?;
+        let linked = elf::read_linked(&elf, pieces)?;
+        // Alignment has added some bytes to the data.
+        let data = &linked.pieces[boot::Piece::DATA];
+        check_room(boot::Piece::DATA, data, data.bytes.len() as u32)?;
+        Ok(linked)
+    }
+
     /// Resident hand-written code stays in one bank, so that it can use near jumps and calls.
     fn piece_of(self, section: &str) -> usize {
         match self {
@@ -106,6 +123,7 @@ impl Layout {
                 bank.unwrap_or(boot::Piece::DATA)
             }
             Layout::OneBank { .. } => ONLY_BANK,
+            Layout::Near { code } => code,
             Layout::Kernel if names::is_startup(section) => boot::Piece::STARTUP,
             Layout::Kernel => boot::Piece::RESIDENT,
         }
@@ -119,6 +137,8 @@ impl Layout {
         }
         for (bank, piece) in pieces.iter().enumerate().skip(1) {
             let address = in_piece(bank, piece.origin) + piece.bytes.len() as u32;
+            let start =
+                if let Layout::Near { .. } = self { address % SEGMENT_BYTES } else { address };
             // A section goes to the first pattern that it matches.
             let hand_written = match bank {
                 _ if bank == self.piece_of(".text") => "*(.text*)",
@@ -126,7 +146,7 @@ impl Layout {
                 _ => "",
             };
             script += &format!(
-                ".bank{bank} {address} : SUBALIGN(1) {{ {hand_written} *(.bank{bank}) }}\n"
+                ".bank{bank} {start} : AT({address}) SUBALIGN(1) {{ {hand_written} *(.bank{bank}) }}\n"
             );
         }
         script += "/DISCARD/ : { *(.note* .comment) }\n}\n";

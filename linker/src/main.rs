@@ -60,7 +60,7 @@ fn run(command: Command) -> Result<()> {
         }
         Command::Programs { library, output } => {
             fs::create_dir_all(&output)?;
-            for (name, bytes) in program::link_all(Assembly::of_library(&library)?, &output)? {
+            for (name, bytes) in program::link_library(&library, &output)? {
                 println!("{bytes:7} {name}.CMD");
             }
         }

@@ -6,8 +6,8 @@
 use crate::assembly::{Assembly, Kind};
 use crate::link::{self, Job, Layout, ONLY_BANK};
 use crate::linked::Linked;
-use crate::stack::{Root, Walker};
-use crate::{binutils, generated, names, report};
+use crate::stack::{Chain, Root, Walker};
+use crate::{binutils, generated, i8086, library, names, report};
 use anyhow::{Context, Result, ensure};
 use quartet_abi::Paragraphs;
 use quartet_abi::address::{EMULATOR_PAGE, PARAGRAPH, SEGMENT_BYTES};
@@ -19,21 +19,42 @@ use zerocopy::{FromZeros, IntoBytes};
 
 /// The SDK's `program!` defines a function of this name in the program's module.
 const ENTRY: &str = "::quartet_program";
-const PANIC: &str = "program_panic";
+pub(crate) const PANIC: &str = "program_panic";
 
 /// For system calls, and for interrupt handlers of the BIOS, which run on the program's stack.
-const STACK_RESERVE: u32 = 512;
+pub(crate) const STACK_RESERVE: u32 = 512;
 
 /// Where in the data group the stack starts.
 #[derive(Clone, Copy)]
-enum Stack {
+pub(crate) enum Stack {
     AtEnd,
     /// At the end of the last whole `EMULATOR_PAGE`. Its pages are cleared of earlier programs' code.
     InOwnPages,
 }
 
 /// Links every program into `folder`, in place of those that are there. Gives names and sizes.
+pub fn link_library(library: &Path, folder: &Path) -> Result<Vec<(String, usize)>> {
+    match library::ir(library)? {
+        Some(ir) => i8086::program::link_all(&ir, folder),
+        None => link_all(Assembly::of_library(library)?, folder),
+    }
+}
+
+/// The same for the 386.
 pub fn link_all(mut assembly: Assembly, folder: &Path) -> Result<Vec<(String, usize)>> {
+    assembly.redirect_traps(PANIC);
+    let functions = assembly.items.iter().filter(|item| item.kind == Kind::Code);
+    link_each(functions.map(|item| &*item.name), folder, |entry, stem| {
+        link_one(&assembly, entry, stem)
+    })
+}
+
+/// `link` takes a program's entry and the stem of its files' names, and gives the CMD file.
+pub(crate) fn link_each<'a>(
+    functions: impl Iterator<Item = &'a str>,
+    folder: &Path,
+    link: impl Fn(&str, &Path) -> Result<Vec<u8>>,
+) -> Result<Vec<(String, usize)>> {
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();
         // Only what an earlier link wrote has a map beside it.
@@ -41,10 +62,9 @@ pub fn link_all(mut assembly: Assembly, folder: &Path) -> Result<Vec<(String, us
             fs::remove_file(path)?;
         }
     }
-    assembly.redirect_traps(PANIC);
     let mut programs: Vec<(String, usize)> = Vec::new();
-    for item in assembly.items.iter().filter(|item| item.kind == Kind::Code) {
-        let path = names::demangle(&item.name);
+    for function in functions {
+        let path = names::demangle(function);
         let Some(module) = path.strip_suffix(ENTRY) else { continue };
         let name = module.rsplit("::").next().unwrap_or(module).to_uppercase();
         ensure!(
@@ -53,7 +73,7 @@ pub fn link_all(mut assembly: Assembly, folder: &Path) -> Result<Vec<(String, us
         );
         ensure!(programs.iter().all(|(other, _)| *other != name), "two programs are named {name}");
         let stem = folder.join(&name);
-        let file = link_one(&assembly, &item.name, &stem).with_context(|| name.clone())?;
+        let file = link(function, &stem).with_context(|| name.clone())?;
         fs::write(stem.with_extension("CMD"), &file)?;
         programs.push((name, file.len()));
     }
@@ -69,9 +89,14 @@ fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
     let hand_written = &[binutils::assemble(&start, &stem.with_added_extension("start.s"))?];
     let layout = Layout::OneBank { data_origin: size_of::<BasePage>() as u16 };
     let linked = link::link(&Job { assembly, hand_written, entry, layout, stem })?;
-    fs::write(stem.with_extension("map"), report::map(&linked))?;
     let chain = Walker::new(&linked, assembly, &[generated::CALL])
         .deepest(&[Root::Named(entry)], STACK_RESERVE)?;
+    finish(&linked, &chain, stack, stem)
+}
+
+/// Writes the map, and gives the CMD file.
+pub(crate) fn finish(linked: &Linked, chain: &Chain, stack: Stack, stem: &Path) -> Result<Vec<u8>> {
+    fs::write(stem.with_extension("map"), report::map(linked))?;
     let data = (size_of::<BasePage>() + linked.pieces[Piece::DATA].bytes.len()) as u32;
     let needed = match stack {
         Stack::AtEnd => data + chain.bytes(),
@@ -84,7 +109,7 @@ fn link_one(assembly: &Assembly, entry: &str, stem: &Path) -> Result<Vec<u8>> {
         needed <= SEGMENT_BYTES,
         "overfull segment: {data} bytes of data, and this stack:{chain}"
     );
-    Ok(cmd_file(&linked, Paragraphs::holding(needed)))
+    Ok(cmd_file(linked, Paragraphs::holding(needed)))
 }
 
 /// The first code of a program. It finds the end of the data group, whose last offset the base page

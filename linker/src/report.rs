@@ -3,12 +3,30 @@
 use crate::linked::{Linked, piece_of};
 use crate::names;
 use crate::paging::{FIRST_PAGE, Paged};
+use crate::stack::{Chain, Stack};
+use anyhow::Result;
 use quartet_abi::boot::Piece;
 use std::collections::BTreeMap;
+use std::{fs, path::Path};
 
 /// The bytes of code by module, then of each piece. `packed` are the lengths of the stores.
 pub fn sizes(kernel: &Paged, packed: [usize; 2]) -> String {
     let Paged { linked, first_optional } = kernel;
+    let mut text = modules(linked);
+    let bytes = Vec::from_iter(linked.pieces.iter().map(|piece| piece.bytes.len()));
+    let (essential, optional) = bytes[FIRST_PAGE..].split_at(*first_optional);
+    text += &format!("{:7} resident, with assembly and gates\n", bytes[Piece::RESIDENT]);
+    for (kind, pages, packed) in
+        [("essential", essential, packed[0]), ("optional", optional, packed[1])]
+    {
+        let (bytes, count) = (pages.iter().sum::<usize>(), pages.len());
+        text += &format!("{bytes:7} in {count} {kind} pages; {packed} when packed\n");
+    }
+    text + &data(linked) + &format!("{:7} more during start-up\n", bytes[Piece::STARTUP])
+}
+
+/// A table of each module's resident and paged bytes.
+pub fn modules(linked: &Linked) -> String {
     let mut modules = BTreeMap::<String, [u32; 2]>::new();
     for symbol in linked.symbols.iter().filter(|symbol| symbol.is_compiled_function) {
         if let piece @ Piece::RESIDENT.. = piece_of(symbol.address) {
@@ -25,20 +43,28 @@ pub fn sizes(kernel: &Paged, packed: [usize; 2]) -> String {
         text += format!("{left}{}", cells.get(row + rows).map_or("", String::as_str)).trim_end();
         text.push('\n');
     }
+    text
+}
 
-    let bytes = Vec::from_iter(linked.pieces.iter().map(|piece| piece.bytes.len()));
-    let (essential, optional) = bytes[FIRST_PAGE..].split_at(*first_optional);
+pub fn data(linked: &Linked) -> String {
     let sections = crate::elf::DATA_SECTIONS
         .map(|name| format!("{} {name}", linked.sections.get(name).map_or(0, |range| range.len())));
-    text += &format!("{:7} resident, with assembly and gates\n", bytes[Piece::RESIDENT]);
-    for (kind, pages, packed) in
-        [("essential", essential, packed[0]), ("optional", optional, packed[1])]
-    {
-        let (bytes, count) = (pages.iter().sum::<usize>(), pages.len());
-        text += &format!("{bytes:7} in {count} {kind} pages; {packed} when packed\n");
+    format!("{:7} data: {}\n", linked.pieces[Piece::DATA].bytes.len(), sections.join(", "))
+}
+
+/// Gives a line for each stack, with its size, and writes its deepest chain to `stem`.stacks.
+pub fn stacks<'a>(
+    results: impl Iterator<Item = (&'a Stack, (u32, Chain))>,
+    stem: &Path,
+) -> Result<String> {
+    let (mut report, mut chains) = (String::new(), String::new());
+    for (stack, (size, chain)) in results {
+        let summary = format!("{:7} of {} = {size} needed", chain.bytes(), stack.size_symbol);
+        report += &format!("{summary}\n");
+        chains += &format!("{summary}{chain}\n\n");
     }
-    text += &format!("{:7} data: {}\n", bytes[Piece::DATA], sections.join(", "));
-    text + &format!("{:7} more during start-up\n", bytes[Piece::STARTUP])
+    fs::write(stem.with_extension("stacks"), chains)?;
+    Ok(report)
 }
 
 /// One line for each symbol: piece, offset, size and name.

@@ -27,6 +27,16 @@ pub struct Stack {
     pub reserve: u32,
 }
 
+impl Stack {
+    /// Fails unless it holds the chain. Gives its size too.
+    pub(crate) fn fitted(&self, chain: Chain, linked: &Linked) -> Result<(u32, Chain)> {
+        let (name, needed) = (self.size_symbol, chain.bytes());
+        let size = linked.address_of(name)?;
+        ensure!(needed <= size, "stack too small: {name} is {size}, but needs {needed}:{chain}");
+        Ok((size, chain))
+    }
+}
+
 /// A hand-written routine that compiled code calls.
 pub struct Routine {
     pub name: &'static str,
@@ -43,6 +53,15 @@ pub enum Root<Name = &'static str> {
     Containing(Name),
 }
 
+impl Root<&str> {
+    pub(crate) fn matches(&self, symbol: &str) -> bool {
+        match *self {
+            Root::Named(name) => symbol == name || demangle(symbol) == name,
+            Root::Containing(part) => demangle(symbol).contains(part),
+        }
+    }
+}
+
 /// Functions from caller to callee, each with the bytes that it has pushed when it calls the next.
 #[derive(Clone, Default)]
 pub struct Chain(Vec<(String, i32)>);
@@ -52,11 +71,11 @@ impl Chain {
         self.0.iter().map(|(_, bytes)| bytes).sum::<i32>() as u32
     }
 
-    fn called_by(&self, caller: &str, bytes: i32) -> Chain {
+    pub(crate) fn called_by(&self, caller: &str, bytes: i32) -> Chain {
         Chain([&[(caller.to_owned(), bytes)], &self.0[..]].concat())
     }
 
-    fn deepen(&mut self, other: Chain) {
+    pub(crate) fn deepen(&mut self, other: Chain) {
         if self.0.is_empty() || other.bytes() > self.bytes() {
             *self = other;
         }
@@ -111,7 +130,7 @@ impl<'a> Walker<'a> {
         let mut results = Vec::new();
         for stack in stacks {
             let chain = self.deepest(stack.roots, stack.reserve)?;
-            results.push(self.fitted(stack, chain)?);
+            results.push(stack.fitted(chain, self.linked)?);
         }
         Ok(results)
     }
@@ -132,14 +151,7 @@ impl<'a> Walker<'a> {
         let mut chain = walker.deepest(stack.roots, stack.reserve)?;
         let last = chain.0.last_mut().filter(|last| last.0 == routine);
         last.with_context(|| format!("nothing calls {routine}"))?.1 -= WEIGHT as i32;
-        self.fitted(stack, chain)
-    }
-
-    fn fitted(&self, stack: &Stack, chain: Chain) -> Result<(u32, Chain)> {
-        let (name, needed) = (stack.size_symbol, chain.bytes());
-        let size = self.linked.address_of(name)?;
-        ensure!(needed <= size, "stack too small: {name} is {size}, but needs {needed}:{chain}");
-        Ok((size, chain))
+        stack.fitted(chain, self.linked)
     }
 
     /// The deepest chain from any of `roots`, with a reserve and the root's return address.
@@ -152,12 +164,9 @@ impl<'a> Walker<'a> {
         let mut addresses = Vec::new();
         for root in roots {
             let count = addresses.len();
-            let matches = |symbol: &&Symbol| match *root {
-                Root::Named(name) => symbol.name == name || demangle(&symbol.name) == name,
-                Root::Containing(part) => demangle(&symbol.name).contains(part),
-            };
             let functions = self.linked.symbols.iter().filter(|s| s.is_compiled_function);
-            addresses.extend(functions.filter(matches).map(|symbol| symbol.address));
+            addresses
+                .extend(functions.filter(|it| root.matches(&it.name)).map(|symbol| symbol.address));
             ensure!(addresses.len() > count, "no function matches the stack root {root:?}");
         }
         Ok(addresses)

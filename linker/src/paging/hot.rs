@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 /// A machine without an HMA has that much less memory, but for what the code takes when packed.
-const HOT_BYTES: u32 = 11_000;
+pub const HOT_BYTES: u32 = 11_000;
 
 /// How often each function is called, if the profile has it.
 pub fn calls<'a>(functions: &[&'a Item], profile: &Profile) -> HashMap<&'a str, u32> {
@@ -20,10 +20,9 @@ pub fn calls<'a>(functions: &[&'a Item], profile: &Profile) -> HashMap<&'a str, 
 }
 
 /// Of `candidates`, each with its calls and bytes, those with the most calls for a byte.
-pub fn choose(mut candidates: Vec<(&str, u32, u32)>) -> HashSet<&str> {
+pub fn choose(mut candidates: Vec<(&str, u32, u32)>, mut room: u32) -> HashSet<&str> {
     candidates
         .sort_by_key(|&(_, calls, bytes)| Reverse((u64::from(calls) << 16) / u64::from(bytes)));
-    let mut room = HOT_BYTES;
     candidates
         .retain(|&(.., bytes)| room.checked_sub(bytes).inspect(|&left| room = left).is_some());
     candidates.into_iter().map(|(name, ..)| name).collect()

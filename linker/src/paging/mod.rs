@@ -7,9 +7,9 @@ mod cut;
 mod fields;
 mod flow;
 mod group;
-mod hot;
+pub(crate) mod hot;
 mod huffman;
-mod optional;
+pub(crate) mod optional;
 pub mod pack;
 mod phrases;
 mod unpack;
@@ -84,7 +84,7 @@ pub fn link(job: &Job, plain: &Linked, unpaged_roots: &[&str], profile: &Profile
     let calls = hot::calls(&functions, profile);
     let others = kept.iter().map(|it| &*it.name).filter(|name| !resident.contains(name));
     let busy = others.filter_map(|name| Some((name, *calls.get(name)?, sizes[name])));
-    resident.extend(hot::choose(busy.collect()));
+    resident.extend(hot::choose(busy.collect(), hot::HOT_BYTES));
 
     let mut places = Places::default();
     let (mut fixed, mut always, mut optional) = (Vec::new(), Vec::new(), Vec::new());
