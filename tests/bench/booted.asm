@@ -3,6 +3,8 @@
 %include "tasks.inc"
 %include "figures.inc"
 
+        cpu 586
+
 STOPWATCH_NOTE equ 4f8h
 
         GROUP code, CODE_GROUP

@@ -3,6 +3,8 @@
 %include "tasks.inc"
 %include "figures.inc"
 
+        cpu 586
+
 RTC_VECTOR equ 70h * 4
 RTC_RATE   equ 0ah
 RTC_MODE   equ 0bh

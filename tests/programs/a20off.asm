@@ -16,8 +16,7 @@ BIOS_TICKS equ 46ch
         sti
         CHECK "a call", ax, 1460h
 
-        push 0
-        pop es
+        LOAD_SEGMENT es, 0
         mov bx, [es:BIOS_TICKS]
 tick:   A20_OFF
         hlt

@@ -5,7 +5,8 @@
 %macro ABORT_IN 3                       ; name, how it waits, its status
         mov word [how], %2
         call start_victim
-        mov al, [fs:bx + PD.status]
+        SYSTEM_DATA
+        mov al, [es:bx + PD.status]
         mov [status], al
         ABORT 0
         OS C_ATTACH
@@ -91,7 +92,7 @@ victim: mov word [mpb], 0
         OS A_ATTACH
         OS DEV_FLAGALLOC
         mov [flag], ax
-        mov dword [file + FCB.extent], 0
+        STORE_DWORD file + FCB.extent, 0
         mov byte [file + FCB.record], 0
         OS F_MAKE, file
         OS F_WRITE, file

@@ -54,7 +54,8 @@ copy:   OS C_STAT
 
 ; Reads lines and shows them between brackets, up to an empty one.
 lines:  OS C_READSTR, buffer
-        movzx bx, [buffer + 1]
+        mov bl, [buffer + 1]
+        mov bh, 0
         test bx, bx
         jz exit
         mov word [buffer + 2 + bx], "]$"
@@ -109,16 +110,17 @@ detach: OS C_DETACH
 ; Computes for 170 ticks, and tells how many of them were its own.
 spin:   OS P_PDADR
         mov di, ax
-        mov ebp, [es:di + 30h]
-        push 0
-        pop fs
-        mov si, [fs:46ch]
-.wait:  mov ax, [fs:46ch]
+        mov bp, [es:di + 30h]
+        push es
+        LOAD_SEGMENT es, 0
+        mov si, [es:46ch]
+.wait:  mov ax, [es:46ch]
         sub ax, si
         cmp ax, 52
         jb .wait
-        mov eax, [es:di + 30h]
-        sub eax, ebp
+        pop es
+        mov ax, [es:di + 30h]
+        sub ax, bp
         SAY_NUMBER ax
         jmp exit
 

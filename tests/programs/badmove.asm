@@ -4,8 +4,7 @@
 BAD_MOVE_NOTE equ 4fch
 
         PROGRAM
-        push 0
-        pop es
+        LOAD_SEGMENT es, 0
         mov byte [es:BAD_MOVE_NOTE], 1
         OS P_TERMCPM, 0
         END_PROGRAM

@@ -12,15 +12,13 @@ CRC_ERROR   equ 10h
         je install
         mov word [failures], 1
 install:
-        push 0
-        pop es
-        mov eax, [es:DISK_VECTOR]
-        mov [bios], eax
+        LOAD_SEGMENT es, 0
+        COPY_DWORD bios, es:DISK_VECTOR
         mov si, wrapper
         mov di, REFUGE
         mov cx, wrapper_end - wrapper
         rep movsb
-        mov dword [es:DISK_VECTOR], REFUGE
+        STORE_DWORD es:DISK_VECTOR, REFUGE
         OS P_TERMCPM, 0
 
 wrapper:

@@ -4,7 +4,9 @@
         PROGRAM
         mov ah, 1
         int 16h
-        setz [none]
+        jnz has_key
+        inc byte [none]
+has_key:
         SAY "keys?"
         mov di, codes
 next:   mov ah, 0

@@ -33,11 +33,11 @@
 
         VICTIM 3, 0
         FIND 'V' - '0'
-        mov si, [fs:bx + PD.uda]
+        mov si, [es:bx + PD.uda]
         mov word [apb.console], 0
         OS P_ABORT, apb
         FIND 'V' - '0'
-        CHECK "of two alike, the first on the thread list goes", [fs:bx + PD.uda], ne, si
+        CHECK "of two alike, the first on the thread list goes", [es:bx + PD.uda], ne, si
         OS P_ABORT, apb
         SUCCEEDS "and then the other"
 
@@ -51,13 +51,14 @@
         DONE
 
 log_victims:
-        mov bx, [fs:SYSDAT.threads]
-.next:  cmp byte [fs:bx + PD.name + 4], 'V'
+        SYSTEM_DATA
+        mov bx, [es:SYSDAT.threads]
+.next:  cmp byte [es:bx + PD.name + 4], 'V'
         jne .other
-        mov al, [fs:bx + PD.console]
+        mov al, [es:bx + PD.console]
         add al, '0'
         call log_al
-.other: mov bx, [fs:bx + PD.thread]
+.other: mov bx, [es:bx + PD.thread]
         test bx, bx
         jnz .next
         ret

@@ -3,7 +3,8 @@
 
 %macro LIST 3                           ; name, root, link
         SAY %1, " "
-        mov bx, [fs:%2]
+        SYSTEM_DATA
+        mov bx, [es:%2]
         mov si, %3
         call print_length
 %endmacro
@@ -34,7 +35,8 @@
         SAY_NUMBER si
 
         SAY CRLF, "drives with open files "
-        SAY_NUMBER [fs:88h]
+        SYSTEM_DATA
+        SAY_NUMBER [es:88h]
 
 ; Memory regions, open files, consoles, printers and auxiliary devices: those in use.
 .table: SAY CRLF, "table"
@@ -67,7 +69,8 @@ print_length:
 .next:  test bx, bx
         jz .done
         inc ax
-        mov bx, [fs:bx + si]
+        SYSTEM_DATA
+        mov bx, [es:bx + si]
         jmp .next
 .done:  SAY_NUMBER ax
         SAY CRLF

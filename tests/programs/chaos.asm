@@ -2,6 +2,8 @@
 ; its own memory. A task makes them until it ends or waits for good, and then the next goes on.
 %include "tasks.inc"
 
+        cpu 386
+
 CALLER   equ 0
 WATCHDOG equ 1
 F_DOS_AT_6 equ 1 << 0 | 1 << 7 | 1 << 8 | 1 << 12
@@ -36,12 +38,7 @@ watchdog:
 
 ; By its descriptor, as it may have moved to another console.
 abort_caller:
-        push fs
-        OS S_SYSDAT
-        push es
-        pop fs
         FIND CALLER
-        pop fs
         test bx, bx
         jz .none
         push dword 0

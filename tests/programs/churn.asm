@@ -12,7 +12,7 @@ round:  push ds
         mov cx, 64
         mov ax, [number]
         rep stosw
-        mov dword [temp + FCB.extent], 0
+        STORE_DWORD temp + FCB.extent, 0
         mov byte [temp + 32], 0
         OS F_MAKE, temp
         mov word [left], RECORDS
@@ -35,7 +35,7 @@ round:  push ds
 
 ; Stores AX at DI as four digits.
 spell:  mov cx, 4
-.digit: rol ax, 4
+.digit: times 4 rol ax, 1
         mov bx, ax
         and bx, 0fh
         mov dl, [digits + bx]

@@ -3,6 +3,8 @@
 ; first computes for a while.
 %include "check.inc"
 
+        cpu 386
+
 BIOS_TICKS    equ 46ch
 TICKS_IN_DAY  equ 1800b0h
 UPDATING      equ 80h
@@ -14,8 +16,7 @@ UPDATING      equ 80h
 .count: dec ecx
         jnz .count
 .read:  OS T_SECONDS, now
-        push 0
-        pop es
+        LOAD_SEGMENT es, 0
         mov ebp, [es:BIOS_TICKS]
 .wait:  mov al, 0ah
         call read_clock

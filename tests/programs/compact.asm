@@ -6,9 +6,8 @@ FIXED_BASE equ 7000h
 POINTERS   equ 40
 
 %macro CHECK_GROUP 3                    ; name, type, last offset
-        mov eax, [GROUP_LAST(%2)]
-        and eax, 0ffffffh
-        CHECK_DWORD %strcat(%1, "'s last offset"), eax, %3
+        CHECK %strcat(%1, "'s last offset"), [GROUP_LAST(%2)], %3 & 0ffffh
+        CHECK_BYTE %strcat(%1, "'s last offset"), [GROUP_LAST(%2) + 2], %3 >> 16
         mov es, [GROUP_BASE(%2)]
         CHECK %strcat(%1, "'s contents"), [es:0], %2 * 1111h
 %endmacro

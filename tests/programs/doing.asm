@@ -52,7 +52,7 @@ spin:   SAY "ready", CRLF
         jmp $
 fail:   OS P_CODE, 0ff07h
         jmp next
-invalid: ud2
+invalid: db 0fh, 0bh                     ; UD2
 
 all:    mov di, 255
 .byte:  OS C_WRITE, di
@@ -62,7 +62,8 @@ all:    mov di, 255
 
 line:   SAY "line:"
         OS C_READSTR, buffer
-        movzx bx, [buffer.length]
+        mov bl, [buffer.length]
+        mov bh, 0
         mov byte [buffer.text + bx], "$"
         SAY 10, "["
         OS C_WRITESTR, buffer.text

@@ -5,7 +5,7 @@
         PROGRAM
         SAY "ready"
 next:   call nibble
-        shl al, 4
+        times 4 shl al, 1
         mov si, ax
         call nibble
         or ax, si

@@ -13,8 +13,6 @@ PRECISION   equ 20h
 %endmacro
 
         PROGRAM_WITH_TASKS
-        push 0
-        pop gs
         ON 'A', abort
         ON 'C', chain
         ON 'D', divide
@@ -27,7 +25,9 @@ PRECISION   equ 20h
         ON 'K', kill_from_handler
         mov si, BASE_TAIL + 3           ; E, and an exit code
         xor dx, dx
-.digit: imul dx, 10
+.digit: mov ax, 10
+        mul dx
+        xchg ax, dx
         lodsb
         and al, 15
         add dl, al
@@ -47,8 +47,9 @@ chain:  mov [exec + 2], ds
         jmp survived
 
 handle_divide:
-        mov word [gs:0], handled
-        mov [gs:2], cs
+        LOAD_SEGMENT es, 0
+        mov word [es:0], handled
+        mov [es:2], cs
         OS P_DELAY, 1
 divide: xor cl, cl
         div cl
@@ -69,7 +70,8 @@ handled:
 kill_from_handler:
         mov byte [verdict], PD_ABORT
 handle_8087:
-        les bx, [fs:VECTOR_8087]
+        SYSTEM_DATA
+        les bx, [es:VECTOR_8087]
         mov word [es:bx], handler
         mov [es:bx + 2], cs
         OS P_DELAY, 1
@@ -99,10 +101,14 @@ handler:
         fnclex
         push ax
         push bx
+        push es
         inc byte [cs:exceptions]
-        mov bx, [fs:OWNER_8087]
+        SYSTEM_DATA
+        mov bx, [es:OWNER_8087]
         mov al, [cs:verdict]
-        or [fs:bx + PD.flags], al
+        SYSTEM_DATA
+        or [es:bx + PD.flags], al
+        pop es
         pop bx
         pop ax
         iret

@@ -31,7 +31,8 @@ close:  STEP "close", F_CLOSE, target
 
 unreadable:
         SAY "read failed "
-failed: movzx bx, ah
+failed: mov bl, ah
+        mov bh, 0
         mov ah, 0
         SAY "AL="
         SAY_NUMBER ax

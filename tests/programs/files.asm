@@ -11,7 +11,8 @@ RECORDS equ 300                         ; more than two extents
         OS DRV_GET
         mov [drive], al
         call free_records
-        mov ebp, eax
+        mov [free], ax
+        mov [free + 2], dx
         OS F_DMAOFF, buffer
         OS F_OPEN, file
         CHECK "open of a missing file", ax, 0ffh
@@ -30,11 +31,12 @@ write:  mov ax, si
         OS F_CLOSE, file
         CHECK "close", ax, 0
         call free_records
-        add eax, RECORDS
-        CHECK_DWORD "free space has shrunk", eax, be, ebp
+        sub ax, [free]
+        neg ax
+        CHECK "free space has shrunk", ax, ge, RECORDS
 
         call open
-        mov dword [file + FCB.random - 1], 5a5a5a00h
+        STORE_DWORD file + FCB.random - 1, 5a5a5a00h
         xor si, si
 read:   OS F_READ, file
         CHECK "read", ax, 0
@@ -80,7 +82,7 @@ read:   OS F_READ, file
         CHECK "rename", ax, 0
         OS F_SFIRST, pattern
         CHECK "search", ax, be, 3
-        shl ax, 5
+        times 5 shl ax, 1
         add ax, buffer + FCB.name
         CHECK_BYTES "the entry found", ax, "RENAMED TMP"
         OS F_SNEXT
@@ -90,10 +92,11 @@ read:   OS F_READ, file
         OS F_DELETE, pattern
         CHECK "delete of nothing", ax, 0ffh
         call free_records
-        CHECK_DWORD "free space is back", eax, ebp
+        CHECK "free space is back", ax, [free]
+        CHECK "free space is back", dx, [free + 2]
         DONE
 
-open:   mov dword [file + FCB.extent], 0
+open:   STORE_DWORD file + FCB.extent, 0
         mov byte [file + FCB.record], 0
         OS F_OPEN, file
         CHECK "open", ax, 0
@@ -102,10 +105,12 @@ open:   mov dword [file + FCB.extent], 0
 free_records:
         OS F_DMAOFF, buffer
         OS DRV_SPACE, [drive]
-        mov eax, [buffer]
-        and eax, 0ffffffh
+        mov ax, [buffer]
+        mov dl, [buffer + 2]
+        mov dh, 0
         ret
 
+free    dd 0
 drive   dw 0
 file    FILE "WORK    TMP"
 pattern FILE "????????TMP"

@@ -17,7 +17,7 @@ write:  OS F_WRITE, file
         DONE
 
 directory:
-        mov dword [file + FCB.extent], 0
+        STORE_DWORD file + FCB.extent, 0
         OS F_MAKE, file
         test ax, ax
         jnz refused

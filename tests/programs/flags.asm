@@ -25,7 +25,7 @@ ROUNDS      equ 5
 
         SPAWN 0, 100, waiter
         FIND 0
-        CHECK_BYTE "waiting", [fs:bx + PD.status], 8
+        CHECK_BYTE "waiting", [es:bx + PD.status], 8
         OS DEV_WAITFLAG, [flag]
         FAILS "underrun", 6
         OS DEV_FLAGFREE, [flag]
@@ -38,29 +38,29 @@ ROUNDS      equ 5
         OS DEV_SETFLAG, [flag]
         FAILS "the setting after an abort", 42
 
-        push 0
-        pop gs
         SPAWN 0, 250, spin
-        mov word [gs:RTC_VECTOR], on_clock
-        mov [gs:RTC_VECTOR + 2], cs
+        LOAD_SEGMENT es, 0
+        mov word [es:RTC_VECTOR], on_clock
+        mov [es:RTC_VECTOR + 2], cs
         in al, 0a1h
         and al, ~1
         out 0a1h, al
-        mov eax, [fs:SYSDAT.dispatcher]
-        mov [way_out], eax
+        SYSTEM_DATA
+        COPY_DWORD way_out, es:SYSDAT.dispatcher
         call take_interrupts
         CHECK "DISPATCHER switches before the interrupted program goes on", bp, 0
-        mov eax, [fs:SYSDAT.pdisp]
-        mov [pdisp], eax
+        SYSTEM_DATA
+        COPY_DWORD pdisp, es:SYSDAT.pdisp
         mov word [way_out], through_pdisp
         mov [way_out + 2], cs
         call take_interrupts
         CHECK "and so does PDISP", bp, 0
         ABORT 0
 
+        LOAD_SEGMENT es, 0
         cli
-        mov [gs:USER_TICK + 2], cs
-        mov word [gs:USER_TICK], on_tick
+        mov [es:USER_TICK + 2], cs
+        mov word [es:USER_TICK], on_tick
         sti
         mov byte [wanted], 1
         OS DEV_WAITFLAG, [flag]
@@ -84,8 +84,8 @@ take_interrupts:
         call set_clock_mode
         OS DEV_WAITFLAG, [flag]
         SUCCEEDS "woken by the handler"
-        mov eax, [spins]
-        cmp eax, [spins_then]
+        mov ax, [spins]
+        cmp ax, [spins_then]
         je .prompt
         inc bp
 .prompt:
@@ -104,20 +104,20 @@ set_clock_mode:
         ret
 
 on_clock:
-        pushad
+        PUSH_ALL
         mov al, RTC_CAUSE
         out 70h, al
         in al, 71h
         shr byte [cs:wanted], 1
         jnc .acknowledge
-        mov eax, [cs:spins]
-        mov [cs:spins_then], eax
+        mov ax, [cs:spins]
+        mov [cs:spins_then], ax
         OS DEV_SETFLAG, [cs:flag]
 .acknowledge:
         mov al, 20h
         out 0a0h, al
         out 20h, al
-        popad
+        POP_ALL
         jmp far [cs:way_out]
 
 through_pdisp:
@@ -127,22 +127,22 @@ through_pdisp:
 on_tick:
         shr byte [cs:wanted], 1
         jnc .done
-        pusha
+        PUSH_ALL
         OS DEV_SETFLAG, [cs:flag]
-        popa
+        POP_ALL
 .done:  iret
 
 waiter: OS DEV_WAITFLAG, [flag]
         LOG 'w'
         jmp end_task
 
-spin:   inc dword [spins]
+spin:   inc word [spins]
         jmp spin
 
 flag       dw 0
 wanted     db 0
-spins      dd 0
-spins_then dd 0
+spins      dw 0
+spins_then dw 0
 way_out    dd 0
 pdisp      dd 0
         END_WITH_TASKS

@@ -7,7 +7,8 @@ ROUNDING   equ 0c00h
 EQUIPMENT  equ 410h
 
         PROGRAM_WITH_TASKS
-        CHECK "an 8087 without an owner", [fs:OWNER_8087], 0
+        SYSTEM_DATA
+        CHECK "an 8087 without an owner", [es:OWNER_8087], 0
         DESCRIBE 1, 200, task
         mov word [TASK(1) + PD.flags], PD_8087
         mov word [TASK(1) + TASK_UDA + UDA.cw], 03ffh | ROUNDING
@@ -25,13 +26,14 @@ EQUIPMENT  equ 410h
         CHECK "the default control word", [roundings + 4], 0
         fld1
         OS P_PDADR
-        CHECK "owner", [fs:OWNER_8087], bx
+        SYSTEM_DATA
+        CHECK "owner", [es:OWNER_8087], bx
 
-        push 0
-        pop gs
-        and byte [gs:EQUIPMENT], ~2
+        LOAD_SEGMENT es, 0
+        and byte [es:EQUIPMENT], ~2
         OS P_CLI, command
-        or byte [gs:EQUIPMENT], 2
+        LOAD_SEGMENT es, 0
+        or byte [es:EQUIPMENT], 2
         FAILS "a program that needs an 8087, without one", 17
         DONE
 

@@ -28,7 +28,7 @@ taken:  OS F_OPEN, self
         je $
         OS P_TERMCPM, 0
 term:   OS P_TERM, 0
-return: lss sp, [entry_stack]
+return: ENTRY_STACK
         retf
 fatal:  OS DRV_SET, "L" - "A"
 waiting:

@@ -23,6 +23,6 @@ here:   pop si
         mov al, 0cch
         rep stosb
         call print_verdict
-        lss sp, [entry_stack]
+        ENTRY_STACK
         retf
         END_PROGRAM

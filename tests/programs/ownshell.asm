@@ -79,7 +79,7 @@ ILLEGAL_CALL equ 2
         REQUEST P_JOB, GET
         CHECK_BYTES "one job, whose commands are shown", answer + 9, 1, 1, 0, 0
         les bx, [answer]
-        CHECK_DWORD "its next line", [es:bx], "echo"
+        CHECK_DWORD "its next line", es:bx, "echo"
         ; The next line loses its first five characters.
         add word [answer], 5
         mov word [answer + 2], 0

@@ -6,8 +6,7 @@
 PLACE equ (10 * 80 + 30) * 2
 
         PROGRAM
-        push 0b800h
-        pop es
+        LOAD_SEGMENT es, 0b800h
 again:  mov si, text
         mov di, PLACE
         mov cx, 5

@@ -19,7 +19,8 @@
         CLI_OF %1
         OS C_ATTACH
         OS Q_READ, twins
-        mov eax, [segments]
+        mov ax, [segments]
+        mov dx, [segments + 2]
 %endmacro
 
         PROGRAM_WITH_TASKS
@@ -90,11 +91,12 @@
 
         MAKE_QUEUE twins
         START_TWIN "twin"
-        mov esi, eax
+        mov si, ax
+        mov di, dx
         mov [mpb], ax
         START_TWIN "twin"
         CHECK "copies share their code", ax, si
-        CHECK_DWORD "but not their data", eax, ne, esi
+        CHECK "but not their data", dx, ne, di
         START_TWIN "other"
         CHECK "other code of the same length is not shared", ax, ne, si
         OS P_ABORT, twin

@@ -12,8 +12,10 @@
 
 ; Sets AX to 1 if the flags meet the condition, else to 0.
 %macro TRUTH 1
-        set%+1 al
-        movzx ax, al
+        mov ax, 1
+        j%+1 %%true
+        mov ax, 0
+%%true:
 %endmacro
 
         PROGRAM
@@ -97,14 +99,14 @@
         mov word [variable], 0
         OS S_SYSVAR, variable
         CHECK_BYTE "last column", [variable + 2], 79
-        mov dword [variable], 02ff04h
+        STORE_DWORD variable, 02ff04h
         OS S_SYSVAR, variable
-        mov dword [variable], 4
+        STORE_DWORD variable, 4
         OS S_SYSVAR, variable
         CHECK_BYTE "temporary drive", [variable + 2], 2
         OS S_SYSVAR, set_date
         OS T_GET, variable
-        CHECK_DWORD "date and time", [variable], 341204dch
+        CHECK_DWORD "date and time", variable, 341204dch
         mov word [variable], 6
         OS S_SYSVAR, variable
         CHECK "unknown variable", ax, ERROR
@@ -114,7 +116,7 @@
 
 ; Gives the size of the largest free region.
 largest:
-        mov dword [mpb], 10000h
+        STORE_DWORD mpb, 10000h
         mov word [mpb + 4], 0ffffh
         OS M_ALLOC, mpb
         OS M_FREE, mpb

@@ -11,7 +11,7 @@ AUXILIARY_OUTPUT equ 4
         SUCCEEDS "a device that is ready"
         SPAWN 0, 100, poller
         FIND 0
-        CHECK_BYTE "polling", [fs:bx + PD.status], 1
+        CHECK_BYTE "polling", [es:bx + PD.status], 1
         ABORT 0
         SUCCEEDS "abort while polling"
         SAY "send"

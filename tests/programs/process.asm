@@ -4,14 +4,15 @@
         PROGRAM_WITH_TASKS
         OS P_PDADR
         mov [me], bx
-        CHECK "the descriptor is in SYSDAT", es, fs
-        CHECK "the running process heads the ready list", [fs:SYSDAT.rlr], bx
-        CHECK_BYTE "status", [fs:bx + PD.status], 0
-        CHECK_BYTE "priority", [fs:bx + PD.priority], 200
-        CHECK_DWORD "name", [fs:bx + PD.name + 4], "ESS "
-        mov bx, [fs:bx + PD.parent]
-        CHECK_BYTE "the parent is a shell", [fs:bx + PD.priority], 198
-        CHECK_BYTE "which waits for the console", [fs:bx + PD.status], 9
+        CHECK "the descriptor is in SYSDAT", es, [system_data]
+        SYSTEM_DATA
+        CHECK "the running process heads the ready list", [es:SYSDAT.rlr], bx
+        CHECK_BYTE "status", [es:bx + PD.status], 0
+        CHECK_BYTE "priority", [es:bx + PD.priority], 200
+        CHECK_DWORD "name", es:bx + PD.name + 4, "ESS "
+        mov bx, [es:bx + PD.parent]
+        CHECK_BYTE "the parent is a shell", [es:bx + PD.priority], 198
+        CHECK_BYTE "which waits for the console", [es:bx + PD.status], 9
 
         SPAWN 0, 201, sign
         SUCCEEDS "create"
@@ -25,8 +26,9 @@
         SPAWN 0, 200, sign_twice
         SPAWN 1, 200, sign_twice
         mov bx, [me]                    ; a tick would change the order, so start just after one
-        mov al, [fs:bx + PD.ticks]
-.tick:  cmp al, [fs:bx + PD.ticks]
+        SYSTEM_DATA
+        mov al, [es:bx + PD.ticks]
+.tick:  cmp al, [es:bx + PD.ticks]
         je .tick
         OS P_PRIORITY, 200
         LOG 'm'
@@ -63,8 +65,8 @@
         SPAWN 2, 100, sleep_by_slot
         SPAWN 1, 100, sleep_by_slot
         FIND 0
-        CHECK "the delay list", [fs:SYSDAT.dlr], bx
-        CHECK_BYTE "delayed", [fs:bx + PD.status], 2
+        CHECK "the delay list", [es:SYSDAT.dlr], bx
+        CHECK_BYTE "delayed", [es:bx + PD.status], 2
         OS P_DELAY, 30
         CHECK_LOG "delays end in order", "210"
 
@@ -74,9 +76,9 @@
         DESCRIBE 0, 100, report
         mov word [TASK(0) + PD.flags], PD_SYSTEM | PD_KEEP
         mov word [TASK(0) + TASK_UDA + UDA.dma], 1234h
-        mov dword [TASK(0) + TASK_UDA + UDA.ax], 22221111h
-        mov dword [TASK(0) + TASK_UDA + UDA.ax + 4], 44443333h
-        mov dword [TASK(0) + TASK_UDA + UDA.ax + 8], 66665555h
+        STORE_DWORD TASK(0) + TASK_UDA + UDA.ax, 22221111h
+        STORE_DWORD TASK(0) + TASK_UDA + UDA.ax + 4, 44443333h
+        STORE_DWORD TASK(0) + TASK_UDA + UDA.ax + 8, 66665555h
         mov word [TASK(0) + TASK_UDA + UDA.ax + 12], 7777h
         OS P_CREATE
         OS F_USERNUM, 0
@@ -84,36 +86,41 @@
         CHECK "DMA offset", [seen + 14], 1234h
         CHECK "DMA segment", [seen + 16], ds
         FIND 0
-        CHECK "parent", [fs:bx + PD.parent], [me]
-        CHECK_BYTE "user", [fs:bx + PD.user], 5
-        CHECK_BYTE "list device", [fs:bx + PD.list], 2
-        CHECK "a user process grants no privilege", [fs:bx + PD.flags], PD_TABLE
+        CHECK "parent", [es:bx + PD.parent], [me]
+        CHECK_BYTE "user", [es:bx + PD.user], 5
+        CHECK_BYTE "list device", [es:bx + PD.list], 2
+        CHECK "a user process grants no privilege", [es:bx + PD.flags], PD_TABLE
         mov ax, ds
         add ax, (TASK(0) + TASK_UDA) / 16
-        CHECK "UDA", [fs:bx + PD.uda], ax
+        SYSTEM_DATA
+        CHECK "UDA", [es:bx + PD.uda], ax
 
         mov si, bx
         mov [apb], bx
-        or byte [fs:si + PD.flags], PD_SYSTEM | PD_KEEP
+        SYSTEM_DATA
+        or byte [es:si + PD.flags], PD_SYSTEM | PD_KEEP
         mov byte [apb.code], 0ffh
         OS P_ABORT, apb
         FAILS "KEEP", 35
-        and byte [fs:si + PD.flags], ~PD_KEEP
+        SYSTEM_DATA
+        and byte [es:si + PD.flags], ~PD_KEEP
         ABORT 0
         FAILS "SYS", 35
         OS P_ABORT, apb
         SUCCEEDS "code FFh ends a system process"
         mov si, [me]
-        or byte [fs:si + PD.flags], PD_SYSTEM
+        SYSTEM_DATA
+        or byte [es:si + PD.flags], PD_SYSTEM
         OS P_TERM, 0
         FAILS "P_TERM of a system process", 35
         OS P_TERMCPM
         FAILS "P_TERMCPM of a system process", 35
-        and byte [fs:si + PD.flags], ~PD_SYSTEM
+        SYSTEM_DATA
+        and byte [es:si + PD.flags], ~PD_SYSTEM
 
         SPAWN 0, 100, beget
         FIND 1
-        CHECK "an orphan has no parent", [fs:bx + PD.parent], 0
+        CHECK "an orphan has no parent", [es:bx + PD.parent], 0
         ABORT 1
 
         DESCRIBE 0, 100, call_filtered
@@ -138,7 +145,8 @@
         OS P_CREATE
         FAILS "a UDA past the caller's memory", 27
         DESCRIBE 0, 100, sign
-        mov [TASK(0) + TASK_UDA + UDA.ss], fs
+        SYSTEM_DATA
+        mov [TASK(0) + TASK_UDA + UDA.ss], es
         mov word [TASK(0) + TASK_UDA + UDA.sp], 10h
         OS P_CREATE
         FAILS "a stack in the system's memory", 27
@@ -154,7 +162,8 @@
         jz .fill
         FAILS "a full table", 12
         CHECK "processes", si, ae, 32
-        CHECK "the unused list is empty", [fs:SYSDAT.pul], 0
+        SYSTEM_DATA
+        CHECK "the unused list is empty", [es:SYSDAT.pul], 0
         OS P_CLI, command
         FAILS "a command with a full table", 12
         dec si
@@ -177,7 +186,9 @@ spin:   mov byte [has_spun + si], 1
         jmp spin
 
 sleep_by_slot:
-        imul dx, si, -8
+        mov ax, -8
+        imul si
+        xchg ax, dx
         add dx, 24
         OS P_DELAY
         jmp sign

@@ -20,11 +20,12 @@
         OS Q_MAKE, pipe.qd
         FAILS "made twice", 10
         mov si, [pipe + QPB.id]
-        CHECK_DWORD "the ID is the descriptor", [fs:si + QD.name], "Pipe"
-        CHECK "message length", [fs:si + QD.length], 3
-        CHECK "capacity", [fs:si + QD.capacity], 2
+        SYSTEM_DATA
+        CHECK_DWORD "the ID is the descriptor", es:si + QD.name, "Pipe"
+        CHECK "message length", [es:si + QD.length], 3
+        CHECK "capacity", [es:si + QD.capacity], 2
         mov bx, SYSDAT.qlr
-.walk:  mov bx, [fs:bx + QD.link]
+.walk:  mov bx, [es:bx + QD.link]
         cmp bx, si
         je .found
         test bx, bx
@@ -49,7 +50,7 @@
         RECEIVE pipe
         SEND Q_WRITE, 'c'
         RECEIVE pipe
-        mov dword [message], "...."
+        STORE_DWORD message, "...."
         OS Q_CREAD, pipe
         SUCCEEDS "conditional read"
         CHECK_BYTES "a whole message and no more", message, "c12."
@@ -59,8 +60,8 @@
         SPAWN 1, 100, reader
         SPAWN 2, 150, reader
         FIND 1
-        CHECK "the best reader heads the list", [fs:si + QD.readers], bx
-        CHECK_BYTE "reading", [fs:bx + PD.status], 6
+        CHECK "the best reader heads the list", [es:si + QD.readers], bx
+        CHECK_BYTE "reading", [es:bx + PD.status], 6
         OS Q_DELETE, pipe
         FAILS "deleting under a waiter", 10
         SEND Q_WRITE, 'a'
@@ -74,7 +75,7 @@
         SPAWN 1, 100, writer
         SPAWN 2, 150, writer
         FIND 0
-        CHECK_BYTE "writing", [fs:bx + PD.status], 7
+        CHECK_BYTE "writing", [es:bx + PD.status], 7
 %rep 5
         RECEIVE pipe
 %endrep
@@ -110,11 +111,13 @@
         FAILS "restricted", 13
         OS P_PDADR
         mov si, bx
-        or byte [fs:si + PD.flags], PD_SYSTEM
+        SYSTEM_DATA
+        or byte [es:si + PD.flags], PD_SYSTEM
         OS Q_OPEN, private
         OS Q_DELETE, private
         SUCCEEDS "but not for a system process"
-        and byte [fs:si + PD.flags], ~PD_SYSTEM
+        SYSTEM_DATA
+        and byte [es:si + PD.flags], ~PD_SYSTEM
 
         OS P_RPL, cpb
         FAILS "no such procedure", 9
@@ -129,13 +132,13 @@
         CHECK "the stack", sp, bp
         OS Q_DELETE, library
 
-        mov dword [spare.qd + QD.length], 01000100h
+        STORE_DWORD spare.qd + QD.length, 01000100h
         OS Q_MAKE, spare.qd
         FAILS "a buffer of 64 KiB", 8
-        mov dword [spare.qd + QD.length], 00010000h | 4000h
+        STORE_DWORD spare.qd + QD.length, 00010000h | 4000h
         OS Q_MAKE, spare.qd
         FAILS "a buffer of 16 KiB", 8
-        mov dword [spare.qd + QD.length], 00020000h | 16
+        STORE_DWORD spare.qd + QD.length, 00020000h | 16
         xor si, si
 .fill:  inc si
         mov [spare.qd + QD.name], si
@@ -161,10 +164,11 @@ reader: OS Q_READ, pipe
 
 writer: add si, '0'
         push si
-        push sp                         ; a parameter block of its own, on the stack
-        push 0
+        mov ax, sp                      ; a parameter block of its own, on the stack
+        push ax
+        PUSH_WORD 0
         push word [pipe + QPB.id]
-        push 0
+        PUSH_WORD 0
         OS Q_WRITE, sp
         jmp end_task
 

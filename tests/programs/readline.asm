@@ -5,7 +5,8 @@
 next:   SAY CRLF, "line:"
         OS C_READSTR, buffer
         SAY CRLF, "["
-        movzx cx, [buffer.length]
+        mov cl, [buffer.length]
+        mov ch, 0
         mov si, buffer.text
         jcxz .end
 .print: lodsb

@@ -2,6 +2,8 @@
 ; fast and slow paths, across process switches, and with the direction flag set.
 %include "check.inc"
 
+        cpu 386
+
 %macro LOAD_REGISTERS 0
         mov eax, 0a1a20000h
         mov ebx, 0b1b20000h
@@ -25,9 +27,11 @@
         OS %{1:-1}
         cld
         CHECK %strcat(%str(%1), " copies AX to BX"), bx, ax
-        CHECK_DWORD %strcat(%str(%1), " keeps ESP"), esp, [stack_before]
         call changed
         CHECK %strcat(%str(%1), " changed these registers"), ax, 0
+        cmp esp, [stack_before]
+        setne al
+        CHECK_BYTE %strcat(%str(%1), " keeps ESP"), al, 0
 %endmacro
 
 %macro NOTE_CHANGE 2

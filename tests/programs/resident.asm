@@ -46,18 +46,19 @@ tail:   times 129 db 0
 start:  OS P_PDADR
         mov es, [sysdat]
 %assign half 0
-%rep 2
-        mov eax, [es:bx + PD.name + half]
-        mov [commands + QPB.name + half], eax
-        mov [commands.qd + QD.name + half], eax
-  %assign half 4
+%rep 4
+        mov ax, [es:bx + PD.name + half]
+        mov [commands + QPB.name + half], ax
+        mov [commands.qd + QD.name + half], ax
+  %assign half half + 2
 %endrep
         OS Q_MAKE, commands.qd
         OS Q_OPEN, commands
 serve:  OS Q_READ, commands
         mov bx, [sender]
         OS C_SET, [es:bx + PD.console]
-        movzx ax, byte [copy]
+        mov al, [copy]
+        mov ah, 0
         SAY_NUMBER ax
         SAY " "
         SAY_NUMBER cs

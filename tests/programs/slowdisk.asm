@@ -1,6 +1,8 @@
 ; Stands in front of INT 13h as a BIOS whose disk answers only when another process has run.
 %include "tasks.inc"
 
+        cpu 386
+
 DISK_VECTOR equ 13h * 4
 SEEK_STATUS equ 43eh
 ANSWERED    equ 80h

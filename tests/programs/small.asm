@@ -24,7 +24,7 @@ here:   pop si
         OS F_DMAGET
         CHECK "DMA segment", es, ds
         call print_verdict
-        lss sp, [cs:entry_stack]
+        ENTRY_STACK
         retf
 
         GROUP data, DATA_GROUP, 100h, 1000h

@@ -29,7 +29,7 @@ WORKER_FILE equ TASK_UDA + 100h
         OS F_DMAOFF, record
         OS F_MAKE, file
         CHECK "make", ax, 0
-        mov ebp, SEED
+        mov bp, SEED & 0ffffh
 .next:  call random
         and bx, 15
         add bx, bx
@@ -70,10 +70,11 @@ operations:
         dw create, create, create, abort, abort, make, make, delete
         dw send, send, send, receive, receive, yield, yield, append
 
-random: imul ebp, 1664525
-        add ebp, 1013904223
-        mov ebx, ebp
-        shr ebx, 20
+random: MULTIPLY bp, bp, 25173
+        add bp, 13849
+        mov bx, bp
+        xor bl, bh                      ; the low bits repeat soon
+        and bh, 15
         ret
 
 unexpected:
@@ -106,8 +107,8 @@ abort:  mov al, bl
 
 ; Opens the queue that BX chooses, and gives its block in DX.
 choose: and bx, QUEUES - 1
-        imul dx, bx, QUEUE_BYTES
-        add dx, queues
+        MULTIPLY bx, bx, QUEUE_BYTES
+        lea dx, [bx + queues]
         push dx
         OS Q_OPEN
         pop dx
@@ -151,8 +152,7 @@ append: OS F_WRITE, file
         inc word [record]
         ret
 
-worker: movzx ebp, word [left]
-        imul ebp, SEED | 1
+worker: MULTIPLY bp, [left], SEED & 0ffffh | 1
         OS F_ERRMODE, RETURN_ERRORS
         mov cx, LIFETIME
 .next:  push cx
@@ -190,12 +190,13 @@ exclude:
         ret
 
 allocate:
-        push dword 0
-        shr bx, 4
+        PUSH_WORD 0
+        PUSH_WORD 0
+        times 4 shr bx, 1
         inc bx
         push bx
         push bx
-        push 0
+        PUSH_WORD 0
         OS M_ALLOC, sp
         add sp, 10
         ALLOW 0, 3, 18
@@ -216,19 +217,20 @@ rewrite:
         test bx, 3
         jnz .done
         push bx
-        imul bx, si, TASK_BYTES
+        MULTIPLY bx, si, TASK_BYTES
         add bx, TASK_AREA + WORKER_FILE
         cmp byte [bx], 0
         jne .write
         mov byte [bx], 2
-        mov dword [bx + FCB.name], "W   "
-        mov dword [bx + FCB.name + 4], "    "
-        mov dword [bx + FCB.type], "DAT"
+        STORE_DWORD bx + FCB.name, "W   "
+        STORE_DWORD bx + FCB.name + 4, "    "
+        STORE_DWORD bx + FCB.type, "DAT"
         lea ax, [si + 'A']
         mov [bx + FCB.name + 1], al
         mov di, bx
         OS F_DELETE, di
-        movzx cx, ah
+        mov cl, ah
+        mov ch, 0
         ALLOW 0
         OS F_MAKE, di
         mov cx, ax
@@ -236,11 +238,12 @@ rewrite:
         inc word [written]
         mov bx, di
 .write: mov di, bx
-        imul dx, si, RECORD
-        add dx, letters
+        MULTIPLY bx, si, RECORD
+        lea dx, [bx + letters]
         OS F_DMAOFF
         pop bx
-        shr bx, 8
+        mov bl, bh
+        mov bh, 0
 .more:  push bx
         OS F_WRITE, di
         mov cx, ax

@@ -27,7 +27,7 @@
         CHECK "describe the first floppy drive", ax, 0
         CHECK_BYTES "as a 1.44M drive", disk + 3, 1, 80, 0, 2, 18
         mov byte [disk], 2
-        mov dword [disk + 12], 1
+        STORE_DWORD disk + 12, 1
         mov word [disk + 16], sector
         mov [disk + 18], ds
         OS S_DISK, disk
@@ -38,7 +38,7 @@
         CHECK "a command is found", ax, 0
         CHECK_BYTES "with its type", find + 6, "SUNDRY  CMD"
         CHECK_BYTES "in user 0, as a 16-bit one, with its tail", find + 25, 0, 0, 2
-        mov dword [find + 2], "CPM"
+        STORE_DWORD find + 2, "CPM"
         OS P_FIND, find
         CHECK "but not with another type", ax, 0ffffh
         OS P_UNDER, 2

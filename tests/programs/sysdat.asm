@@ -2,29 +2,31 @@
 %include "tasks.inc"
 
 %macro REFUSED 3
-        mov dword [block], %3
+        STORE_DWORD block, %3
         OS %2, block
         CHECK %1, ax, ERROR
 %endmacro
 
         PROGRAM_WITH_TASKS
-        CHECK_BYTE "NVCNS", [fs:47h], 4
-        CHECK_BYTE "NFLAGS", [fs:4ah], 32
-        CHECK_BYTE "TICKS/SEC", [fs:51h], 60
-        CHECK "VERNUM", [fs:7ah], 1460h
-        CHECK "CCPMVERNUM", [fs:7ch], 1460h
-        CHECK_BYTE "NCONDEV", [fs:83h], 4
-        mov al, [fs:83h]
-        add al, [fs:84h]
-        CHECK_BYTE "NCIODEV", [fs:85h], al
-        CHECK_BYTE "LOCK_MAX", [fs:8ah], 32
-        CHECK_BYTE "OPEN_MAX", [fs:8bh], 16
-        CHECK_BYTE "XPCNS", [fs:9fh], 1
-        mov gs, [fs:40h]
-        mov bx, [fs:78h]
-        CHECK_DWORD "VERSION", [gs:bx], "Quar"
+        SYSTEM_DATA
+        CHECK_BYTE "NVCNS", [es:47h], 4
+        CHECK_BYTE "NFLAGS", [es:4ah], 32
+        CHECK_BYTE "TICKS/SEC", [es:51h], 60
+        CHECK "VERNUM", [es:7ah], 1460h
+        CHECK "CCPMVERNUM", [es:7ch], 1460h
+        CHECK_BYTE "NCONDEV", [es:83h], 4
+        mov al, [es:83h]
+        add al, [es:84h]
+        CHECK_BYTE "NCIODEV", [es:85h], al
+        CHECK_BYTE "LOCK_MAX", [es:8ah], 32
+        CHECK_BYTE "OPEN_MAX", [es:8bh], 16
+        CHECK_BYTE "XPCNS", [es:9fh], 1
+        mov bx, [es:78h]
+        mov es, [es:40h]
+        CHECK_DWORD "VERSION", es:bx, "Quar"
         mov cl, S_OSVER
-        call far [fs:0]
+        SYSTEM_DATA
+        call far [es:0]
         CHECK "a call through SUP ENTRY", ax, 1460h
         OS S_SERIAL, block
         CHECK_BYTE "a serial number of digits", [block + 5], ae, '0'
@@ -33,7 +35,7 @@
         FAILS "no such call", 2
 
         OS S_MEMORY, 100
-        CHECK "S_MEMORY gives SYSDAT", es, fs
+        CHECK "S_MEMORY gives SYSDAT", es, [system_data]
         mov si, ax
         OS S_MEMORY, 100
         sub si, ax
@@ -44,21 +46,22 @@
         FAILS "too much", 3
 
 ; 28 February 2024 was a Wednesday, and day 16860.
-        mov dword [block], 2024 | 2 << 16 | 28 << 24
+        STORE_DWORD block, 2024 | 2 << 16 | 28 << 24
         OS T_SETDATE, block
         SUCCEEDS "T_SETDATE"
-        mov dword [block], 23 | 59 << 8 | 58 << 16 | 50 << 24
+        STORE_DWORD block, 23 | 59 << 8 | 58 << 16 | 50 << 24
         OS T_SETTIME, block
         SUCCEEDS "T_SETTIME"
         OS T_SECONDS, block
         CHECK_BYTES "T_SECONDS", block, 16860 % 256, 16860 / 256, 23h, 59h
-        CHECK "TOD_DAY", [fs:7eh], 16860
+        SYSTEM_DATA
+        CHECK "TOD_DAY", [es:7eh], 16860
         OS P_DELAY, 100
         OS T_GETDATE, block
         CHECK_BYTES "midnight brings the leap day", block, 2024 % 256, 2024 / 256, 2, 29, 4
         OS T_GETTIME, block
         CHECK "T_GETTIME", [block], 0
-        mov dword [block], 1000 | 12h << 16 | 34h << 24
+        STORE_DWORD block, 1000 | 12h << 16 | 34h << 24
         OS T_SET, block
         REFUSED "29 February 2023", T_SETDATE, 2023 | 2 << 16 | 29 << 24
         REFUSED "1979", T_SETDATE, 1979 | 1 << 16 | 1 << 24

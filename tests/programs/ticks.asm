@@ -2,6 +2,8 @@
 ; they are also two seconds by a time-stamp counter that counts nanoseconds.
 %include "check.inc"
 
+        cpu 586
+
 BIOS_TICKS equ 46ch
 USER_TICK  equ 1ch * 4
 
@@ -32,8 +34,11 @@ USER_TICK  equ 1ch * 4
         CHECK "INT 1Ch calls", cx, ae, 35
         cmp byte [BASE_TAIL], 0
         je done
-        CHECK_DWORD "nanoseconds", eax, ae, 1980000000
-        CHECK_DWORD "nanoseconds", eax, be, 2030000000
+        xor edx, edx
+        mov ecx, 1000000
+        div ecx
+        CHECK "milliseconds", ax, ae, 1980
+        CHECK "milliseconds", ax, be, 2030
 done:   DONE
 
 counter:

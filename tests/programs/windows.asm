@@ -61,19 +61,21 @@ WW_FRONT     equ 5
         mov ax, [es:bx + PD_UDA]
         mov [uda], ax
         OS S_SYSDAT
-        push es
-        pop fs
+        mov [system_data], es
         XIOS by_call, WW_POINTER, 0, 0, 2
-        CHECK_BYTE "vs_number", [fs:bx + VS_NUMBER], 2
-        CHECK_BYTE "vs_bit", [fs:bx + VS_BIT], 4
+        mov es, [system_data]
+        CHECK_BYTE "vs_number", [es:bx + VS_NUMBER], 2
+        CHECK_BYTE "vs_bit", [es:bx + VS_BIT], 4
         XIOS by_call, WW_POINTER, 0, 0, 0ffh
         mov di, ax
-        CHECK_BYTE "nvc", [fs:di + WW_NVC], 4
-        CHECK_BYTE "the front window", [fs:di + WW_FRONT], 0
+        mov es, [system_data]
+        CHECK_BYTE "nvc", [es:di + WW_NVC], 4
+        CHECK_BYTE "the front window", [es:di + WW_FRONT], 0
         XIOS by_call, WW_POINTER, 0, 0, 0
         mov si, ax
-        CHECK "vs_crt_size", [fs:si + VS_CRT_SIZE], AT(24, 80)
-        CHECK "vs_crt_seg", [fs:si + VS_CRT_SEG], 0b800h
+        mov es, [system_data]
+        CHECK "vs_crt_size", [es:si + VS_CRT_SIZE], AT(24, 80)
+        CHECK "vs_crt_seg", [es:si + VS_CRT_SEG], 0b800h
         XIOS by_call, WW_KEY, 0, 0feh, 0
         CHECK_BYTE "WW_KEY has no key", al, 0
         XIOS by_call, WW_KEY, 0, 0ffh, 0
@@ -82,9 +84,10 @@ WW_FRONT     equ 5
         ; Drawing into the buffer, by the manual's steps.
         SAY 27, "Econsole"
         XIOS either, IO_SWITCH, 0, 0, 0
-        mov gs, [fs:si + VS_VC_SEG]
-        CHECK_BYTE "IO_SWITCH brings the buffer up to date", [gs:0], "c"
-        mov word [gs:14], 0700h | "!"
+        mov es, [system_data]
+        mov es, [es:si + VS_VC_SEG]
+        CHECK_BYTE "IO_SWITCH brings the buffer up to date", [es:0], "c"
+        mov word [es:14], 0700h | "!"
         XIOS either, WW_NEW_WINDOW, AT(23, 79), AT(0, 0), 0
         XIOS by_call, WW_KEY, 0, 0, 0
         CHECK "F1 is a special key", ax, 0ff3bh
@@ -93,19 +96,22 @@ WW_FRONT     equ 5
         XIOS either, WW_NEW_WINDOW, AT(24, 29), AT(5, 10), 0    ; off the screen
         XIOS either, WW_NEW_WINDOW, AT(4, 29), AT(5, 10), 0     ; upside down
         XIOS either, WW_NEW_WINDOW, AT(9, 29), AT(5, 10), 200   ; no such console
-        CHECK "vs_top_left", [fs:si + VS_TOP_LEFT], AT(5, 10)
-        CHECK "vs_bot_right", [fs:si + VS_BOT_RIGHT], AT(9, 29)
-        CHECK "vs_rows", [fs:si + VS_ROWS], 5
-        CHECK "vs_cols", [fs:si + VS_COLS], 20
+        mov es, [system_data]
+        CHECK "vs_top_left", [es:si + VS_TOP_LEFT], AT(5, 10)
+        CHECK "vs_bot_right", [es:si + VS_BOT_RIGHT], AT(9, 29)
+        CHECK "vs_rows", [es:si + VS_ROWS], 5
+        CHECK "vs_cols", [es:si + VS_COLS], 20
         XIOS either, WW_WRAP_COLUMN, 0, 20, 0
         SAY CRLF, "abcdefghijklmnopqrstuvwxyz"
-        CHECK_BYTE "vs_width", [fs:si + VS_WIDTH], 20
-        CHECK "vs_cursor", [fs:si + VS_CURSOR], AT(2, 6)
+        mov es, [system_data]
+        CHECK_BYTE "vs_width", [es:si + VS_WIDTH], 20
+        CHECK "vs_cursor", [es:si + VS_CURSOR], AT(2, 6)
         SHOW
 
         XIOS either, WW_CURSOR_VIEW, 0, AT(1, 3), 0
-        CHECK "vs_view_point", [fs:si + VS_VIEW], AT(1, 3)
-        CHECK_BYTE "vs_cur_track", [fs:si + VS_TRACK], 0
+        mov es, [system_data]
+        CHECK "vs_view_point", [es:si + VS_VIEW], AT(1, 3)
+        CHECK_BYTE "vs_cur_track", [es:si + VS_TRACK], 0
         XIOS either, IO_STATLINE, 0, plain_status, ds
         SHOW
 
@@ -116,26 +122,33 @@ WW_FRONT     equ 5
 
         XIOS either, WW_NEW_WINDOW, AT(12, 39), AT(7, 20), 1
         XIOS either, IO_SWITCH, 0, 0, 1                         ; the keyboard stays ours
-        CHECK_BYTE "IO_SWITCH raises", [fs:di + WW_FRONT], 1
+        mov es, [system_data]
+        CHECK_BYTE "IO_SWITCH raises", [es:di + WW_FRONT], 1
         SHOW
 
         XIOS either, WW_IM_HERE, 0, 2, 2                        ; an active manager has the keys
-        CHECK_BYTE "ww_im_here", [fs:di + WW_STATE], 2
-        CHECK_BYTE "WW_IM_HERE switches", [fs:di + WW_FRONT], 2
+        mov es, [system_data]
+        CHECK_BYTE "ww_im_here", [es:di + WW_STATE], 2
+        CHECK_BYTE "WW_IM_HERE switches", [es:di + WW_FRONT], 2
         SHOW
         XIOS either, WW_IM_HERE, 0, 3, 0
-        CHECK_BYTE "state 3 only switches", [fs:di + WW_STATE], 2
+        mov es, [system_data]
+        CHECK_BYTE "state 3 only switches", [es:di + WW_STATE], 2
         XIOS either, WW_IM_HERE, 0, 0, 0ffh
-        CHECK_BYTE "FFh switches nothing", [fs:di + WW_FRONT], 0
-        CHECK_BYTE "the manager has gone", [fs:di + WW_STATE], 0
+        mov es, [system_data]
+        CHECK_BYTE "FFh switches nothing", [es:di + WW_FRONT], 0
+        CHECK_BYTE "the manager has gone", [es:di + WW_STATE], 0
 
         XIOS either, WW_SWITCH_DISPLAY, 0, 1, 0
-        CHECK "the colour display", [fs:si + VS_CRT_SEG], 0b800h
+        mov es, [system_data]
+        CHECK "the colour display", [es:si + VS_CRT_SEG], 0b800h
         XIOS either, WW_FULL_WINDOW, 0, 0, 0
-        CHECK "full", [fs:si + VS_BOT_RIGHT], AT(23, 79)
-        CHECK "vs_old_t_l", [fs:si + VS_OLD_T_L], AT(5, 10)
+        mov es, [system_data]
+        CHECK "full", [es:si + VS_BOT_RIGHT], AT(23, 79)
+        CHECK "vs_old_t_l", [es:si + VS_OLD_T_L], AT(5, 10)
         XIOS either, WW_FULL_WINDOW, 0, 0, 0
-        CHECK "and back", [fs:si + VS_BOT_RIGHT], AT(9, 29)
+        mov es, [system_data]
+        CHECK "and back", [es:si + VS_BOT_RIGHT], AT(9, 29)
         XIOS either, WW_FULL_WINDOW, 0, 0, 0
         XIOS either, WW_WRAP_COLUMN, 0, 80, 0
         DONE
@@ -143,8 +156,7 @@ WW_FRONT     equ 5
 by_call:
         push ds
         mov es, [uda]
-        push fs
-        pop ds
+        mov ds, [system_data]
         call far [SYSDAT_XIOS]
         pop ds
         ret
@@ -158,6 +170,7 @@ by_escape:
         OS C_WRITEBLK, block
         ret
 
+system_data dw 0
 uda      dw 0
 block    dw sequence, 0, 10
 sequence db 27, "!", 0, 0, 0, 0, 0, 0, 0, 0

@@ -65,7 +65,8 @@ main:   mov sp, 0xffe
 show_chain:
         lea dx, [bp-1]
 .next:  mov es, dx
-        movzx ax, byte [es:0]
+        mov al, [es:0]
+        mov ah, 0
         cmp al, 'Z'
         je .last
         mov bx, [es:1]

@@ -36,7 +36,8 @@ main:   DOS 0x30
         DOS 0x37, 0
         SHOW "switch character", dx
         DOS 0x34
-        movzx ax, byte [es:bx]
+        mov al, [es:bx]
+        mov ah, 0
         SHOW "InDOS", ax
         mov dx, buffer
         DOS 0x38, 0

@@ -5,16 +5,13 @@
 %include "dos.inc"
 
 %macro TAKE 2
-        mov word [fs:%1*4], %2
-        mov [fs:%1*4+2], cs
+        mov word [es:%1*4], %2
+        mov [es:%1*4+2], cs
 %endmacro
 
-main:   push 0
-        pop fs
-        mov eax, [fs:0x10*4]
-        mov [video], eax
-        mov eax, [fs:0x21*4]
-        mov [dos], eax
+main:   LOAD_SEGMENT es, 0
+        COPY_DWORD video, es:0x10*4
+        COPY_DWORD dos, es:0x21*4
         cli
         TAKE 0x08, tick
         TAKE 0x09, key
@@ -39,12 +36,15 @@ main:   push 0
         call tell
         jmp $
 
-key:    pusha
+key:    PUSH_ALL
 %ifdef SLOW
-        mov ecx, 200000                 ; long enough for the key to come up meanwhile
+        mov bx, 3                       ; long enough for the key to come up meanwhile
+        xor cx, cx
 .dawdle:
         in al, 0x64
-        a32 loop .dawdle
+        loop .dawdle
+        dec bx
+        jnz .dawdle
 %elifdef SLEEPY
         sti
         times 9 hlt                     ; longer than one hold of the keyboard lasts
@@ -64,7 +64,7 @@ key:    pusha
         pushf
         call far [cs:dos]
 %endif
-        popa
+        POP_ALL
 tick:   push ax
         mov al, 0x20
         out 0x20, al

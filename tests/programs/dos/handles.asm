@@ -113,11 +113,11 @@ main:   mov sp, stack_top
         and dx, 0x80
         SHOW "a file is no device", dx
         DOS 0x44, 6
-        movzx ax, al
+        mov ah, 0
         SHOW "ready", ax
         SEEK 5, 2, 0
         DOS 0x44, 6
-        movzx ax, al
+        mov ah, 0
         SHOW "ready at the end", ax
         CLOSE 5
 

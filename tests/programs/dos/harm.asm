@@ -153,7 +153,8 @@ renew:  BY_NAME 0x4e, 0, all, 0x16
         jmp .erase
 .make:  mov si, files
 .file:  lodsb
-        movzx cx, al
+        mov cl, al
+        mov ch, 0
         mov dx, si
         DOS 0x3c
         xchg ax, bx

@@ -23,9 +23,9 @@ idle:   cli
 
 ; Calls SI with a frame in which interrupts are on, as an INT would leave it.
 as_if_on:
-        push word 0x0202
+        PUSH_WORD 0x0202
         push cs
-        push word .back
+        PUSH_WORD .back
         jmp si
 .back:  cli
         ret
@@ -37,8 +37,7 @@ give_up:
 ask:    mov ah, 0x0b
         mov bx, 0x21 * 4
 enter_dos:
-        push word 0
-        pop es
+        LOAD_SEGMENT es, 0
         jmp far [es:bx]
 
 tick:   inc word [cs:ticks]

@@ -2,6 +2,8 @@
 
 %include "dos.inc"
 
+        cpu 386
+
 %macro KEEPS 2                          ; AX before, and the bits of it that the call may change
         mov eax, 0x11110000 | %1
         mov si, ~%2 & 0xffff

@@ -42,9 +42,9 @@ serve:  cmp al, 1
         add dx, cx
         cmp dx, SECTORS
         ja .beyond
-        shl si, 9
+        MULTIPLY si, si, 512
         add si, disk
-        shl cx, 8
+        MULTIPLY cx, cx, 256
         les di, [es:bx+Packet.buffer]
         cmp al, 4
         je .copy
@@ -76,7 +76,7 @@ start:  mov al, [es:bx+Packet.drive]
         mov cx, 4 * 512
         xor al, al
         rep stosb
-        mov dword [disk+512], 0xffff00 + MEDIA
+        STORE_DWORD disk+512, 0xffff00 + MEDIA
         mov ax, DONE
         ret
 

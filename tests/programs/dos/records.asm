@@ -48,31 +48,31 @@ main:   mov dx, buffer
 
         ON 0x0f, file
         SHOW "open", ax, [file+BLOCK], [file+SIZE], [file+LENGTH]
-        mov dword [file+RANDOM], 23
+        STORE_DWORD file+RANDOM, 23
         mov word [buffer+126], 0x5555
         ON 0x21, file
         SHOW "the last record is partial", ax, [buffer+46], [buffer+54], [buffer+56], [buffer+126]
         call state
-        mov dword [file+RANDOM], 500
+        STORE_DWORD file+RANDOM, 500
         ON 0x21, file
         SHOW "past the end", ax, [file+LENGTH]
         mov word [file+SIZE], 1000
-        mov dword [file+RANDOM], 0xaa000001
+        STORE_DWORD file+RANDOM, 0xaa000001
         mov cx, 5
         ON 0x27, file
         SHOW "* a block", ax, cx, [buffer], [buffer+1990], [file+RANDOM], [file+RANDOM+2]
         mov word [file+SIZE], 7
-        mov dword [file+RANDOM], 426
+        STORE_DWORD file+RANDOM, 426
         mov cx, 9
         ON 0x27, file
         SHOW "* a block that ends in a record", ax, cx, [file+RANDOM]
         mov word [file+SIZE], 100
-        mov dword [file+RANDOM], 40
+        STORE_DWORD file+RANDOM, 40
         mov cx, 3
         ON 0x28, file
         SHOW "write a block past the end", ax, cx, [file+RANDOM]
         call state
-        mov dword [file+RANDOM], 2
+        STORE_DWORD file+RANDOM, 2
         mov word [buffer], 0x1234
         ON 0x22, file
         SHOW "write at random", ax, [file+RANDOM]
@@ -80,7 +80,7 @@ main:   mov dx, buffer
         mov word [buffer], 0
         ON 0x14, file
         SHOW "read it in sequence", ax, [buffer]
-        mov dword [file+RANDOM], 25
+        STORE_DWORD file+RANDOM, 25
         xor cx, cx
         ON 0x28, file
         SHOW "* cut", ax, [file+LENGTH]
@@ -104,7 +104,7 @@ main:   mov dx, buffer
         SHOW "* extended search", ax, [buffer], [buffer+8], [buffer+16], [buffer+7+29]
         ON 0x13, any
         SHOW "* delete what is gone", ax
-        mov dword [any+8], ' NEW'
+        STORE_DWORD any+8, ' NEW'
         ON 0x13, any
         SHOW "* delete", ax
         ON 0x11, any
@@ -120,14 +120,15 @@ main:   mov dx, buffer
         PARSE 0, ",x"
         EXIT
 
-state:  movzx ax, byte [file+RECORD]
+state:  mov al, [file+RECORD]
+        mov ah, 0
         SHOW "block, record, length", [file+BLOCK], ax, [file+LENGTH]
         ret
 
 parse:  mov di, buffer
-        mov dword [di], 0x58585801
-        mov dword [di+4], 'XXXX'
-        mov dword [di+8], 'XYYY'
+        STORE_DWORD di, 0x58585801
+        STORE_DWORD di+4, 'XXXX'
+        STORE_DWORD di+8, 'XYYY'
         mov bp, si
         DOS 0x29
         sub si, bp

@@ -7,7 +7,7 @@ main:   mov bx, [2]
         mov cx, cs
         sub bx, cx
         add bx, 63
-        shr bx, 6
+        times 6 shr bx, 1
         mov si, bx
         mov di, cx
         DOS 0x30

@@ -133,7 +133,7 @@ main:   BY_NAME 0x3c, 0, one
         mov dx, fcb
         DOS 0x0f
         DOS 0x15
-        mov dword [fcb+0x10], 77
+        STORE_DWORD fcb+0x10, 77
         DOS 0x10
         SIZE_OF "the FCB's size", kept
         mov dx, 0xffc0

@@ -42,7 +42,8 @@ main:   mov sp, 0x1000
 returned:
         mov bx, cs
         mov ds, bx
-        lss sp, [stack]
+        mov ss, [stack+2]
+        mov sp, [stack]
         OUTCOME "exec"
         jc .freed
         DOS 0x4d
@@ -77,7 +78,8 @@ load:   DOS 0x4b, 1
         mov word [es:0x0a], returned
         mov [es:0x0c], cs
         SHOW "SP IP", [block+14], [block+18]
-        lss sp, [block+14]
+        mov ss, [block+16]
+        mov sp, [block+14]
         pop ax
         mov ds, bx
         jmp far [cs:block+18]

@@ -41,8 +41,10 @@ ask:    xor ax, ax
         inc dx
         cmp dx, cx
         jne .other
+        mov bl, 0
         cmp [es:1], cx
-        sete bl
+        jne .other
+        inc bl
 .other: add dx, [es:3]
         cmp byte [es:0], 'M'
         je .next

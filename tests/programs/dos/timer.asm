@@ -4,11 +4,7 @@
 ;   P  counts its own polls of the keyboard instead
 %include "dos.inc"
 
-main:   push 0
-        pop fs
-        mov ax, cs
-        shl eax, 16
-        mov ax, hook
+main:   LOAD_SEGMENT es, 0
         mov bl, [0x82]
         and bl, ~0x20
         cmp bl, "R"
@@ -17,13 +13,17 @@ main:   push 0
         je .rate
         cmp bl, "P"
         je .count
-        mov [fs:0x1c*4], eax
+        cli
+        mov word [es:0x1c*4], hook
+        mov [es:0x1c*4+2], cs
+        sti
         jmp .count
-.mode:  push ax
-        mov al, 0x36
+.mode:  mov al, 0x36
         out 0x43, al
-        pop ax
-.rate:  mov [fs:8*4], eax
+.rate:  cli
+        mov word [es:8*4], hook
+        mov [es:8*4+2], cs
+        sti
         mov al, 0
         out 0x40, al
         mov al, 8
@@ -39,27 +39,27 @@ main:   push 0
         SHOW "calls", [calls]
         EXIT
 
-.key:   mov si, [fs:0x46c]
+.key:   mov si, [es:0x46c]
         mov word [last], 36
         mov ah, 0
         int 0x16
-        sub si, [fs:0x46c]
+        sub si, [es:0x46c]
         neg si
         SHOW "calls", si
         EXIT
 
 pass_ticks:
-        add cx, [fs:0x46c]
+        add cx, [es:0x46c]
 .wait:  cmp bl, "P"
         jne .spin
         inc word [calls]
         mov ah, 1
         int 0x16
-.spin:  cmp cx, [fs:0x46c]
+.spin:  cmp cx, [es:0x46c]
         jg .wait
         ret
 
-hook:   pusha
+hook:   PUSH_ALL
         inc word [cs:calls]
         mov ax, [cs:calls]
         cmp ax, [cs:last]
@@ -69,7 +69,7 @@ hook:   pusha
         int 0x16
 .done:  mov al, 0x20
         out 0x20, al
-        popa
+        POP_ALL
         iret
 
 calls   dw 0

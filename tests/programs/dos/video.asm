@@ -21,16 +21,16 @@
 %macro KEEP_CURSOR 0
         VIDEO 0x0300
         KEEP dx
-        KEEP [fs:0x50]
+        KEEP [es:0x50]
 %endmacro
 
-main:   push 0x40
-        pop fs
+main:   LOAD_SEGMENT es, 0x40
         VIDEO 0x0003
         VIDEO 0x0f00
         call keep
-        KEEP [fs:0x4a]
-        movzx ax, byte [fs:0x84]
+        KEEP [es:0x4a]
+        mov al, [es:0x84]
+        mov ah, 0
         call keep
         VIDEO 0x0200, 0, 0, 0x024e
         VIDEO 0x0900 + "w", 0x1e, 4
@@ -56,7 +56,7 @@ main:   push 0x40
         KEEP_CURSOR
         KEEP_CELL 0x1701
         KEEP_CELL 0x034f
-        mov word [fs:0x50], 0x0a0b
+        mov word [es:0x50], 0x0a0b
         KEEP_CURSOR
         VIDEO 0x0100, 0, 0x2000
         VIDEO 0x0300
@@ -68,17 +68,19 @@ main:   push 0x40
         mov ah, 5                       ; a key, put in by the BIOS and taken from its ring
         mov cx, 0x2d00
         int 0x16
-        mov bx, [fs:0x1a]
-        KEEP [fs:bx]
-        mov bx, [fs:0x1c]
-        mov [fs:0x1a], bx
+        mov bx, [es:0x1a]
+        KEEP [es:bx]
+        mov bx, [es:0x1c]
+        mov [es:0x1a], bx
         mov ah, 1
         int 0x16
-        setz al
-        cbw
+        lahf
+        mov al, ah
+        and ax, 0x40                    ; the zero flag
+        times 2 rol al, 1
         call keep
-        mov word [fs:0x1e], 0x1e61      ; and the other way round
-        mov dword [fs:0x1a], 0x0020001e
+        mov word [es:0x1e], 0x1e61      ; and the other way round
+        STORE_DWORD es:0x1a, 0x0020001e
         mov ah, 0
         int 0x16
         call keep

@@ -31,9 +31,9 @@ main:   mov dx, found
         cbw
         SHOW "Attributes", ax
         call everything
-        mov dword [fcb + 17], "????"
-        mov dword [fcb + 21], "????"
-        mov dword [fcb + 25], "NEW"
+        STORE_DWORD fcb + 17, "????"
+        STORE_DWORD fcb + 21, "????"
+        STORE_DWORD fcb + 25, "NEW"
         mov byte [fcb + 1], 'H'
         mov dx, extended
         DOS 0x17
@@ -71,7 +71,8 @@ searches:
         mov si, searching
 .each:  lodsb
         mov [extended + 6], al
-        movzx cx, al
+        mov cl, al
+        mov ch, 0
         SHOW "Attributes", cx
         call by_fcb
         call by_path
@@ -92,7 +93,7 @@ everything:
         ret
 
 ; Each shows the first letters of what it finds.
-by_fcb: pusha
+by_fcb: PUSH_ALL
         SAY "FCB  "
         call everything
         mov ah, 0x11
@@ -105,7 +106,7 @@ by_fcb: pusha
         mov ah, 0x12
         jmp .more
 
-by_path: pusha
+by_path: PUSH_ALL
         SAY "path "
         mov dx, all
         DOS 0x4e
@@ -115,7 +116,7 @@ by_path: pusha
         DOS 0x4f
         jmp .more
 done:   SAY "|", 13, 10
-        popa
+        POP_ALL
         ret
 
 searching: db 0x00, 0x02, 0x04, 0x08, 0x09, 0x0a, 0x10, 0x16, 0x18, 0x1e, 0x28, 0x3f, 0xff

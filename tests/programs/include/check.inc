@@ -2,8 +2,9 @@
 ;
 ;       PROGRAM                         starts an 8080-model program, on a stack of its own
 ;       OS call [, dx]                  makes a system call
-;       CHECK "name", seen, wanted      compares words; CHECK_BYTE and CHECK_DWORD likewise
+;       CHECK "name", seen, wanted      compares words; CHECK_BYTE likewise
 ;       CHECK "name", seen, ae, wanted  the same, with any condition code
+;       CHECK_DWORD "name", offset, constant            compares memory at DS:offset
 ;       CHECK_BYTES "name", offset, "text", 13, ...     compares memory at DS:offset
 ;       SAY "text", 13, 10              prints
 ;       SAY_NUMBER word                 prints in decimal
@@ -13,7 +14,7 @@
 ; A check that fails prints its name and both values. Checks and SAY keep every register and flag,
 ; and work in any memory model.
 
-        cpu 586
+%include "i8086.inc"
 %include "calls.inc"
 %include "cmd.inc"
 
@@ -61,13 +62,18 @@ endstruc
         int 224
 %endmacro
 
-; Leaves the loader's 96-byte stack; `lss sp, [cs:entry_stack]` returns to it.
+; Leaves the loader's 96-byte stack.
 %macro OWN_STACK 0
         mov [cs:entry_stack], sp
         mov [cs:entry_stack + 2], ss
         push cs
         pop ss
         mov sp, check_stack
+%endmacro
+
+%macro ENTRY_STACK 0
+        mov ss, [cs:entry_stack + 2]
+        mov sp, [cs:entry_stack]
 %endmacro
 
 %macro PROGRAM 0
@@ -87,25 +93,28 @@ endstruc
 %endmacro
 
 %macro SAY_NUMBER 1
-        push word %1
+        PUSH_WORD %1
         call print_decimal
 %endmacro
 
 %macro COMPARE 4-5                      ; accumulator, name, seen, [condition,] wanted
-        mov [cs:check_saved], eax
+        mov [cs:check_saved], ax
         mov %1, %3
         mov [cs:check_seen], %1
-        mov eax, [cs:check_saved]
+        mov ax, [cs:check_saved]
         mov %1, %{-1:-1}
         mov [cs:check_wanted], %1
         pushf
         cmp [cs:check_seen], %1
-        mov eax, [cs:check_saved]
+        mov ax, [cs:check_saved]
+        mov byte [cs:check_holds], 1
   %if %0 = 5
-        set%+4 [cs:check_holds]
+        j%+4 %%holds
   %else
-        sete [cs:check_holds]
+        je %%holds
   %endif
+        mov byte [cs:check_holds], 0
+%%holds:
         popf
         call record_check
         db %2, 0
@@ -119,15 +128,16 @@ endstruc
         COMPARE al, %{1:-1}
 %endmacro
 
-%macro CHECK_DWORD 3-4
-        COMPARE eax, %{1:-1}
+%macro CHECK_DWORD 3
+        CHECK %1, [%2], (%3) & 0ffffh
+        CHECK %1, [%2 + 2], (%3) >> 16
 %endmacro
 
 ; The values shown are the first bytes that differ, below their index.
 %macro CHECK_BYTES 3+
-        push word %2
-        push word %%wanted
-        push word %%end - %%wanted
+        PUSH_WORD %2
+        PUSH_WORD %%wanted
+        PUSH_WORD %%end - %%wanted
         call compare_bytes
         call record_check
         db %1, 0
@@ -139,15 +149,17 @@ endstruc
 %macro END_OF_CODE 0
 ; The routines that take inline text find it at their return address, and return past it.
 print_inline:
-        enter 0, 0
+        push bp
+        mov bp, sp
         xchg si, [bp + 2]
         call print_text
         xchg si, [bp + 2]
-        leave
+        pop bp
         ret
 
 record_check:
-        enter 0, 0
+        push bp
+        mov bp, sp
         xchg si, [bp + 2]
         pushf
         cmp byte [cs:check_holds], 0
@@ -162,23 +174,30 @@ record_check:
         SAY CRLF, "FAIL "
         call print_text
         SAY ": saw "
-        push dword [cs:check_seen]
+        push word [cs:check_seen + 2]
+        call print_hex
+        push word [cs:check_seen]
         call print_hex
         SAY ", against "
-        push dword [cs:check_wanted]
+        push word [cs:check_wanted + 2]
+        call print_hex
+        push word [cs:check_wanted]
         call print_hex
         SAY CRLF
-.done:  mov dword [cs:check_seen], 0
-        mov dword [cs:check_wanted], 0
+.done:  mov word [cs:check_seen], 0
+        mov word [cs:check_seen + 2], 0
+        mov word [cs:check_wanted], 0
+        mov word [cs:check_wanted + 2], 0
         popf
         xchg si, [bp + 2]
-        leave
+        pop bp
         ret
 
 compare_bytes:
-        enter 0, 0
+        push bp
+        mov bp, sp
         pushf
-        pusha
+        PUSH_ALL
         mov si, [bp + 8]
         mov di, [bp + 6]
         xor bx, bx
@@ -189,14 +208,16 @@ compare_bytes:
         inc bx
         cmp bx, [bp + 4]
         jne .next
-.done:  sete [cs:check_holds]
-        mov [cs:check_seen], al
+.done:  mov byte [cs:check_holds], 1
+        je .note
+        mov byte [cs:check_holds], 0
+.note:  mov [cs:check_seen], al
         mov [cs:check_seen + 2], bx
         mov [cs:check_wanted], ah
         mov [cs:check_wanted + 2], bx
-        popa
+        POP_ALL
         popf
-        leave
+        pop bp
         ret 6
 
 print_verdict:
@@ -225,10 +246,11 @@ print_text:
         ret
 
 print_hex:
-        enter 0, 0
-        pusha
-        mov cx, 8
-.digit: rol dword [bp + 4], 4
+        push bp
+        mov bp, sp
+        PUSH_ALL
+        mov cx, 4
+.digit: times 4 rol word [bp + 4], 1
         mov dl, [bp + 4]
         and dl, 15
         add dl, '0'
@@ -237,14 +259,15 @@ print_hex:
         add dl, 'A' - '9' - 1
 .print: call print_dl
         loop .digit
-        popa
-        leave
-        ret 4
+        POP_ALL
+        pop bp
+        ret 2
 
 print_decimal:
-        enter 0, 0
+        push bp
+        mov bp, sp
         pushf
-        pusha
+        PUSH_ALL
         mov ax, [bp + 4]
         xor dx, dx
         mov cx, 10
@@ -254,22 +277,22 @@ print_decimal:
         SAY_NUMBER ax
 .last:  add dl, '0'
         call print_dl
-        popa
+        POP_ALL
         popf
-        leave
+        pop bp
         ret 2
 
 print_dl:
-        pushad
+        PUSH_ALL
         push es
         OS C_WRITE
         pop es
-        popad
+        POP_ALL
         ret
 
         align 4, db 0
 entry_stack   dd 0
-check_saved   dd 0
+check_saved   dw 0
 check_seen    dd 0
 check_wanted  dd 0
 checks_passed dw 0

@@ -1,7 +1,7 @@
 ; For DOS test programs that print what they find, so that two systems can be compared.
 ; Include it first in a COM file. No macro changes a register or a flag, but for DOS's results.
 
-        cpu 386
+%include "i8086.inc"
 %ifndef EXE
         org 0x100
 %endif
@@ -35,7 +35,7 @@
         SAY %1
 %rep %0 - 1
 %rotate 1
-        push word %1
+        PUSH_WORD %1
         call say_word
 %endrep
         SAY 13, 10
@@ -64,7 +64,7 @@ say_inline:
         push bp
         mov bp, sp
         pushf
-        pusha
+        PUSH_ALL
         mov si, [bp+2]
 .next:  cs lodsb
         test al, al
@@ -72,7 +72,7 @@ say_inline:
         call say_al
         jmp .next
 .done:  mov [bp+2], si
-        popa
+        POP_ALL
         popf
         pop bp
         ret
@@ -81,12 +81,12 @@ say_word:
         push bp
         mov bp, sp
         pushf
-        pusha
+        PUSH_ALL
         mov al, ' '
         call say_al
         mov bx, [bp+4]
         mov cx, 4
-.digit: rol bx, 4
+.digit: times 4 rol bx, 1
         mov al, bl
         and al, 15
         cmp al, 10
@@ -94,7 +94,7 @@ say_word:
         das
         call say_al
         loop .digit
-        popa
+        POP_ALL
         popf
         pop bp
         ret 2

@@ -2,7 +2,7 @@
 ; points, which call `serve` with ES:BX at the packet, DS at the driver and AL the command. It gives
 ; the status in AX.
 
-        cpu 386
+%include "i8086.inc"
         org 0
 
 struc Packet
@@ -36,7 +36,7 @@ strategy:
         retf
 
 interrupt:
-        pusha
+        PUSH_ALL
         push ds
         push es
         push cs
@@ -49,6 +49,6 @@ interrupt:
         mov [es:bx+Packet.status], ax
         pop es
         pop ds
-        popa
+        POP_ALL
         retf
 %endmacro

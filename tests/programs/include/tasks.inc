@@ -1,8 +1,9 @@
 ; For test programs that start processes in their own memory. A task is known by its slot, 0 to 37.
 ;
-;       PROGRAM_WITH_TASKS              like PROGRAM; FS is then the system data segment
+;       PROGRAM_WITH_TASKS              like PROGRAM
+;       SYSTEM_DATA                     points ES at the system data segment
 ;       SPAWN slot, priority, entry     P_CREATE; the task starts with its slot in SI
-;       FIND slot                       its descriptor at FS:BX, or BX = 0
+;       FIND slot                       its descriptor at ES:BX, or BX = 0
 ;       ABORT slot                      P_ABORT by name
 ;       SUCCEEDS "name"                 checks AX and CX after a call
 ;       FAILS "name", code
@@ -106,10 +107,13 @@ TASK_UDA   equ PD_size
         BASE_PAGE
         OWN_STACK
         OS S_SYSDAT
-        push es
-        pop fs
+        mov [system_data], es
         push ds
         pop es
+%endmacro
+
+%macro SYSTEM_DATA 0
+        mov es, [cs:system_data]
 %endmacro
 
 %macro DESCRIBE 3
@@ -157,9 +161,13 @@ TASK_UDA   equ PD_size
 %macro END_WITH_TASKS 0
 ; AL = slot, AH = priority, BX = entry. Gives the descriptor in DX.
 describe_task:
-        pusha
-        movzx si, al
-        imul di, si, TASK_BYTES
+        push ax
+        push bp
+        push si
+        push di
+        mov si, ax
+        and si, 0ffh
+        MULTIPLY di, si, TASK_BYTES
         add di, TASK_AREA
         mov bp, TASK_BYTES
 .clear: dec bp
@@ -167,32 +175,36 @@ describe_task:
         jnz .clear
         mov [di + PD.priority], ah
         add al, '0'
-        mov dword [di + PD.name], "TASK"
-        mov dword [di + PD.name + 4], "    "
+        STORE_DWORD di + PD.name, "TASK"
+        STORE_DWORD di + PD.name + 4, "    "
         mov [di + PD.name + 4], al
         lea ax, [di + TASK_UDA]
-        shr ax, 4
+        times 4 shr ax, 1
         mov [di + PD.uda], ax
         mov [di + TASK_UDA + UDA.si], si
         lea si, [di + TASK_BYTES - 6]
         mov [di + TASK_UDA + UDA.sp], si
         mov [si], bx
-        popa
-        movzx dx, al
-        imul dx, TASK_BYTES
-        add dx, TASK_AREA
+        mov dx, di
+        pop di
+        pop si
+        pop bp
+        pop ax
         ret
 
 ; With interrupts off, so that the list holds still.
 find_task:
         add al, '0'
+        SYSTEM_DATA
         cli
-        mov bx, [fs:SYSDAT.threads]
-.next:  cmp dword [fs:bx + PD.name], "TASK"
+        mov bx, [es:SYSDAT.threads]
+.next:  cmp word [es:bx + PD.name], "TA"
         jne .other
-        cmp [fs:bx + PD.name + 4], al
+        cmp word [es:bx + PD.name + 2], "SK"
+        jne .other
+        cmp [es:bx + PD.name + 4], al
         je .done
-.other: mov bx, [fs:bx + PD.thread]
+.other: mov bx, [es:bx + PD.thread]
         test bx, bx
         jnz .next
 .done:  sti
@@ -200,12 +212,13 @@ find_task:
 
 abort_task:
         add al, '0'
-        push word "  "
+        PUSH_WORD "  "
         mov ah, ' '
         push ax
-        push dword "TASK"
-        push dword 0
-        push word 0
+        PUSH_WORD "SK"
+        PUSH_WORD "TA"
+        xor ax, ax
+        times 3 push ax
         OS P_ABORT, sp
         add sp, 14
         ret
@@ -222,6 +235,7 @@ log_al: push bx
         pop bx
         ret
 
+system_data dw 0
 log_end dw log
 log     times 64 db 0
         END_PROGRAM
