@@ -30,6 +30,10 @@ impl<M: Machine> streams::RemoteStreams for Kernel<M> {
         host::supply(self)
     }
 
+    fn is_remote_input_raw(&self) -> bool {
+        host::is_input_raw(self)
+    }
+
     fn ask_remote(&mut self) -> Result<()> {
         host::ask_host(self)
     }

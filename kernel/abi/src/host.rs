@@ -12,6 +12,7 @@ use crate::Drive;
 use crate::formats::{Geometry, TrackOrder};
 use crate::partition::PartitionType;
 use crate::shell::MAX_COMMAND;
+use crate::time::Tod;
 
 /// The one after the partition table.
 pub const ORDER_SECTOR: u32 = 1;
@@ -32,6 +33,11 @@ pub struct Order {
     pub trace: u8,
     /// It is one command, in which no character is special.
     pub command: [u8; MAX_COMMAND + 1],
+    /// Not 0 if the system is to send [`to_host::WANTS_LINE`] before it runs the command.
+    pub has_preamble: u8,
+    /// For an order that comes by [`to_guest::NEW_ORDER`].
+    pub now: Tod,
+    pub unused: [u8; 2],
 }
 
 /// Which of the command's streams are the host's and not the console.
@@ -43,6 +49,8 @@ bitflags! {
     impl Pipes: u8 {
         const INPUT = 1;
         const OUTPUT = 2;
+        /// The input has no lines, so a CR in it stands for itself alone.
+        const RAW_INPUT = 4;
     }
 }
 
@@ -95,6 +103,9 @@ pub mod to_host {
     pub const STARTED: u8 = b'S';
     /// To be answered with data, and then `END_OF_PIECE` or `END_OF_INPUT`.
     pub const WANTS_INPUT: u8 = b'I';
+    /// To be answered with `NEW_ORDER`, or with a command as data and `END_OF_PIECE`. An empty one
+    /// ends the preamble. While the system waits for the answer, it can be saved and resumed.
+    pub const WANTS_LINE: u8 = b'L';
     /// An [`Exit`](super::Exit) follows. The disks are up to date.
     pub const ENDED: u8 = b'E';
     /// A byte of the call trace follows.
@@ -104,6 +115,8 @@ pub mod to_host {
 pub mod to_guest {
     pub const END_OF_PIECE: u8 = b'P';
     pub const END_OF_INPUT: u8 = b'Z';
+    /// The hard disk has another order, and other drives. Only the system's partition is the same.
+    pub const NEW_ORDER: u8 = b'O';
     /// Ends the program, whatever it does with Ctrl-C.
     pub const STOP: u8 = b'C';
 }
@@ -132,5 +145,5 @@ impl Cause {
     pub const STARVED: Cause = Cause(4);
 }
 
-assert_layout!(Order, 404, drives @ 0, mark @ 256);
+assert_layout!(Order, 412, drives @ 0, mark @ 256, has_preamble @ 404);
 assert_layout!(Placement, 16, first_sector @ 8);

@@ -39,7 +39,7 @@ pub use record_locks::LOCK_LIMIT;
 use request::Request;
 pub use store::{Description, DosAttributes, FatEntry, is_forbidden};
 use store::{DriveSet, FileId, Result, Store};
-pub use store::{LOAD_DRIVE, Place, ProcessFiles, folder_in_map};
+pub use store::{LOAD_DRIVE, PARTITION_TRACK, Place, ProcessFiles, folder_in_map};
 
 use quartet_machine::disk::{Direction, Disks};
 use quartet_machine::{Memory, ProcessId};

@@ -11,6 +11,7 @@ use crate::output::{put, say, screen_state, write};
 use crate::screen::TAB_WIDTH;
 use core::mem::offset_of;
 use quartet_abi::console::ConsoleMode;
+use quartet_abi::fcb::END_OF_TEXT;
 use quartet_abi::{Error, Result};
 use quartet_escapes::console::ESCAPE;
 use quartet_machine::key::{CONTROL_BIT, Key};
@@ -97,12 +98,15 @@ fn edit_until_accepted(
     let number = echo.console;
     let (machine, personality) = (kernel.machine(), rtm::personality(kernel));
     let escape_ends = console_mode(kernel).contains(ConsoleMode::ESCAPE_ENDS_LINE);
+    // No Return follows the Ctrl-Z that ends another machine's input.
+    let mut is_at_end = false;
     loop {
         show_line(kernel, echo, *changed)?;
         let is_full = console(kernel, number).editor.is_full();
         let mut edit = Edit::Accept;
-        if !is_full || when_full == WhenFull::RingBell {
+        if !is_at_end && (!is_full || when_full == WhenFull::RingBell) {
             let key = read_key(kernel, number)?;
+            is_at_end = key == Key::of(END_OF_TEXT) && kernel.is_keyboard_remote();
             if key == Key::CONTROL_C && control_c_ends_line(kernel) {
                 return Err(Error::Interrupted);
             }

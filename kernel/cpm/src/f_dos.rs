@@ -82,7 +82,11 @@ fn read_device(
     buffer: Address,
     most: u16,
 ) -> Result {
-    let (device, is_cooked) = (channel.cooked(), channel == channel.cooked());
+    let (mut device, is_cooked) = (channel.cooked(), channel == channel.cooked());
+    // The host's input stands in for the keyboard, and is not echoed.
+    if device == Channel::CONSOLE && streams::reads_host(kernel) {
+        device = Channel::INPUT;
+    }
     if device == Channel::INPUT && streams::repeats_end_of_input(kernel) {
         return Ok(0);
     }

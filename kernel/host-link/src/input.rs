@@ -7,7 +7,7 @@ use core::mem::offset_of;
 use quartet_abi::host::{CONTROL, DATA, MOST_INPUT, Pipes, to_guest, to_host};
 use quartet_abi::{FarPtr, Result};
 use quartet_machine::Port;
-use rtm::MaySleep;
+use rtm::{MaySleep, Wait};
 use streams::Supply;
 
 /// A ring buffer, which a byte can index.
@@ -20,7 +20,7 @@ pub(crate) struct Input {
     end: u8,
     /// `DATA` or `CONTROL`, if that was the last byte from the host.
     prefix: u8,
-    /// The host's last message: `END_OF_PIECE` or `END_OF_INPUT`. `WANTS_INPUT` while it owes one.
+    /// The host's last message, or our question while it owes the answer.
     last_message: u8,
 }
 
@@ -56,6 +56,10 @@ pub fn is_keyboard_remote(kernel: &impl Host) -> bool {
     is_piped(kernel, Pipes::INPUT)
 }
 
+pub fn is_input_raw(kernel: &impl Host) -> bool {
+    is_piped(kernel, Pipes::RAW_INPUT)
+}
+
 pub fn supply(kernel: &impl Host) -> Supply {
     match kernel.host().input {
         Input { next, end, .. } if next != end => Supply::Ready,
@@ -71,6 +75,16 @@ pub fn ask_host(kernel: &mut (impl Host + MaySleep)) -> Result<()> {
         return Ok(());
     }
     tell_host(kernel, &[CONTROL, to_host::WANTS_INPUT])
+}
+
+/// Gives the message that ends the answer. Any data is in the queue.
+pub(crate) fn await_answer(kernel: &mut (impl Host + MaySleep), question: u8) -> Result<u8> {
+    kernel.host_mut().input.last_message = question;
+    tell_host(kernel, &[CONTROL, question])?;
+    while kernel.host().input.last_message == question {
+        rtm::sleep(kernel, Wait::Poll)?;
+    }
+    Ok(kernel.host().input.last_message)
 }
 
 pub fn take_byte(kernel: &mut impl Host) -> Option<u8> {

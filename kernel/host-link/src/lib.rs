@@ -6,9 +6,10 @@
 #![forbid(unsafe_code)]
 
 mod input;
+mod preamble;
 mod startup;
 
-pub use input::{ask_host, is_keyboard_remote, supply, take_byte, takes_serial_byte};
+pub use input::{ask_host, is_input_raw, is_keyboard_remote, supply, take_byte, takes_serial_byte};
 pub use startup::{follow_order, read_order};
 
 use cio::Device;
@@ -94,15 +95,19 @@ pub fn write_to_host(kernel: &mut (impl Host + MaySleep), text: &[u8]) -> Result
     rtm::checkpoint(kernel)
 }
 
-/// Gives a shell that has nothing left to run its next line: a TRACE command if the host has
-/// ordered one, and then the ordered command. After that it reports the end, and waits to be
-/// switched off.
+/// Gives a shell that has nothing left to run its next line: the preamble, a TRACE command if the
+/// host has ordered one, and then the ordered command. After that it reports the end, and waits to
+/// be switched off.
 pub fn next_ordered(kernel: &mut (impl Host + MaySleep), line: &mut Line) -> Result<bool> {
     let Some(area) = host_area(kernel) else { return Ok(false) };
     try_run(kernel, |kernel| take_order(kernel, area, line)).and(Ok(true))
 }
 
 fn take_order(kernel: &mut (impl Host + MaySleep), area: Segment, line: &mut Line) -> Result<()> {
+    preamble::next_line(kernel, area, line)?;
+    if !line.is_empty() {
+        return Ok(());
+    }
     let trace = area.at(offset_of!(Order, trace) as u16);
     if let level @ 1.. = kernel.memory().byte(trace) {
         kernel.memory().set_byte(trace, 0);

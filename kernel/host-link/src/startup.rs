@@ -1,12 +1,11 @@
 //! Obeying the order that the `quartet` tool leaves on the first hard disk: see `quartet_abi::host`.
 
+use crate::preamble::fetch_order;
 use crate::{Area, Host, PORT};
 use core::mem::offset_of;
 use mem::Purpose;
-use quartet_abi::host::{ORDER_MARK, ORDER_SECTOR, Order};
-use quartet_abi::raw_disk::{DiskRequest, FIRST_HARD_DISK, Operation};
+use quartet_abi::host::{ORDER_MARK, Order};
 use quartet_abi::{Paragraphs, Segment};
-use quartet_bdos::FileCall;
 use quartet_machine::{LineSettings, ProcessId};
 use rtm::MaySleep;
 
@@ -16,16 +15,7 @@ pub fn read_order(kernel: &mut (impl Host + MaySleep)) -> Option<Segment> {
     let area =
         kernel.regions_mut().allocate_exactly(length, ProcessId::IDLE, Purpose::System).ok()?;
     kernel.memory().fill_words(area.at(0), 0, size_of::<Area>() as u16 / 2);
-    let request = DiskRequest {
-        operation: Operation::READ,
-        unit: FIRST_HARD_DISK,
-        first_sector: ORDER_SECTOR,
-        sectors: 1,
-        buffer: area.at(0),
-        ..DiskRequest::default()
-    };
-    kernel.memory().put(files::own_record(kernel), &request);
-    let _ = files::ask_files(kernel, FileCall::SDisk, files::own_record(kernel));
+    fetch_order(kernel, area);
     if kernel.memory().get::<[u8; 16]>(area.at(offset_of!(Order, mark) as u16)) != ORDER_MARK {
         let _ = mem::free_from(kernel, area, ProcessId::IDLE);
         return None;

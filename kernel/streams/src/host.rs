@@ -72,7 +72,7 @@ pub(crate) fn take_host_text(kernel: &mut (impl Streams + MaySleep)) -> Result<O
     } else {
         take_input(kernel)?
     };
-    kernel.streams_mut().host.owes_line_feed = byte == b'\r';
+    kernel.streams_mut().host.owes_line_feed = byte == b'\r' && !kernel.is_remote_input_raw();
     Ok(Some(byte).filter(|_| byte != END_OF_TEXT || !is_used_up(kernel)))
 }
 

@@ -80,6 +80,11 @@ pub trait RemoteStreams {
         Supply::Ended
     }
 
+    /// Otherwise it is text, in which a CR stands for the end of a line.
+    fn is_remote_input_raw(&self) -> bool {
+        false
+    }
+
     /// Asks for more input, unless it has been asked for already. It does not wait for the answer.
     fn ask_remote(&mut self) -> Result<()>
     where

@@ -70,12 +70,13 @@ fn what_cannot_be_shown_is_named_and_left_alone() {
     let work = Work::new();
     let outside = Work::new();
     outside.put("target", "outside");
-    for name in ["a long name.text", "esc\x1b", "twin", "TWIN", "locked"] {
+    for name in ["twin", "TWIN", "locked"] {
         work.put(name, name);
     }
     fs::set_permissions(work.path("locked"), fs::Permissions::from_mode(0o444)).unwrap();
     symlink(outside.path("target"), work.path("link")).unwrap();
     symlink(outside.path(""), work.path("OUT")).unwrap();
+    symlink("nowhere", work.path("esc\x1b")).unwrap();
     work.put("huge/1/2/3/4/5/6/7/8/9/file", "");
     let job = "type link\ndir\nset link[rw]\nset locked[rw]\necho x >link\necho x >locked\n\
                echo x >twin\nmd out\ncd out\necho x >target\necho x >new\n";
@@ -86,8 +87,8 @@ fn what_cannot_be_shown_is_named_and_left_alone() {
     assert_contains(&ran.output, "outside");
     assert_lacks(&ran.output, "TWIN");
     for words in [
-        r#"(not 8.3 names): "a long name.text", "esc\u{1b}""#,
         r#"but for case): "TWIN", "twin""#,
+        r#"(unreadable): "esc\u{1b}""#,
         r#"links to files): "OUT""#,
         r#"8 levels): "huge""#,
         r#"link": it is a link"#,
@@ -148,9 +149,12 @@ fn formatting_a_folders_drive_leaves_the_folder_alone() {
 #[test]
 fn bad_drives_are_refused_before_anything_boots() {
     let work = Work::new();
-    (0..4001).for_each(|number| work.put(&format!("big/{number}"), ""));
+    fs::create_dir(work.path("big")).unwrap();
+    for number in 0..17 {
+        File::create(work.path(&format!("big/{number}"))).unwrap().set_len(32 << 20).unwrap();
+    }
     for (drives, cause) in [
-        ("--dir A=big", "over 4,000 files"),
+        ("--dir A=big", "over 10,000 files or 512 MiB"),
         ("--dir A=none", "cannot read the folder none"),
         ("--dir Q=.", "the drives are A to P"),
         ("--dir b=. --disk B=x", "B: is given twice"),

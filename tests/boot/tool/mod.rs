@@ -3,11 +3,13 @@
 mod boot;
 mod drives;
 mod limits;
+mod makefiles;
 mod names;
 mod project;
 mod run;
 mod shapes;
 mod stalls;
+mod start_up;
 mod write;
 
 use std::fs;
@@ -71,7 +73,8 @@ impl Work {
         command
             .args(line.split(' '))
             .current_dir(&self.folder)
-            .env("TMPDIR", self.temporary.path());
+            .env("TMPDIR", self.temporary.path())
+            .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

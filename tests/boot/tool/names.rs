@@ -27,12 +27,45 @@ fn a_folders_names_reach_the_guest_and_those_that_it_makes_the_next_run() {
 }
 
 #[test]
-fn names_that_would_become_one_or_cannot_be_held_are_left_out_by_name() {
+fn names_that_would_become_one_are_left_out_by_name() {
     let work = Work::new();
-    ["café", "cafe", "€"].iter().for_each(|name| work.put(name, name));
+    ["café", "cafe"].iter().for_each(|name| work.put(name, name));
     let errors = work.fails("run -- TYPE CAFE");
     assert_contains(&errors, r#"(spellings of one DOS name): "cafe", "café""#);
-    assert_contains(&errors, r#"(characters outside code page 437): "€""#);
+}
+
+#[test]
+fn long_names_get_the_short_ones_that_mtools_gives() {
+    let work = Work::new();
+    let names = ["a+b.c.text", "hello_there.asm", "hello_world.asm", "my long folder", "€uro.txt"];
+    work.put("in/hello_~1.asm", "");
+    mtools(&work, "mformat -C -f 360 -i raw ::");
+    mtools(&work, "mcopy -i raw in/hello_~1.asm ::");
+    for name in names {
+        work.put(&format!("in/{name}"), name);
+        run_tool(work.host_command("mcopy -i raw").arg(format!("in/{name}")).arg("::"));
+    }
+    let listing = mtools(&work, "mdir -i raw ::");
+    // mtools spells the euro out.
+    for name in &names[..4] {
+        let line = listing.lines().find(|line| line.ends_with(name)).expect(&listing);
+        let short = format!("{}.{}", line[..8].trim(), line[9..12].trim());
+        assert_eq!(work.succeeds(&format!("run --dir A=in -- TYPE {short}"), ""), *name);
+    }
+    let told = work.quartet("run -v --dir A=in -- VER", "").errors;
+    assert_contains(&told, r#""in/€uro.txt" is A:\_URO~1.TXT"#);
+}
+
+#[test]
+fn a_short_name_stays_with_its_file_and_changes_go_to_the_long_one() {
+    let work = Work::new();
+    work.put("long folder/chapter two.txt", "two");
+    work.put("job.sub", "cd longfo~1\necho changed >>chapte~1.txt\n");
+    work.succeeds("run -- JOB", "");
+    work.put("long folder/chapter one.txt", "one");
+    work.succeeds("run -- JOB", "");
+    assert_eq!(work.text("long folder/chapter two.txt"), "twochanged\r\nchanged\r\n");
+    assert_eq!(work.succeeds("run -- TYPE LONGFO~1\\CHAPTE~2.TXT", ""), "one");
 }
 
 #[test]

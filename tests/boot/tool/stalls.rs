@@ -42,8 +42,8 @@ fn a_time_out_ends_a_run_whose_messages_nobody_reads() {
     };
     assert_eq!(status("--"), Some(124));
     assert_eq!(status("--dir A=absent --"), Some(125));
-    work.put("a name that is left out", "");
-    assert_eq!(status("--"), Some(124));
+    work.put("DOING.CMD", "a twin, so that both are left out");
+    assert_eq!(status("--verbose --"), Some(124));
 }
 
 #[test]

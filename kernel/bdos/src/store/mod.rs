@@ -36,6 +36,7 @@ pub use described::Description;
 pub use directory::{Cursor, blank};
 pub use fat::{Folder, folder_in_map, view_folder};
 pub use file::{File, FileId, MAX_FILES};
+pub use mount::PARTITION_TRACK;
 use quartet_abi::file_error::Fault;
 use quartet_abi::raw_disk::MAX_HARD_DISKS;
 use quartet_abi::time::Stamp;

@@ -23,7 +23,7 @@ use quartet_machine::Memory;
 use quartet_machine::disk::{Disks, SECTOR};
 
 /// What the cache takes for a track of a partition, and so reads at once.
-pub(super) const PARTITION_TRACK: u8 = 16;
+pub const PARTITION_TRACK: u8 = 16;
 /// A disk is refused if more than one entry in this many is nonsense.
 const NONSENSE_SHARE: u16 = 4;
 

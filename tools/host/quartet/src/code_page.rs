@@ -11,6 +11,10 @@ pub fn encode(text: &str) -> Result<Vec<u8>, char> {
         .collect()
 }
 
+pub fn encode_lossily(text: &str, lacking: u8) -> Vec<u8> {
+    text.nfc().map(|character| Cp437::try_from(character).map_or(lacking, u8::from)).collect()
+}
+
 pub fn decode(byte: u8) -> char {
     Cp437::from(byte).into()
 }

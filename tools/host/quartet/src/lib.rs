@@ -1,6 +1,7 @@
 //! Quartet from the host's side: disk images, emulators to boot them in, and users' projects.
 #![forbid(unsafe_code)]
 
+mod cache;
 pub mod clock;
 pub mod code_page;
 pub mod console;
@@ -9,6 +10,7 @@ pub mod device;
 pub mod disk;
 pub mod drives;
 pub mod emulator;
+pub mod encoding;
 mod host_text;
 pub mod kept_disk;
 pub mod project;

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use commands::{boot, debug, disk, manual, messages, mkimage, project, run, write};
+use commands::{boot, debug, disk, environment, manual, messages, mkimage, project, run, write};
 
 /// Makes Quartet's disks and runs the system in an emulator
 #[derive(Parser)]
@@ -25,7 +25,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let result = match Command::parse() {
+    let arguments = environment::arguments(Command::command()).unwrap_or_else(|error| error.exit());
+    let result = match Command::parse_from(arguments) {
         Command::Run(arguments) => run::run(arguments),
         Command::Boot(arguments) => boot::run(arguments),
         Command::Disk(arguments) => disk::run(arguments),

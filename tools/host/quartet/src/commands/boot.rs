@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use quartet::console::{self, Ending};
 use quartet::drives::{
-    Completion, DriveOptions, Drives, Given, SECOND_FLOPPY, Source, for_floppy_drive,
+    Completion, DriveOptions, Drives, Given, SECOND_FLOPPY, Source, Wishes, for_floppy_drive,
 };
 use quartet::emulator::{Config, Floppy, Machine};
 use quartet::kept_disk::KeptDisk;
@@ -65,7 +65,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let b = take_second_floppy(&mut given);
     let has_b = given.iter().all(|it| it.drive != SECOND_FLOPPY);
     let needs_disk = a.is_none() || !given.is_empty();
-    let mut drives = needs_disk.then(|| Drives::prepare(&given, &system, has_b)).transpose()?;
+    let wishes = Wishes { has_b, ..Wishes::default() };
+    let mut drives = needs_disk.then(|| Drives::prepare(&given, &system, &wishes)).transpose()?;
 
     let mut config = Config { boots_hard_disk: a.is_none(), a, b, ..Config::default() };
     (config.com1, config.qemu.window) = (!arguments.gui, arguments.gui);
@@ -81,7 +82,11 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         None => start(None),
     }?;
     drop(scratch);
-    drives.iter().flat_map(|drives| drives.warnings.iter().chain(&drives.left_out)).for_each(tell);
+    drives
+        .iter()
+        .flat_map(|it| [&it.warnings, &it.left_out, &it.folder_notes])
+        .flatten()
+        .for_each(tell);
     let ending = match &ports.com1 {
         Some(com1) => console::attach(&mut machine, com1, &signals),
         None => {

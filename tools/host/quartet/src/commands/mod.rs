@@ -3,6 +3,7 @@
 pub mod boot;
 pub mod debug;
 pub mod disk;
+pub mod environment;
 pub mod manual;
 pub mod messages;
 pub mod mkimage;

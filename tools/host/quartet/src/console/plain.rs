@@ -2,12 +2,13 @@
 
 use quartet_escapes::console::{Action, Decoder};
 
-use crate::code_page;
+use crate::encoding::Encoding;
 
 const FORM_FEED: u8 = 0x0C;
 
 #[derive(Default)]
 pub struct PlainText {
+    encoding: Encoding,
     decoder: Decoder,
     ready: Vec<u8>,
     /// The part of the line that has not been taken, and that a backspace can still change.
@@ -19,6 +20,10 @@ pub struct PlainText {
 }
 
 impl PlainText {
+    pub fn new(encoding: Encoding) -> PlainText {
+        PlainText { encoding, ..PlainText::default() }
+    }
+
     pub fn feed(&mut self, byte: u8) {
         let is_form_feed = byte == FORM_FEED && self.decoder.is_idle();
         match self.decoder.feed(byte) {
@@ -52,27 +57,21 @@ impl PlainText {
 
     fn end_line(&mut self) {
         self.line.push(b'\n');
-        self.ready.extend(to_utf8(&std::mem::take(&mut self.line)));
+        self.ready.extend(self.encoding.to_utf8(&std::mem::take(&mut self.line)));
         (self.line_has_text, self.has_left_line) = (false, false);
     }
 
     /// The finished lines; in a `pause` the rest too, unless that stops in the middle of a character.
     pub fn take(&mut self, pause: bool) -> Vec<u8> {
-        let is_split = str::from_utf8(&self.line).is_err_and(|error| error.error_len().is_none());
+        let is_split = !matches!(self.encoding, Encoding::CodePage(_))
+            && str::from_utf8(&self.line).is_err_and(|error| error.error_len().is_none());
         if pause && !is_split { self.take_all() } else { std::mem::take(&mut self.ready) }
     }
 
     pub fn take_all(&mut self) -> Vec<u8> {
-        [std::mem::take(&mut self.ready), to_utf8(&std::mem::take(&mut self.line))].concat()
+        let line = self.encoding.to_utf8(&std::mem::take(&mut self.line));
+        [std::mem::take(&mut self.ready), line].concat()
     }
-}
-
-/// A line that is UTF-8 came from the host, and goes back unchanged. Any other is the PC's.
-fn to_utf8(line: &[u8]) -> Vec<u8> {
-    if str::from_utf8(line).is_ok() {
-        return line.to_vec();
-    }
-    line.iter().map(|&byte| code_page::decode(byte)).collect::<String>().into_bytes()
 }
 
 #[cfg(test)]

@@ -1,33 +1,26 @@
 //! Whole files and folders by way of the kernel's file calls, made just as a program would make
 //! them. FCBs reach every name, so DOS's calls serve only where those fall short.
 
-use std::cell::RefCell;
-use std::fs::File;
 use std::io::{self, Read, Write};
-use std::rc::Rc;
 
 use anyhow::{Result, bail, ensure};
-use quartet_abi::dos::{self, HandleBlock, NameBlock, TimeBlock, TransferBlock};
+use quartet_abi::dos::{self, HandleBlock, NameBlock, TransferBlock};
 use quartet_abi::dos_name::DosName;
 use quartet_abi::fcb::{
     Attributes, END_OF_TEXT, EXTENT_RECORDS, Fcb, FileName, MAX_RECORDS, RECORD,
 };
 use quartet_abi::file_error::Fault;
-use quartet_abi::time::{Stamp, Tod};
+use quartet_abi::time::Stamp;
 use quartet_abi::{Drive, FarPtr, Segment, User};
 use quartet_bdos::{Caller, Channel, Description, FileCall, FileError, FileSystem, layer};
-use quartet_disk_formats::Sector;
-use quartet_disk_formats::fat::{BootRecord, DosStamp, is_forbidden};
+use quartet_disk_formats::fat::is_forbidden;
 use quartet_machine::{Memory, ProcessId};
 use zerocopy::{Immutable, IntoBytes};
 
-use super::blank::empty_fat;
-use super::container::Container;
 use super::format::RECORD_BYTES;
 use super::hardware::{ImageDrive, Ram, UNIT};
 use super::listing::Listed;
 use super::name::{Name, Place};
-use super::tracks::Tracks;
 use super::view::View;
 
 const DRIVE: Drive = Drive(b'C' - b'A');
@@ -85,14 +78,6 @@ impl Mounted {
             ..Caller::NEW
         };
         Ok(Mounted { files, caller, ram, view, is_fat: matches!(description, Description::Fat(_)) })
-    }
-
-    /// Makes an empty FAT file system in a file, from sector `start` on, as `first_sector` says.
-    pub(crate) fn new_fat(file: File, start: u32, first_sector: &Sector) -> Result<Mounted> {
-        let tracks = Tracks::of_sectors(start, BootRecord::read(first_sector).bpb.sectors());
-        let container = Rc::new(RefCell::new(Container::File { file, length: tracks.end() }));
-        let volume = empty_fat(&container, tracks, first_sector)?;
-        Mounted::new(volume.view, &volume.description)
     }
 
     /// Else even opening a file might stamp it.
@@ -252,26 +237,6 @@ impl Mounted {
             )?;
         }
         Ok(())
-    }
-
-    /// Makes a file on a FAT disk, with its attributes and its time to the second.
-    pub(crate) fn write_fat_file(
-        &mut self,
-        place: &Place,
-        bytes: &[u8],
-        attributes: Attributes,
-        time: Tod,
-    ) -> Result<()> {
-        let (name, DosStamp { time, date }) = (self.reach(place)?, DosStamp::pack(time));
-        self.with_channel(dos::MKNEW, name, |disk| {
-            for piece in bytes.chunks(PIECE as usize) {
-                disk.ram.write(DMA, piece);
-                ensure!(disk.transfer(dos::WRITE, piece.len())?, Full("disk"));
-            }
-            let stamp = TimeBlock { function: dos::FILE_TIME, handle: CHANNEL, set: 1, date, time };
-            disk.dos_call(FileCall::Int21, &stamp).map(drop)
-        })?;
-        self.call_with(FileCall::FAttrib, &fcb(name, attributes)).map(drop)
     }
 
     /// Removes the file if it exists, even if it is read-only.

@@ -6,26 +6,33 @@ use anyhow::{Context, Result};
 use quartet_abi::host::{Medium, Placement};
 use quartet_abi::partition::PartitionType;
 
-use super::fat::{Contents, RawName, Tree, Volume};
-use super::scan::{Scan, scan};
+use super::fat::{Contents, Node, RawName, Tree, Volume};
+use super::options::FolderOptions;
 use super::scratch_disk::ScratchDisk;
+use super::text_files;
 use super::write_back::{Change, Plan};
 use crate::disk::Name;
 
 pub struct FolderDrive {
     root: PathBuf,
-    before: Scan,
+    tree: Tree,
+    options: FolderOptions,
     volume: Volume,
+}
+
+/// As the guest spells it, from the root on.
+pub fn guest_path(key: &[RawName]) -> String {
+    Vec::from_iter(key.iter().map(|&name| Name::on_fat(name).to_string())).join("\\")
 }
 
 impl FolderDrive {
     pub fn copy(
         root: &Path,
+        tree: Tree,
+        options: &FolderOptions,
         disk: &mut ScratchDisk,
-        left_out: &mut Vec<String>,
     ) -> Result<(Placement, FolderDrive)> {
-        let before = scan(root, left_out)?;
-        let volume = Volume::write(&before.tree, disk)?;
+        let volume = Volume::write(&tree, disk)?;
         let placement = Placement {
             medium: Medium::PARTITION,
             partition_type: PartitionType::FAT16,
@@ -33,48 +40,94 @@ impl FolderDrive {
             sectors: volume.area.sectors(),
             ..Placement::default()
         };
-        Ok((placement, FolderDrive { root: root.to_owned(), before, volume }))
+        Ok((
+            placement,
+            FolderDrive { root: root.to_owned(), tree, options: options.clone(), volume },
+        ))
     }
 
-    pub fn tree(&self) -> &Tree {
-        &self.before.tree
+    /// The host's path and the guest's, of all that has a long name.
+    pub fn short_names(&self) -> impl Iterator<Item = (PathBuf, String)> {
+        let long = self.tree.iter().filter(|(_, node)| node.has_long_name);
+        long.filter_map(|(key, node)| Some((self.root.join(node.path.as_ref()?), guest_path(key))))
     }
 
     pub fn changes(&self, disk: &ScratchDisk) -> Result<Plan<'_>> {
-        let mut after = self.volume.read(disk).with_context(|| {
+        let mut plan = Plan::new(&self.root);
+        if !disk.may_be_written(self.volume.area, 0..self.volume.area.bytes()) {
+            return Ok(plan);
+        }
+        let after = self.volume.read(&self.tree, disk).with_context(|| {
             format!("{} is left as it was, since its drive was damaged", self.root.display())
         })?;
         disk.discard(self.volume.area);
-        let mut plan = Plan::new(&self.root);
-        for (key, node) in &self.before.tree {
-            let path = self.path(key);
-            match (&node.contents, after.get(key)) {
-                (old, Some(new)) if old == new => _ = after.remove(key),
-                (Contents::File(_), Some(Contents::File(_))) => {}
-                (Contents::File(bytes), _) => plan.erased.push((path, bytes)),
-                (Contents::Folder, _) => plan.erased_folders.push(path),
+        for (key, Node { file, path, .. }) in &self.tree {
+            let is_folder_now = after.get(key).map(|now| matches!(now, Contents::Folder));
+            match (path, file) {
+                _ if is_folder_now == Some(file.is_none()) => {}
+                (Some(path), Some(file)) => plan.erased.push((path.clone(), file)),
+                (Some(path), None) => plan.erased_folders.push(path.clone()),
+                (None, _) => {}
             }
         }
         for (key, contents) in after {
-            let path = self.path(&key);
-            let before = self.before.tree.get(&key).and_then(|node| match &node.contents {
-                Contents::File(bytes) => Some(&bytes[..]),
-                Contents::Folder => None,
-            });
-            match contents {
-                Contents::File(after) => plan.written.push(Change { path, before, after }),
-                Contents::Folder => plan.new_folders.push(path),
+            let node = self.tree.get(&key);
+            let given = node.and_then(|node| node.file.as_deref());
+            let (after, was_written) = match contents {
+                Contents::Written(bytes) => (bytes, true),
+                Contents::Other(bytes) => (bytes, false),
+                Contents::Lost(cause) => {
+                    plan.lost.push(format!("cannot save {:?}: {cause:#}", self.path(&key)));
+                    continue;
+                }
+                Contents::Folder if node.is_none() || given.is_some() => {
+                    plan.new_folders.push(self.path(&key));
+                    continue;
+                }
+                Contents::Folder | Contents::AsGiven => continue,
+            };
+            let (path, before) = (self.path(&key), given.filter(|_| node.is_some_and(is_own)));
+            if given.is_some_and(|file| file.for_guest().is_ok_and(|bytes| bytes == after)) {
+                if !was_written {
+                    continue;
+                } else if before.is_some() {
+                    plan.rewritten.push(path);
+                    continue;
+                }
             }
+            let is_text =
+                self.options.is_text(&path) && given.is_none_or(|it| it.why_not_text().is_none());
+            let after = match is_text.then(|| text_files::for_host(&after)) {
+                Some(Ok(text)) => text,
+                Some(Err(cause)) => {
+                    plan.warnings.push(format!("{path:?} is saved unconverted: {cause}"));
+                    after
+                }
+                None => after,
+            };
+            plan.written.push(Change { path, before: before.map(|file| file.on_host()), after });
         }
         Ok(plan)
     }
 
-    /// A name that came from the host keeps its case.
+    /// A name that came from the host keeps its spelling.
     fn path(&self, key: &[RawName]) -> PathBuf {
-        match (self.before.paths.get(key), key) {
+        match (self.tree.get(key).and_then(|node| node.path.as_ref()), key) {
             (Some(path), _) => path.clone(),
-            (None, [above @ .., name]) => self.path(above).join(Name::on_fat(*name).to_string()),
+            (None, [above @ .., name]) => self.path(above).join(self.spell(Name::on_fat(*name))),
             (None, []) => PathBuf::new(),
         }
     }
+
+    /// The next run must see the same name, which rules out a few small letters, such as omega.
+    fn spell(&self, name: Name) -> String {
+        let text = name.to_string();
+        let lower = [text.to_lowercase(), text.to_ascii_lowercase()];
+        let suits = |lower: &String| self.options.lower_case && lower.parse().ok() == Some(name);
+        lower.into_iter().find(suits).unwrap_or(text)
+    }
+}
+
+fn is_own(node: &Node) -> bool {
+    node.path.is_some()
 }

@@ -4,7 +4,7 @@
 
 use quartet_abi::fcb::FileName;
 
-use super::fat::{Contents, RawName, Tree};
+use super::fat::{RawName, Tree};
 use crate::disk::Image;
 
 const LARGEST_SAFE: usize = 60 * 1024;
@@ -15,8 +15,8 @@ fn is_large_program(name: &RawName, bytes: usize) -> bool {
 }
 
 pub fn in_tree(tree: &Tree) -> bool {
-    tree.iter().any(|(key, node)| match (key.last(), &node.contents) {
-        (Some(name), Contents::File(bytes)) => is_large_program(name, bytes.len()),
+    tree.iter().any(|(key, node)| match (key.last(), &node.file) {
+        (Some(name), Some(file)) => is_large_program(name, file.length() as usize),
         _ => false,
     })
 }

@@ -10,26 +10,38 @@ mod folder;
 mod image;
 mod large_programs;
 mod options;
+mod original;
+mod program;
 mod report;
 mod scan;
 mod scratch_disk;
+mod served;
 mod shape;
+mod short_names;
+mod text_files;
 mod write_back;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
 
 use anyhow::{Context, Result, ensure};
 use quartet_abi::Drive;
 use quartet_abi::host::{Medium, ORDER_MARK, Order, Pipes, Placement};
 use zerocopy::FromZeros;
 
+use crate::clock;
+use crate::emulator::ServedDisk;
 use crate::sparse::Stretch;
 use crate::system::System;
 use converted::ConvertedDrive;
+use fat::{Node, Tree};
 use folder::FolderDrive;
 use image::ImageDrive;
-pub use options::{DriveOptions, Given, Source};
+pub use options::{DriveOptions, FolderOptions, Given, Source};
+pub use program::Program;
 pub use report::Report;
+use scan::{Reach, scan};
 use scratch_disk::{Area, SECTOR_BYTES, ScratchDisk};
 pub use shape::for_floppy_drive;
 use shape::{Extent, Kind, Shape};
@@ -55,22 +67,35 @@ enum DriveCopy {
     Converted(ConvertedDrive),
 }
 
+#[derive(Default)]
+pub struct Wishes {
+    /// The second floppy drive is to stay B:.
+    pub has_b: bool,
+    pub folders: FolderOptions,
+    /// It gets a drive of its own, unless it is on a given one.
+    pub program: Option<Program>,
+}
+
 pub struct Drives {
     disk: ScratchDisk,
     order: Order,
     system: Area,
     copies: Vec<(Drive, DriveCopy)>,
-    /// What the guest will not see, and why: a line for each folder and reason.
+    /// What the guest will not see of an image, and why.
     pub left_out: Vec<String>,
+    /// The same for folders: a line for each folder and reason.
+    pub folder_notes: Vec<String>,
+    /// The guest's name for the program that was wished for.
+    pub program: Option<String>,
     /// A line for each image that lacks data.
     pub warnings: Vec<String>,
     pub has_large_program: bool,
 }
 
 impl Drives {
-    /// A `system` that is a floppy has to go into the first floppy drive. `has_b` says that the
-    /// second one is to stay B:.
-    pub fn prepare(given: &[Given], system: &System, has_b: bool) -> Result<Drives> {
+    /// A `system` that is a floppy has to go into the first floppy drive.
+    pub fn prepare(given: &[Given], system: &System, wishes: &Wishes) -> Result<Drives> {
+        let has_b = wishes.has_b;
         let mut disk = ScratchDisk::new()?;
         let (system_placement, system) = add_system(system, &mut disk)?;
         let mut drives = Drives {
@@ -80,6 +105,8 @@ impl Drives {
             order: Order::new_zeroed(),
             copies: Vec::new(),
             left_out: Vec::new(),
+            folder_notes: Vec::new(),
+            program: None,
             has_large_program: false,
         };
         drives.order.mark = ORDER_MARK;
@@ -91,15 +118,33 @@ impl Drives {
             given.iter().all(|it| it.drive.letter() != **letter)
                 && !(has_b && **letter == SECOND_FLOPPY.letter())
         };
-        let letter = SYSTEM_LETTERS.iter().find(is_free).context("the system needs a drive too")?;
-        drives.order.drives[usize::from(letter - b'A')] = system_placement;
+        let mut free = SYSTEM_LETTERS.iter().filter(is_free).map(|letter| Drive(letter - b'A'));
+        let system_drive = free.next().context("the system needs a drive too")?;
+        drives.order.drives[usize::from(system_drive.0)] = system_placement;
+        let has_current_folder = matches!(given, [Given { source: Source::Folder(_), .. }, ..]);
+        ensure!(
+            wishes.folders.append.is_empty() || has_current_folder,
+            "--append needs a folder as the current drive"
+        );
 
         let mut images: Vec<(Drive, PathBuf, &Path, Kind)> = Vec::new();
         for Given { drive, source } in given {
             match source {
                 Source::Folder(path) => {
-                    let added = drives.add_folder(path)?;
-                    drives.place(*drive, added);
+                    let options = &wishes.folders;
+                    let mut tree =
+                        scan(path, Reach::Subfolders, options, &mut drives.folder_notes)?;
+                    for other in options.append.iter().filter(|_| *drive == given[0].drive) {
+                        lend(
+                            scan(other, Reach::Files, options, &mut drives.folder_notes)?,
+                            &mut tree,
+                        );
+                    }
+                    if let Some(name) = wishes.program.as_ref().and_then(|it| it.find(path, &tree))
+                    {
+                        drives.program.get_or_insert(on_drive(*drive, &name));
+                    }
+                    drives.add_folder(*drive, path, tree, options)?;
                 }
                 Source::Image(path) => {
                     let (kind, file) = (shape::examine(path)?, path.canonicalize()?);
@@ -108,6 +153,12 @@ impl Drives {
                     images.push((*drive, file, path, kind));
                 }
             }
+        }
+        if let Some(program) = wishes.program.as_ref().filter(|_| drives.program.is_none()) {
+            let drive = free.next().context("the program needs a drive too")?;
+            let (tree, name) = program.own_drive(&wishes.folders)?;
+            drives.add_folder(drive, &program.folder, tree, &wishes.folders)?;
+            drives.program = Some(on_drive(drive, &name));
         }
         // The sectors that an image lacks are to lie beyond the end of the scratch disk.
         images.sort_by_key(|(.., kind)| {
@@ -125,10 +176,17 @@ impl Drives {
         self.copies.push((drive, copy));
     }
 
-    fn add_folder(&mut self, path: &Path) -> Result<(Placement, DriveCopy)> {
-        let (placement, folder) = FolderDrive::copy(path, &mut self.disk, &mut self.left_out)?;
-        self.has_large_program |= large_programs::in_tree(folder.tree());
-        Ok((placement, DriveCopy::Folder(folder)))
+    fn add_folder(
+        &mut self,
+        drive: Drive,
+        path: &Path,
+        tree: Tree,
+        options: &FolderOptions,
+    ) -> Result<()> {
+        self.has_large_program |= large_programs::in_tree(&tree);
+        let (placement, folder) = FolderDrive::copy(path, tree, options, &mut self.disk)?;
+        self.place(drive, (placement, DriveCopy::Folder(folder)));
+        Ok(())
     }
 
     fn add_image(&mut self, path: &Path, kind: Kind) -> Result<(Placement, DriveCopy)> {
@@ -167,9 +225,34 @@ impl Drives {
         self.order.trace = level;
     }
 
+    /// The system is to ask for commands to run first.
+    pub fn order_preamble(&mut self) {
+        self.order.has_preamble = 1;
+    }
+
     /// Lends the hard disk's path to `start`, after which it has none: it cannot be left behind.
     pub fn start<T>(&mut self, start: impl FnOnce(PathBuf) -> Result<T>) -> Result<T> {
-        self.disk.finish(&self.order, start)
+        self.disk.served.bypass()?;
+        start(self.disk.finish(&self.order)?.to_path_buf())
+    }
+
+    /// In place of [`Drives::start`].
+    pub fn serve(&mut self) -> Result<Arc<dyn ServedDisk>> {
+        self.order.now = clock::local_time(SystemTime::now());
+        self.disk.finish(&self.order)?;
+        Ok(self.disk.served.clone())
+    }
+
+    /// A line for each long name.
+    pub fn short_names(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (drive, copy) in &self.copies {
+            let DriveCopy::Folder(folder) = copy else { continue };
+            let line =
+                |(path, short)| format!("{path:?} is {}", on_drive(*drive, &format!("\\{short}")));
+            lines.extend(folder.short_names().map(line));
+        }
+        lines
     }
 
     /// Only once the emulator has ended. A drive that fails does not keep the others back.
@@ -177,6 +260,9 @@ impl Drives {
         let mut report = Report::default();
         let disk = &self.disk;
         disk.discard(self.system);
+        report
+            .lines
+            .extend(disk.served.files_read().iter().filter_map(|it| text_files::warning(it)));
         for &(drive, ref copy) in &self.copies {
             let outcome = match copy {
                 DriveCopy::Folder(folder) => {
@@ -192,6 +278,17 @@ impl Drives {
             }
         }
         report
+    }
+}
+
+fn on_drive(drive: Drive, path: &str) -> String {
+    format!("{}:{path}", char::from(drive.letter()))
+}
+
+/// The guest's changes to a lent file become a new file of the tree's own folder.
+fn lend(files: Tree, tree: &mut Tree) {
+    for (key, node) in files {
+        tree.entry(key).or_insert(Node { path: None, ..node });
     }
 }
 

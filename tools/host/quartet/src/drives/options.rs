@@ -1,12 +1,13 @@
-//! `--disk` and `--dir`, as one list in the order in which they were typed.
+//! `--disk` and `--dir`, as one list in the order in which they were typed, and how folders are shown.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, Error, ValueHint};
+use glob::{MatchOptions, Pattern};
 use quartet_abi::Drive;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +24,33 @@ pub struct Given {
 
 /// No two have the same letter.
 pub struct DriveOptions(pub Vec<Given>);
+
+#[derive(Clone, Default, clap::Args)]
+pub struct FolderOptions {
+    /// Name new files in lower case
+    #[arg(long)]
+    pub lower_case: bool,
+    /// Give the program these files with CR LF, and save its own with LF: '*.a86'
+    #[arg(long, value_name = "PATTERN")]
+    pub text: Vec<Pattern>,
+    /// Show this folder's files on the current drive too, for overlays and libraries
+    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+    pub append: Vec<PathBuf>,
+    /// The drives will be served, so a file need not be read before the guest wants it.
+    #[arg(skip)]
+    pub reads_on_demand: bool,
+}
+
+impl FolderOptions {
+    /// A pattern stands for a name, or with a slash for a `path` from the drive's folder on.
+    pub(super) fn is_text(&self, path: &Path) -> bool {
+        let options = MatchOptions { case_sensitive: false, ..MatchOptions::new() };
+        self.text.iter().any(|pattern| {
+            let part = path.file_name().filter(|_| !pattern.as_str().contains('/'));
+            pattern.matches_with(&part.unwrap_or(path.as_ref()).to_string_lossy(), options)
+        })
+    }
+}
 
 fn parse(text: &OsStr, source: fn(PathBuf) -> Source) -> Result<Given, &'static str> {
     match text.as_bytes() {

@@ -1,17 +1,18 @@
 //! The guest's hard disk: a sparse temporary file, to which areas are added one after the other.
 
 use std::fs::File;
+use std::ops::Range;
 use std::os::unix::fs::FileExt;
-use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use quartet_abi::formats::SECTOR;
 use quartet_abi::host::{ORDER_SECTOR, Order};
-use quartet_disk_formats::Sector;
 use tempfile::TempPath;
 use zerocopy::IntoBytes;
 
-use crate::disk::Mounted;
+use super::original::Original;
+use super::served::Served;
 use crate::sparse::{self, BLOCK, Digest, Stretch};
 use crate::temporary;
 
@@ -26,6 +27,7 @@ const FEWEST_CYLINDERS: u64 = 4;
 
 pub struct ScratchDisk {
     file: File,
+    pub served: Arc<Served>,
     path: Option<TempPath>,
     /// In bytes.
     end: u64,
@@ -45,6 +47,10 @@ impl Area {
         self.bytes.div_ceil(SECTOR.into()) as u32
     }
 
+    pub fn bytes(self) -> usize {
+        self.bytes as usize
+    }
+
     fn offset(self, within: u64) -> u64 {
         u64::from(self.first_sector) * u64::from(SECTOR) + within
     }
@@ -58,7 +64,8 @@ fn disk_of(bytes: u64) -> u64 {
 impl ScratchDisk {
     pub fn new() -> Result<ScratchDisk> {
         let (file, path) = temporary::file()?.into_parts();
-        Ok(ScratchDisk { file, path: Some(path), end: 0, is_closed: false })
+        let served = Arc::new(Served::new(file.try_clone()?));
+        Ok(ScratchDisk { file, served, path: Some(path), end: 0, is_closed: false })
     }
 
     /// Adds `length` bytes, which are zeros after `start`.
@@ -112,13 +119,18 @@ impl ScratchDisk {
 
     pub fn read(&self, area: Area, at: usize, length: usize) -> Result<Vec<u8>> {
         let mut bytes = vec![0; length];
-        self.file.read_exact_at(&mut bytes, area.offset(at as u64))?;
+        self.served.inspect(area.offset(at as u64), &mut bytes)?;
         Ok(bytes)
     }
 
-    /// Makes an empty FAT file system in an area, as `first_sector` says.
-    pub fn format(&self, area: Area, first_sector: &Sector) -> Result<Mounted> {
-        Mounted::new_fat(self.file.try_clone()?, area.first_sector, first_sector)
+    /// Its bytes are to lie from `at` on.
+    pub fn place(&self, area: Area, at: usize, file: Arc<Original>) {
+        self.served.place(area.offset(at as u64), file);
+    }
+
+    /// Whether the guest may have written to any of these bytes.
+    pub fn may_be_written(&self, area: Area, bytes: Range<usize>) -> bool {
+        self.served.may_be_written(area.offset(bytes.start as u64)..area.offset(bytes.end as u64))
     }
 
     pub fn stretch(&self, area: Area) -> Stretch<'_> {
@@ -130,14 +142,9 @@ impl ScratchDisk {
         sparse::discard(&self.stretch(area));
     }
 
-    /// Removes the file's name once `open` has had it.
-    pub fn finish<T>(
-        &mut self,
-        order: &Order,
-        open: impl FnOnce(PathBuf) -> Result<T>,
-    ) -> Result<T> {
+    /// The file has a name for as long as the result is kept.
+    pub fn finish(&mut self, order: &Order) -> Result<TempPath> {
         self.write(Area { first_sector: ORDER_SECTOR, bytes: SECTOR.into() }, 0, order.as_bytes())?;
-        let path = self.path.take().context("the disk has been used already")?;
-        open(path.to_path_buf())
+        self.path.take().context("the disk has been used already")
     }
 }

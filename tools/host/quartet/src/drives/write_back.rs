@@ -6,12 +6,15 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use quartet_abi::Drive;
+use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW, utimensat};
 
 use super::Completion;
+use super::original::Original;
 use super::report::Report;
 use crate::disk::{Lock, replace_file};
 
@@ -20,8 +23,8 @@ pub const CHANGED_ON_THE_HOST: &str = "it was changed on the host during the run
 
 pub struct Change<'a> {
     pub path: PathBuf,
-    /// `None` for a new file.
-    pub before: Option<&'a [u8]>,
+    /// `None` for a new file, and an error for one that the host has changed.
+    pub before: Option<Result<&'a [u8]>>,
     pub after: Vec<u8>,
 }
 
@@ -29,9 +32,14 @@ pub struct Change<'a> {
 pub struct Plan<'a> {
     root: &'a Path,
     pub written: Vec<Change<'a>>,
-    pub erased: Vec<(PathBuf, &'a [u8])>,
+    /// Written with what they held already.
+    pub rewritten: Vec<PathBuf>,
+    pub erased: Vec<(PathBuf, &'a Original)>,
     pub new_folders: Vec<PathBuf>,
     pub erased_folders: Vec<PathBuf>,
+    /// For the user. What is lost fails the run.
+    pub warnings: Vec<String>,
+    pub lost: Vec<String>,
     /// Others lock the file while they change it.
     is_of_an_image: bool,
     /// Why what is written can only be set aside.
@@ -44,7 +52,10 @@ impl<'a> Plan<'a> {
         Plan {
             root,
             written: Vec::new(),
+            rewritten: Vec::new(),
             erased: Vec::new(),
+            warnings: Vec::new(),
+            lost: Vec::new(),
             new_folders,
             erased_folders,
             is_of_an_image: false,
@@ -55,7 +66,8 @@ impl<'a> Plan<'a> {
     /// `after` is `None` if nothing has changed.
     pub fn of_image(path: &'a Path, before: &'a [u8], after: Option<Vec<u8>>) -> Result<Plan<'a>> {
         let (folder, name) = path.parent().zip(path.file_name()).context("no file")?;
-        let change = after.map(|after| Change { path: name.into(), before: Some(before), after });
+        let change =
+            after.map(|after| Change { path: name.into(), before: Some(Ok(before)), after });
         Ok(Plan { written: Vec::from_iter(change), is_of_an_image: true, ..Plan::new(folder) })
     }
 
@@ -64,6 +76,8 @@ impl<'a> Plan<'a> {
     }
 
     pub fn carry_out(self, drive: Drive, completion: Completion, report: &mut Report) {
+        report.lines.extend(self.warnings.iter().cloned());
+        self.lost.iter().for_each(|line| report.fail(line.clone()));
         // A file that was made and never written has nothing unsaved, but is not finished.
         let has_empty_file = self.written.iter().any(|change| change.after.is_empty());
         if completion == Completion::CutShort
@@ -81,11 +95,19 @@ impl<'a> Plan<'a> {
                 report.fail(format!("cannot make {:?}: {error}", self.root.join(path)));
             }
         }
+        let mut made = Vec::from_iter(self.rewritten.iter().map(|path| self.root.join(path)));
         for change in &self.written {
-            let Err(error) = self.write(change) else { continue };
-            let aside = self.set_aside(drive, change, report).map(|it| it.join(&change.path));
-            report.unsaved(&self.root.join(&change.path), &error, aside);
+            let path = self.root.join(&change.path);
+            match self.write(change) {
+                Ok(is_new) => made.extend(is_new.then_some(path)),
+                Err(error) => {
+                    let aside =
+                        self.set_aside(drive, change, report).map(|it| it.join(&change.path));
+                    report.unsaved(&path, &error, aside);
+                }
+            }
         }
+        give_one_time(&made);
     }
 
     fn set_aside(&self, drive: Drive, change: &Change, report: &mut Report) -> Result<PathBuf> {
@@ -124,8 +146,9 @@ impl<'a> Plan<'a> {
     }
 
     /// A file that has only got a new name is renamed, and so keeps its time and permissions.
-    fn erase(&self, path: &Path, before: &[u8]) -> Result<()> {
+    fn erase(&self, path: &Path, original: &Original) -> Result<()> {
         let Some(now) = self.read(path)? else { return Ok(()) };
+        let before = original.on_host()?;
         self.check_unchanged(path, Some(before), Some(&now))?;
         let is_free = |path: &PathBuf| fs::symlink_metadata(self.root.join(path)).is_err();
         let copies = self.written.iter().filter(|it| it.before.is_none() && it.after == before);
@@ -172,7 +195,8 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    fn write(&self, change: &Change) -> Result<()> {
+    /// Tells whether there was anything to do.
+    fn write(&self, change: &Change) -> Result<bool> {
         if let Some(cause) = &self.refusal {
             bail!("{cause}");
         }
@@ -181,9 +205,31 @@ impl<'a> Plan<'a> {
         let _lock = self.is_of_an_image.then(|| Lock::take(&path, || {})).transpose()?;
         let now = self.read(&change.path)?;
         if now.as_ref() == Some(&change.after) {
-            return Ok(());
+            return Ok(false);
         }
-        self.check_unchanged(&change.path, change.before, now.as_deref())?;
-        replace_file(&path, &change.after)
+        let before = match &change.before {
+            Some(Err(cause)) => bail!("{cause}"),
+            Some(Ok(bytes)) => Some(*bytes),
+            None => None,
+        };
+        self.check_unchanged(&change.path, before, now.as_deref())?;
+        replace_file(&path, &change.after).and(Ok(true))
+    }
+}
+
+/// So that `make` finds none of a run's files older than another, whatever the order of saving. The
+/// time is the file system's own. A file that we may not stamp is only made again.
+fn give_one_time(files: &[PathBuf]) {
+    let stamp = |path: &Path, time: Timespec| {
+        let times = Timestamps { last_access: time, last_modification: time };
+        utimensat(CWD, path, &times, AtFlags::SYMLINK_NOFOLLOW).is_ok()
+    };
+    let mut time = Timespec { tv_sec: 0, tv_nsec: UTIME_NOW };
+    for path in files {
+        if stamp(path, time)
+            && let Ok(file) = fs::symlink_metadata(path)
+        {
+            time = Timespec { tv_sec: file.mtime(), tv_nsec: file.mtime_nsec() as _ };
+        }
     }
 }

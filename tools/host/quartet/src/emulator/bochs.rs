@@ -16,7 +16,7 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use super::process::{PATIENCE, Process};
 use super::screen::{TEXT_MEMORY, TEXT_MEMORY_BYTES};
-use super::{Config, Port, Ports, QemuOptions, Received, Screen};
+use super::{Config, PAPER, Port, Ports, QemuOptions, Received, Screen};
 use crate::temporary;
 
 /// The processor is slow because Bochs's BIOS spins through every floppy delay.
@@ -153,6 +153,9 @@ fn settings(config: &Config, com1: Option<&TcpListener>, folder: &Path) -> Resul
     if let Some(rom) = &config.option_rom {
         symlink(path::absolute(rom)?, folder.join("option.rom"))?;
         settings += "optromimage1: file=option.rom, address=0xd0000\n";
+    }
+    if config.printer {
+        settings += &format!("parport1: enabled=1, file={PAPER}\n");
     }
     settings += if config.boots_hard_disk { "boot: disk\n" } else { "boot: floppy\n" };
     settings += &match com1 {

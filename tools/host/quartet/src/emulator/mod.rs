@@ -7,21 +7,28 @@
 mod bochs;
 mod floppy;
 mod keyboard;
+mod nbd;
 mod port;
 mod process;
 mod qemu;
 mod screen;
 
 use std::ffi::OsString;
+use std::fs::File;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
 use bochs::Bochs;
 pub use floppy::{Floppy, Unit};
+pub use nbd::ServedDisk;
 pub use port::{Port, PortInput, Received};
 pub use qemu::Qemu;
 pub use screen::{Cell, Screen};
+
+/// In the emulator's folder.
+const PAPER: &str = "printed";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Emulator {
@@ -46,6 +53,8 @@ pub struct Config {
     pub option_rom: Option<PathBuf>,
     pub memory_mib: u32,
     pub com1: bool,
+    /// LPT1 prints to a file, which [`Machine::paper`] gives.
+    pub printer: bool,
     pub qemu: QemuOptions,
 }
 
@@ -79,6 +88,7 @@ impl Default for Config {
             option_rom: None,
             memory_mib: 16,
             com1: true,
+            printer: false,
             qemu: QemuOptions::default(),
         }
     }
@@ -109,7 +119,7 @@ impl Machine {
     pub fn start(config: &Config) -> Result<(Machine, Ports)> {
         Ok(match config.emulator {
             Emulator::Qemu => {
-                let (qemu, ports) = Qemu::start(config)?;
+                let (qemu, ports) = Qemu::start(config, None, None)?;
                 (Machine::Qemu(qemu), ports)
             }
             Emulator::Bochs => {
@@ -117,6 +127,26 @@ impl Machine {
                 (Machine::Bochs(bochs), ports)
             }
         })
+    }
+
+    /// QEMU, with `disk` as its hard disk. Given what [`Qemu::save`] made with the same
+    /// configuration, it goes on from there.
+    pub fn start_served(
+        config: &Config,
+        disk: &Arc<dyn ServedDisk>,
+        saved: Option<&[u8]>,
+    ) -> Result<(Machine, Ports)> {
+        let (qemu, ports) = Qemu::start(config, Some(disk), saved)?;
+        Ok((Machine::Qemu(qemu), ports))
+    }
+
+    /// What has been printed. It can still be read when the machine has gone.
+    pub fn paper(&self) -> Result<File> {
+        let process = match self {
+            Machine::Qemu(qemu) => &qemu.process,
+            Machine::Bochs(bochs) => &bochs.process,
+        };
+        Ok(File::options().read(true).append(true).create(true).open(process.path(PAPER))?)
     }
 
     /// The controls that Bochs lacks.
@@ -143,9 +173,12 @@ impl Machine {
         }
     }
 
-    /// Fails if the host could not store what the guest wrote to a hard disk in the temporary folder.
+    /// Fails if the host could not serve the hard disk, or store what the guest wrote to it.
     pub fn check_writes(&mut self) -> Result<()> {
         let cause = match self {
+            Machine::Qemu(Qemu { disk_failures: Some(failures), .. }) => {
+                return failures.try_recv().map_or(Ok(()), Err);
+            }
             Machine::Qemu(qemu) => qemu.failed_write(),
             Machine::Bochs(bochs) => bochs.failed_write(),
         };

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
+use std::os::unix::net::{UnixListener, UnixStream};
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
@@ -9,12 +10,15 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use tempfile::TempDir;
 
 use crate::temporary;
 
 /// How long an emulator may take to start or to answer, on a busy host.
 pub const PATIENCE: Duration = Duration::from_secs(60);
+
+const BETWEEN_LOOKS: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
 
 const LOG: &str = "stderr.log";
 const LOG_LINES_SHOWN: usize = 8;
@@ -91,6 +95,17 @@ impl Process {
             ensure!(Instant::now() < deadline, "{} does not answer", self.program);
             thread::sleep(Duration::from_millis(2));
         }
+    }
+
+    /// Waits for the emulator to connect.
+    pub fn accept(&mut self, listener: &UnixListener) -> Result<UnixStream> {
+        listener.set_nonblocking(true)?;
+        let (stream, _) = self.wait_for(|| {
+            let _ = poll(&mut [PollFd::new(listener, PollFlags::IN)], Some(&BETWEEN_LOOKS));
+            listener.accept()
+        })?;
+        stream.set_nonblocking(false)?;
+        Ok(stream)
     }
 
     /// Why the emulator closed a connection.

@@ -3,20 +3,25 @@
 
 use std::ffi::OsString;
 use std::fs;
-use std::io::{BufRead, BufReader, ErrorKind, Write};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
+use std::os::fd::OwnedFd;
 use std::os::unix::fs::symlink;
 use std::os::unix::net::{UnixListener, UnixStream};
-use std::path::{self, Path};
+use std::path::{self, Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
 
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
 use super::floppy::DriveType;
 use super::keyboard::chord_for;
+use super::nbd::{self, ServedDisk};
 use super::process::{PATIENCE, Process};
 use super::screen::{TEXT_MEMORY, TEXT_MEMORY_BYTES};
-use super::{Config, Floppy, Port, Ports, Screen, Unit};
+use super::{Config, Floppy, PAPER, Port, Ports, Screen, Unit};
 use crate::temporary;
 
 const PROGRAM: &str = "qemu-system-i386";
@@ -36,10 +41,21 @@ pub struct Qemu {
     drives: [DriveType; 2],
     /// Why a write to the hard disk has failed, in the host's words.
     write_error: Option<String>,
+    /// Of a disk that we serve.
+    pub(super) disk_failures: Option<Receiver<anyhow::Error>>,
 }
 
 impl Qemu {
-    pub(super) fn start(config: &Config) -> Result<(Qemu, Ports)> {
+    /// Where it is installed.
+    pub fn program() -> Result<PathBuf> {
+        Ok(which::which(PROGRAM)?)
+    }
+
+    pub(super) fn start(
+        config: &Config,
+        disk: Option<&Arc<dyn ServedDisk>>,
+        saved: Option<&[u8]>,
+    ) -> Result<(Qemu, Ports)> {
         let folder = temporary::folder()?;
         let options = &config.qemu;
         let mut command = Command::new(PROGRAM);
@@ -63,6 +79,19 @@ impl Qemu {
             let drive = format!("if=ide,format=raw,file=hard-disk.img,cache={cache},werror=stop");
             command.args(["-drive", &drive]);
         }
+        let disk_listener = disk.map(|_| bind(folder.path(), "disk")).transpose()?;
+        if disk.is_some() {
+            let drive = "if=ide,format=raw,file=nbd:unix:disk,cache=unsafe,werror=stop,rerror=stop";
+            command.args(["-drive", drive]);
+        }
+        if config.printer {
+            command.args(["-chardev", &format!("file,id=printer,path={PAPER}")]);
+            command.args(["-device", "isa-parallel,chardev=printer"]);
+        }
+        let state_stream = saved.map(|_| UnixStream::pair()).transpose()?.map(|(ours, theirs)| {
+            command.stdin(OwnedFd::from(theirs)).args(["-incoming", "fd:0"]);
+            ours
+        });
         command.args(config.is_disposable.then_some("-no-reboot"));
         if let Some(rom) = &config.option_rom {
             symlink(path::absolute(rom)?, folder.path().join("option.rom"))?;
@@ -73,9 +102,7 @@ impl Qemu {
             if !wanted {
                 return Ok(None);
             }
-            let listener = UnixListener::bind(folder.path().join(name))
-                .with_context(|| format!("cannot make a socket in {}", folder.path().display()))?;
-            listener.set_nonblocking(true)?;
+            let listener = bind(folder.path(), name)?;
             command.args(["-chardev", &format!("socket,id={name},path={name}")]);
             command.args([user[0], &format!("{},chardev={name}", user[1])]);
             Ok(Some(listener))
@@ -88,12 +115,8 @@ impl Qemu {
         command.args(&options.arguments);
 
         let mut process = Process::spawn(command, folder, "qemu-system-x86")?;
-        let mut accept = |listener: Option<UnixListener>| -> Result<_> {
-            let Some(listener) = listener else { return Ok(None) };
-            let (stream, _) = process.wait_for(|| listener.accept())?;
-            stream.set_nonblocking(false)?;
-            Ok(Some(stream))
-        };
+        let mut accept =
+            |listener: Option<UnixListener>| listener.map(|it| process.accept(&it)).transpose();
         let monitor = accept(monitor)?.context("QEMU has no monitor")?;
         monitor.set_read_timeout(Some(PATIENCE))?;
         let mut port = |listener| -> Result<_> {
@@ -102,11 +125,34 @@ impl Qemu {
         let ports =
             Ports { com1: port(com1)?, com2: port(com2)?, lpt1: port(lpt1)?, debug: port(debug)? };
 
+        let disk_failures = accept(disk_listener)?.zip(disk.cloned()).map(|(socket, disk)| {
+            let (sender, failures) = mpsc::channel();
+            thread::spawn(move || nbd::serve(&socket, &*disk, |error| _ = sender.send(error)));
+            failures
+        });
+
         let drives = config.floppies().map(|(_, floppy)| drive_type(floppy));
-        let mut qemu =
-            Qemu { process, monitor: BufReader::new(monitor), drives, write_error: None };
+        let monitor = BufReader::new(monitor);
+        let mut qemu = Qemu { process, monitor, drives, write_error: None, disk_failures };
         qemu.execute("qmp_capabilities", json!({}))?;
+        // Only now, so that we hear when it runs: what the ports get before then is lost.
+        if let Some((mut stream, state)) = state_stream.zip(saved) {
+            stream.set_write_timeout(Some(PATIENCE))?;
+            stream.write_all(state)?;
+            drop(stream);
+            while qemu.next_message()?["event"] != "RESUME" {}
+        }
         Ok((qemu, ports))
+    }
+
+    /// Gives all of the PC but its disks. It does not run on.
+    pub fn save(&mut self) -> Result<Vec<u8>> {
+        let listener = bind(&self.process.path(""), "state")?;
+        self.execute("migrate", json!({"uri": "unix:state"}))?;
+        let (mut stream, mut state) = (self.process.accept(&listener)?, Vec::new());
+        stream.set_read_timeout(Some(PATIENCE))?;
+        stream.read_to_end(&mut state)?;
+        Ok(state)
     }
 
     /// Presses and releases keys, named as by QEMU's `sendkey`: `a`, `ret`, `up`, `ctrl-2`.
@@ -198,19 +244,8 @@ impl Qemu {
             return Err(self.process.cause_of_death());
         }
         loop {
-            let mut line = String::new();
-            match self.monitor.read_line(&mut line) {
-                Ok(1..) => {}
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    bail!("QEMU does not answer")
-                }
-                _ => return Err(self.process.cause_of_death()),
-            }
             // The greeting and events have neither key.
-            let mut message: Value = serde_json::from_str(&line)?;
-            if message["event"] == "BLOCK_IO_ERROR" {
-                self.write_error = message["data"]["reason"].as_str().map(String::from);
-            }
+            let mut message = self.next_message()?;
             if let Some(answer) = message.get_mut("return") {
                 return Ok(answer.take());
             }
@@ -219,6 +254,25 @@ impl Qemu {
             }
         }
     }
+
+    fn next_message(&mut self) -> Result<Value> {
+        let mut line = String::new();
+        match self.monitor.read_line(&mut line) {
+            Ok(1..) => {}
+            Err(error) if error.kind() == ErrorKind::WouldBlock => bail!("QEMU does not answer"),
+            _ => return Err(self.process.cause_of_death()),
+        }
+        let message: Value = serde_json::from_str(&line)?;
+        if message["event"] == "BLOCK_IO_ERROR" {
+            self.write_error = message["data"]["reason"].as_str().map(String::from);
+        }
+        Ok(message)
+    }
+}
+
+fn bind(folder: &Path, name: &str) -> Result<UnixListener> {
+    UnixListener::bind(folder.join(name))
+        .with_context(|| format!("cannot make a socket in {}", folder.display()))
 }
 
 /// Left to choose, a QEMU that cannot open a window would open a VNC port instead.

@@ -7,8 +7,9 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 
 use anyhow::{Context, Result};
-use quartet_abi::host::{CONTROL, DATA, MOST_INPUT, to_guest};
+use quartet_abi::host::{MOST_INPUT, to_guest};
 
+use super::messages::as_data;
 use crate::console::{Typist, forward_keys};
 use crate::emulator::PortInput;
 
@@ -17,6 +18,7 @@ type Text = Box<dyn Read + Send>;
 #[derive(Default)]
 pub struct Input {
     text: Option<Text>,
+    is_raw: bool,
     requests: Option<Sender<()>>,
     /// It ends when the user leaves, or the text cannot be read.
     thread: Option<JoinHandle<Result<()>>>,
@@ -27,16 +29,17 @@ impl Input {
         Input::default()
     }
 
-    pub fn text(text: impl Read + Send + 'static) -> Input {
-        Input { text: Some(Box::new(text)), ..Input::default() }
+    /// If it `is_raw`, its bytes are passed on as they are.
+    pub fn text(text: impl Read + Send + 'static, is_raw: bool) -> Input {
+        Input { text: Some(Box::new(text)), is_raw, ..Input::default() }
     }
 
     pub(super) fn begin(&mut self, port: &PortInput) {
-        let (port, text) = (port.clone(), self.text.take());
+        let (port, text, is_raw) = (port.clone(), self.text.take(), self.is_raw);
         let (requests, received) = mpsc::channel();
         self.requests = Some(requests);
         self.thread = Some(thread::spawn(move || match text {
-            Some(text) => answer(&received, text, &port),
+            Some(text) => answer(&received, text, is_raw, &port),
             None => {
                 forward_keys(&port);
                 Ok(())
@@ -57,7 +60,7 @@ impl Input {
     }
 }
 
-fn answer(requests: &Receiver<()>, mut text: Text, port: &PortInput) -> Result<()> {
+fn answer(requests: &Receiver<()>, mut text: Text, is_raw: bool, port: &PortInput) -> Result<()> {
     let (mut typist, mut keys, mut has_ended) = (Typist::default(), VecDeque::new(), false);
     for () in requests {
         while keys.is_empty() && !has_ended {
@@ -69,16 +72,15 @@ fn answer(requests: &Receiver<()>, mut text: Text, port: &PortInput) -> Result<(
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 length => {
-                    keys.extend(typist.keys(&buffer[..length.context("cannot read the input")?])?)
+                    let bytes = &buffer[..length.context("cannot read the input")?];
+                    keys.extend(if is_raw { bytes.to_vec() } else { typist.keys(bytes)? })
                 }
             }
         }
-        let piece = keys.drain(..keys.len().min(MOST_INPUT));
-        let mut message: Vec<u8> = piece.flat_map(|key: u8| [DATA, key]).collect();
+        let piece = Vec::from_iter(keys.drain(..keys.len().min(MOST_INPUT)));
         let is_last = has_ended && keys.is_empty();
         let word = if is_last { to_guest::END_OF_INPUT } else { to_guest::END_OF_PIECE };
-        message.extend([CONTROL, word]);
-        port.send(&message);
+        port.send(&as_data(&piece, word));
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Takes apart what the guest sends on its serial line.
+//! The messages on the serial line.
 
 use quartet_abi::host::{CONTROL, DATA, Exit, to_host};
 use zerocopy::FromBytes;
@@ -9,8 +9,14 @@ pub enum Message {
     Output(u8),
     Trace(u8),
     Started,
+    WantsLine,
     WantsInput,
     Ended(Exit),
+}
+
+/// For the guest: `bytes`, and then one of `to_guest`.
+pub fn as_data(bytes: &[u8], end: u8) -> Vec<u8> {
+    bytes.iter().flat_map(|&byte| [DATA, byte]).chain([CONTROL, end]).collect()
 }
 
 #[derive(Default)]
@@ -30,6 +36,7 @@ impl Decoder {
             [CONTROL, to_host::TRACE, byte] => Some(Message::Trace(byte)),
             [DATA, byte] => Some(Message::Output(byte)),
             [CONTROL, to_host::STARTED] => Some(Message::Started),
+            [CONTROL, to_host::WANTS_LINE] => Some(Message::WantsLine),
             [CONTROL, to_host::WANTS_INPUT] => Some(Message::WantsInput),
             [CONTROL, to_host::ENDED, ref rest @ ..] => {
                 Some(Message::Ended(Exit::read_from_bytes(rest).ok()?))

@@ -4,11 +4,13 @@
 //! console has the system's own messages and so is standard error, unless standard output is a
 //! terminal, which then shows the console itself.
 
+mod command;
 mod input;
 mod limits;
 mod messages;
 mod outlet;
 mod output;
+mod saved;
 
 use std::io::ErrorKind;
 use std::time::{Duration, Instant};
@@ -18,11 +20,13 @@ use quartet_abi::host::{CONTROL, Exit, to_guest};
 use signal_hook::consts::{SIGINT, SIGPIPE};
 
 use crate::emulator::{Machine, Port, Received};
+pub use command::{CommandLine, Variable, preamble};
 pub use input::Input;
 pub use limits::{Limits, Stop};
-use messages::{Decoder, Message};
+use messages::{Decoder, Message, as_data};
 pub use outlet::Outlet;
 pub use output::Output;
+pub use saved::SavedMachine;
 
 const POLL: Duration = Duration::from_millis(20);
 const BETWEEN_CHECKS: Duration = Duration::from_millis(250);
@@ -42,6 +46,8 @@ pub struct Session<'a> {
     pub machine: &'a mut Machine,
     pub com1: &'a Port,
     pub limits: &'a Limits,
+    /// Commands to run first.
+    pub preamble: &'a [Vec<u8>],
     pub input: Input,
     pub output: Output,
 }
@@ -50,7 +56,7 @@ impl Session<'_> {
     pub fn run(mut self) -> Result<Outcome> {
         let (begun, mut decoder) = (Instant::now(), Decoder::default());
         let (mut has_started, mut is_unread) = (false, false);
-        let mut checked = begun;
+        let (mut checked, mut preamble) = (begun, self.preamble.iter());
         let mut stop: Option<(Stop, Instant)> = None;
         loop {
             let messages = match self.com1.receive(POLL) {
@@ -66,8 +72,13 @@ impl Session<'_> {
                 match *message {
                     Message::Started => {
                         ensure!(!has_started, "the PC was reset");
+                        ensure!(preamble.len() == 0, "the system image is too old for --env");
                         has_started = true;
                         self.input.begin(self.com1.input());
+                    }
+                    Message::WantsLine => {
+                        let line = preamble.next().map_or(&[][..], Vec::as_slice);
+                        self.com1.input().send(&as_data(line, to_guest::END_OF_PIECE));
                     }
                     _ if !has_started => {}
                     Message::Console(byte) => self.output.console(byte),

@@ -6,6 +6,7 @@ use std::mem::take;
 use super::Limits;
 use super::outlet::Outlet;
 use crate::console::{PlainText, Unwrapper};
+use crate::encoding::{ConsoleRecoder, Encoding};
 use crate::terminal::Terminal;
 
 /// How much of the console's text is remembered.
@@ -22,6 +23,7 @@ pub struct Output {
     terminal: Option<Terminal>,
     console: Vec<u8>,
     unwrapper: Unwrapper,
+    recoder: ConsoleRecoder,
     errors: PlainText,
     recent: Vec<u8>,
     traced: Vec<u8>,
@@ -30,13 +32,14 @@ pub struct Output {
 }
 
 impl Output {
-    fn new(data: Data, terminal: Option<Terminal>, limits: &Limits) -> Output {
+    fn new(data: Data, terminal: Option<Terminal>, encoding: Encoding, limits: &Limits) -> Output {
         let (unwrapper, errors) = Default::default();
         Output {
             data,
             terminal,
             console: Vec::new(),
             unwrapper,
+            recoder: ConsoleRecoder::new(encoding),
             errors,
             recent: Vec::new(),
             traced: Vec::new(),
@@ -45,16 +48,16 @@ impl Output {
         }
     }
 
-    pub fn plain(limits: &Limits) -> Output {
-        Output::new(Data::Plain(PlainText::default()), None, limits)
+    pub fn plain(encoding: Encoding, limits: &Limits) -> Output {
+        Output::new(Data::Plain(PlainText::new(encoding.clone())), None, encoding, limits)
     }
 
-    pub fn raw(limits: &Limits) -> Output {
-        Output::new(Data::Raw(Vec::new()), None, limits)
+    pub fn raw(encoding: Encoding, limits: &Limits) -> Output {
+        Output::new(Data::Raw(Vec::new()), None, encoding, limits)
     }
 
-    pub fn terminal(takes_keys: bool, limits: &Limits) -> io::Result<Output> {
-        Ok(Output::new(Data::Raw(Vec::new()), Some(Terminal::share(takes_keys)?), limits))
+    pub fn terminal(takes_keys: bool, encoding: Encoding, limits: &Limits) -> io::Result<Output> {
+        Ok(Output::new(Data::Raw(Vec::new()), Some(Terminal::share(takes_keys)?), encoding, limits))
     }
 
     pub(super) fn data(&mut self, byte: u8) {
@@ -113,9 +116,10 @@ impl Output {
         self.recent.extend(&bytes);
         self.recent.drain(..self.recent.len().saturating_sub(RECENT));
         if let Some(terminal) = &mut self.terminal {
-            return terminal.show(&bytes);
+            return terminal.show(&self.recoder.recode(&bytes));
         }
-        self.unwrapper.join_rows(&bytes).into_iter().for_each(|byte| self.errors.feed(byte));
+        let text = self.recoder.recode(&self.unwrapper.join_rows(&bytes));
+        text.into_iter().for_each(|byte| self.errors.feed(byte));
         if ends {
             self.errors.finish_line();
         }
