@@ -83,6 +83,9 @@ pub enum Test {
     Pairs,
 }
 
+/// A bit for each register that passes no more than a byte.
+pub type Bytes = u8;
+
 /// A pair is two operands, the low word first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -109,6 +112,7 @@ pub enum Op {
     /// The first operand is the callee. A tail call does not use the caller's frame.
     Call {
         is_tail: bool,
+        bytes: Bytes,
     },
     /// Calls one of `routines.s`, which keep ES and never switch processes.
     Routine {
@@ -131,7 +135,7 @@ pub enum Op {
     Jump,
     /// Goes to the first successor if the condition holds.
     Branch(Test, Condition),
-    Return,
+    Return(Bytes),
     Trap,
     Unreachable,
 }
@@ -284,7 +288,7 @@ impl Instruction {
     pub fn arguments(&self) -> &[Operand] {
         match self.op {
             Op::Call { .. } => &self.operands[1..],
-            Op::Routine { .. } | Op::Return => &self.operands,
+            Op::Routine { .. } | Op::Return(_) => &self.operands,
             _ => &[],
         }
     }

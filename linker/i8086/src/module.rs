@@ -53,14 +53,14 @@ impl Module {
     }
 
     fn add(&mut self, ir: &str) -> Result<()> {
-        let llvm::Module { types, globals, functions } = llvm::parse(ir)?;
-        for global in &globals {
-            let datum = Datum::of(global, &types, &mut self.symbols)
+        let module = llvm::parse(ir)?;
+        for global in &module.globals {
+            let datum = Datum::of(global, &module.types, &mut self.symbols)
                 .with_context(|| format!("compiling @{}", global.name))?;
             self.data.insert(self.symbols.intern(global.name), datum);
         }
-        for source in &functions {
-            let mut low = lower::function(source, &types, &mut self.symbols)
+        for source in &module.functions {
+            let mut low = lower::function(source, &module, &mut self.symbols)
                 .with_context(|| format!("compiling @{}", source.name))?;
             simplify::function(&mut low);
             self.functions.insert(
@@ -165,7 +165,7 @@ impl Module {
                 match instruction.op {
                     Op::DisableInterrupts => depth += 1,
                     Op::RestoreInterrupts => depth = depth.saturating_sub(1),
-                    Op::Return => {
+                    Op::Return(_) => {
                         ensure!(depth == 0, "{} returns with interrupts off", self.name(function))
                     }
                     Op::Call { .. } if depth > 0 => {

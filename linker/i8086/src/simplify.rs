@@ -2,10 +2,16 @@
 
 use crate::graph;
 use crate::low::*;
+use std::collections::BTreeMap;
 
 pub fn function(function: &mut Function) {
     keep_reachable(function);
     drop_unused(function);
+    while drop_constant_parameters(function) {
+        drop_unused(function);
+    }
+    skip_empty_blocks(function);
+    keep_reachable(function);
     let counts = use_counts(function);
     sink(function, &counts);
     for block in &mut function.blocks {
@@ -70,6 +76,66 @@ fn drop_unused(function: &mut Function) {
                 }
                 _ => {}
             }
+        }
+    }
+}
+
+/// Replaces the parameters that a loop only passes round. Tells whether there were any.
+fn drop_constant_parameters(function: &mut Function) -> bool {
+    let mut brought = BTreeMap::<Value, Vec<Operand>>::new();
+    for block in &function.blocks {
+        let jump = block.instructions.last().filter(|it| it.op == Op::Jump);
+        for (index, &argument) in jump.iter().flat_map(|it| &it.operands).enumerate() {
+            let parameter = function.blocks[block.successors[0]].parameters[index];
+            let others = brought.entry(parameter).or_default();
+            if argument != Operand::Value(parameter) && !others.contains(&argument) {
+                others.push(argument);
+            }
+        }
+    }
+    brought.retain(|_, others| matches!(others[..], [Operand::Value(_) | Operand::Undefined]));
+    let mut has_changed = false;
+    let instructions = function.blocks.iter_mut().flat_map(|block| &mut block.instructions);
+    for operand in instructions.flat_map(|it| &mut it.operands) {
+        let Some(&[other]) = operand.value().and_then(|it| brought.get(&it)).map(Vec::as_slice)
+        else {
+            continue;
+        };
+        match operand {
+            Operand::Memory(address, _) => {
+                address.base = other.value().map_or(Base::None, Base::Value)
+            }
+            _ => *operand = other,
+        }
+        has_changed = true;
+    }
+    has_changed
+}
+
+/// Also joins a block to its only predecessor.
+fn skip_empty_blocks(function: &mut Function) {
+    let is_plain_jump = |it: &Instruction| it.op == Op::Jump && it.operands.is_empty();
+    // Going backwards, a block's successors have been done, unless it closes a loop.
+    for number in (0..function.blocks.len()).rev() {
+        for index in 0..function.blocks[number].successors.len() {
+            let next = &function.blocks[function.blocks[number].successors[index]];
+            if next.parameters.is_empty() && is_plain_jump(&next.instructions[0]) {
+                function.blocks[number].successors[index] = next.successors[0];
+            }
+        }
+    }
+    let predecessors = graph::predecessors(&function.successors());
+    for number in (0..function.blocks.len()).rev() {
+        let block = &function.blocks[number];
+        if let (&[next], Some(true)) =
+            (&block.successors[..], block.instructions.last().map(is_plain_jump))
+            && predecessors[next] == [number]
+        {
+            let Block { instructions, successors, .. } = std::mem::take(&mut function.blocks[next]);
+            let block = &mut function.blocks[number];
+            block.instructions.pop();
+            block.instructions.extend(instructions);
+            block.successors = successors;
         }
     }
 }

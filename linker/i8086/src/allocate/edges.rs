@@ -66,6 +66,16 @@ impl Allocator<'_> {
     fn with_parameters(&self, mut entry: Contents, edges: &[Edge]) -> Contents {
         let parameters = &self.source.blocks[self.place.block].parameters;
         let mut waiting = Vec::from_iter(parameters.iter().copied().enumerate());
+        // One that is in its slot already stays there until it is needed.
+        waiting.retain(|&(column, value)| {
+            let is_stored = |edge: &&Edge| {
+                let argument = edge.arguments[column];
+                self.is_in_slot_of(argument, value) && !edge.contents.contains(&argument.value())
+            };
+            let stored = edges.iter().filter(is_stored).count();
+            let is_far = self.outlook.distance(value, self.place) >= BEYOND_CALL;
+            stored < edges.len() && (stored == 0 || !is_far || stored * 2 < edges.len())
+        });
         waiting.sort_by_key(|&(_, value)| self.outlook.distance(value, self.place));
         waiting.truncate(PREFERENCE.len());
         let mut free = PREFERENCE.to_vec();
@@ -90,6 +100,10 @@ impl Allocator<'_> {
         entry
     }
 
+    fn is_in_slot_of(&self, argument: low::Operand, value: Value) -> bool {
+        argument.value().is_some_and(|it| self.slot(it) == self.slot(value))
+    }
+
     fn conform(&mut self, edge: &Edge, target: usize, entry: Contents) {
         let outer = (self.block, self.contents);
         (self.block, self.contents) = (edge.block, edge.contents);
@@ -99,14 +113,13 @@ impl Allocator<'_> {
             None => low::Operand::Value(value),
         };
         // The other parameters go to their slots last, since the old values may be among the arguments.
-        let is_spilled = |&it: &Value| {
-            !entry.contains(&Some(it))
-                && ![low::Operand::Value(it), low::Operand::Undefined].contains(&argument(it))
-        };
+        let mut spilled = parameters.clone();
+        spilled.retain(|&it| !entry.contains(&Some(it)) && argument(it) != low::Operand::Undefined);
+        spilled.retain(|&it| !self.is_in_slot_of(argument(it), it));
         let mut stores = Vec::new();
-        for value in parameters.iter().copied().filter(is_spilled) {
+        for value in spilled {
             let slot = Operand::Memory(self.slot(value));
-            let is_read = edge.arguments.contains(&low::Operand::Value(value));
+            let is_read = edge.arguments.iter().any(|&it| self.is_in_slot_of(it, value));
             match (argument(value), self.holder(argument(value))) {
                 (low::Operand::Constant(it), _) => {
                     stores.push(Op::Mov.with(slot, Operand::Immediate(it)))

@@ -7,6 +7,7 @@
 mod edges;
 mod operations;
 mod outlook;
+mod sharing;
 
 use crate::low::{self, REGISTER_WORDS, Value, Width};
 use crate::machine::Register::{self, Ax, Bx, Cx, Dx};
@@ -23,6 +24,8 @@ const PREFERENCE: [Register; 4] = [Ax, Dx, Cx, Bx];
 struct Allocator<'f> {
     source: &'f low::Function,
     outlook: Outlook<'f>,
+    /// For each value, the one whose slot it uses.
+    slots: Vec<Value>,
     /// The source's blocks keep their numbers. Each edge between them gets one more.
     function: machine::Function,
     /// The block that is being written.
@@ -39,10 +42,11 @@ struct Allocator<'f> {
 
 /// The blocks must be in reverse postorder.
 pub fn function(source: &low::Function, form: Form) -> machine::Function {
-    let count = source.blocks.len();
+    let (count, outlook) = (source.blocks.len(), Outlook::of(source));
     let mut allocator = Allocator {
         source,
-        outlook: Outlook::of(source),
+        slots: sharing::slots(source, &outlook),
+        outlook,
         function: machine::Function {
             form,
             blocks: vec![machine::Block::default(); count],
@@ -81,7 +85,7 @@ impl Allocator<'_> {
         let pushed = self.source.blocks[0].parameters.iter().skip(REGISTER_WORDS);
         match pushed.into_iter().position(|it| *it == value) {
             Some(index) => Memory::word(Base::Arguments, index as u16 * 2),
-            None => Memory::word(Base::Slot(value), 0),
+            None => Memory::word(Base::Slot(self.slots[value.0]), 0),
         }
     }
 

@@ -5,7 +5,7 @@ use super::{Allocator, Contents};
 use crate::low::Width::{self, Byte, Word};
 use crate::low::{self, Arithmetic, Condition, REGISTER_WORDS, Shift, Test, Value};
 use crate::machine::Register::{self, Ax, Bx, Cs, Cx, Ds, Dx, Es};
-use crate::machine::{Base, Exit, Form, Memory, Op, Operand};
+use crate::machine::{Arguments, Base, Exit, Form, Instruction, Memory, Op, Operand, effects};
 use crate::symbols::Constant;
 
 impl Allocator<'_> {
@@ -88,7 +88,7 @@ impl Allocator<'_> {
     }
 
     /// For operations without results.
-    fn emit_all(&mut self, instructions: &[crate::machine::Instruction]) -> Vec<Register> {
+    fn emit_all(&mut self, instructions: &[Instruction]) -> Vec<Register> {
         self.function.blocks[self.block].instructions.extend(instructions);
         Vec::new()
     }
@@ -244,7 +244,7 @@ impl Allocator<'_> {
     /// For an instruction that has read its source when it writes its result.
     fn result_register(&mut self, wish: Option<Register>, source: Operand) -> Register {
         let reads = Op::Push.on(source).effects().0;
-        let is_read = |it: Register| reads & crate::machine::effects::whole(it) != 0;
+        let is_read = |it: Register| reads & effects::whole(it) != 0;
         let kept = Register::GENERAL
             .into_iter()
             .filter(|&it| is_read(it) && self.need(it, self.after()) < BEYOND_CALL);
@@ -319,25 +319,32 @@ impl Allocator<'_> {
         registers
     }
 
-    fn pass(&mut self, arguments: &[low::Operand]) {
-        arguments.iter().skip(REGISTER_WORDS).rev().for_each(|&it| self.push(it));
-        self.shuffle(Register::GENERAL.into_iter().zip(arguments.iter().copied()).collect());
+    fn pass(&mut self, words: &[low::Operand], bytes: low::Bytes) -> Arguments {
+        let pushed = words.get(REGISTER_WORDS..).unwrap_or_default();
+        pushed.iter().rev().for_each(|&it| self.push(it));
+        let mut moves = Vec::from_iter(Register::GENERAL.into_iter().zip(words.iter().copied()));
+        moves.retain(|it| it.1 != low::Operand::Undefined);
+        let width = |it: Register| if bytes >> it as u8 & 1 == 1 { Byte } else { Word };
+        let registers = moves.iter().map(|&(it, _)| effects::part(it.part(width(it)))).sum();
+        self.shuffle(moves);
+        Arguments { registers, pushed_bytes: pushed.len() as u16 * 2 }
     }
 
     fn call(&mut self, call: &low::Instruction) -> Vec<Register> {
-        self.pass(call.arguments());
-        self.contents = Contents::default();
-        let words = call.arguments().len() as u8;
-        let instruction = match call.op {
+        let (op, callee) = match call.op {
+            low::Op::Call { is_tail, bytes } => (
+                Op::Call { arguments: self.pass(call.arguments(), bytes), is_tail },
+                call.operands[0],
+            ),
             low::Op::Routine { name, .. } => {
-                Op::Routine { words }.on(Operand::Immediate(Constant::address_of(name)))
+                let callee = low::Operand::Constant(Constant::address_of(name));
+                (Op::Routine(self.pass(call.arguments(), 0)), callee)
             }
-            op => {
-                let is_tail = op == low::Op::Call { is_tail: true };
-                Op::Call { words, is_tail }.on(self.source(call.operands[0], Word))
-            }
+            other => unreachable!("{other:?} is no call"),
         };
-        self.emit(instruction);
+        self.contents = Contents::default();
+        let callee = self.source(callee, Word);
+        self.emit(op.on(callee));
         Register::GENERAL.into()
     }
 
@@ -354,10 +361,7 @@ impl Allocator<'_> {
                     self.edge(successors[1], &[]),
                 )
             }
-            low::Op::Return => {
-                self.pass(operands);
-                Exit::Return(operands.len() as u8)
-            }
+            low::Op::Return(bytes) => Exit::Return(self.pass(operands, bytes)),
             low::Op::Trap => Exit::Trap,
             low::Op::Unreachable => Exit::Unreachable,
             other => unreachable!("{other:?} has the wrong operands"),

@@ -10,7 +10,7 @@ pub const BEYOND_CALL: u32 = 1 << 16;
 const WISH_DEPTH: u32 = 4;
 
 /// Before an instruction.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Place {
     pub block: usize,
     pub index: usize,
@@ -95,7 +95,7 @@ impl<'f> Outlook<'f> {
             let after = Place { index: index + 1, ..place };
             let wish = match (op, position(operands)) {
                 _ if operands.iter().any(|it| it.pointer() == Some(value)) => Some(Bx),
-                (Op::Call { .. } | Op::Routine { .. } | Op::Return, _) => {
+                (Op::Call { .. } | Op::Routine { .. } | Op::Return(_), _) => {
                     return Register::GENERAL.get(position(instruction.arguments())?).copied();
                 }
                 (Op::Jump, Some(column)) => {

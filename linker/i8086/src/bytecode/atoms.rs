@@ -3,7 +3,7 @@
 
 use crate::low::{Condition, Width};
 use crate::machine::effects::{self, FLAGS};
-use crate::machine::{Code, Instruction, Op, Operand, Register};
+use crate::machine::{Arguments, Code, Instruction, Op, Operand, Register};
 use crate::symbols::{Constant, Symbol};
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -82,7 +82,10 @@ fn rows(
         instructions.last().filter(|it| matches!(it.op, Op::Label(_))).map(|_| Op::Trap.alone());
     let (mut rows, mut row, mut live) = (Vec::new(), Vec::new(), 0);
     for &instruction in instructions.iter().chain(&last).rev() {
-        let call = Instruction { op: Op::Call { words: 0, is_tail: false }, ..instruction };
+        let call = Instruction {
+            op: Op::Call { arguments: Arguments::default(), is_tail: false },
+            ..instruction
+        };
         row.insert(
             0,
             match (instruction.op, instruction.first) {

@@ -54,6 +54,13 @@ pub fn text(
                 let next = condition.map_or(next.into(), |it| format!("jmp if_{}", lower_case(it)));
                 writer.lines(&["push cs", "call run_native", &next]);
             }
+            Handler::LongJump(high) => writer.lines(&[
+                "xchg ax, di",
+                "lods al, byte ptr es:[si]",
+                &format!("mov ah, {high}"),
+                "xchg ax, si",
+                "look_up TOKENS",
+            ]),
             Handler::FarJump => writer.lines(&["jmp far_jump"]),
         }
     }

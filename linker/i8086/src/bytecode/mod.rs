@@ -43,7 +43,7 @@ pub fn generate(
         let argument_bytes = module.functions[&function].low.argument_bytes();
         text += &handlers::native_entry(module.name(function), entry, argument_bytes);
     }
-    (text, pages.text(&module.symbols))
+    (text, pages.text(&parsed, &module.symbols))
 }
 
 /// What a native entry pushes: DI and a return address; and for arguments, one more and their copies.

@@ -16,8 +16,8 @@ use std::collections::BTreeMap;
 const ALIGNMENT: usize = 4;
 const ROOM: usize = PAGE_BYTES as usize - ALIGNMENT;
 /// A function may go back so many pages to fill a gap. Its neighbours are likely to run with it.
-const OPEN_PAGES: usize = 4;
-/// How far from its branch a far jump is put. Later ones may yet come between the two.
+const OPEN_PAGES: usize = 8;
+/// How far from its branch a longer jump is put. Later ones may yet come between the two.
 const SAFE_REACH: usize = 100;
 
 #[derive(Clone)]
@@ -28,7 +28,9 @@ enum Part {
     Entry(Symbol),
     /// The distance to a label from the next byte.
     Near(usize),
-    /// A label's page, and its offset.
+    /// A whole jump to a label in the same run.
+    Long(usize),
+    /// A whole jump to a label in any page.
     Far(usize),
     /// After its length, and before a far return.
     Native(Vec<Instruction>),
@@ -63,10 +65,20 @@ impl Part {
     fn bytes(&self) -> usize {
         match self {
             Part::Byte(_) | Part::Near(_) => 1,
-            Part::Word(_) | Part::Entry(_) => 2,
-            Part::Far(_) => 3,
+            Part::Word(_) | Part::Entry(_) | Part::Long(_) => 2,
+            Part::Far(_) => 4,
             Part::Native(row) => row.iter().map(|it| it.bytes() as usize).sum::<usize>() + 2,
         }
+    }
+}
+
+impl Token {
+    fn jump(part: Part) -> Token {
+        Token { labels: Vec::new(), parts: vec![part], falls_through: false }
+    }
+
+    fn jumps_to(&self, label: usize) -> bool {
+        matches!(self.parts[..], [Part::Long(it) | Part::Far(it)] if it == label)
     }
 }
 
@@ -87,9 +99,8 @@ struct Writer<'a> {
     atoms: &'a Atoms,
     parsed: &'a Parsed,
     numbering: Numbering,
-    /// The tokens of the two kinds of jump.
+    /// The token of a near jump.
     near: u8,
-    far: u8,
     /// New labels count down from the entry's.
     last_label: usize,
 }
@@ -126,19 +137,13 @@ impl Writer<'_> {
         self.last_label
     }
 
-    fn far_jump(&self, target: usize) -> Token {
-        Token {
-            labels: Vec::new(),
-            parts: vec![Part::Byte(self.far), Part::Far(target)],
-            falls_through: false,
-        }
-    }
-
-    /// A branch that cannot reach its label goes to a far jump nearby.
+    /// A branch that cannot reach its label goes to a longer jump nearby.
     fn relax(&mut self, tokens: &mut Vec<Token>) {
         while let Some((index, part, target)) = out_of_reach(tokens) {
+            let is_here = tokens.iter().any(|it| it.labels.contains(&target));
+            let jump = Token::jump(if is_here { Part::Long(target) } else { Part::Far(target) });
             if matches!(tokens[index].parts[..], [Part::Byte(token), _] if token == self.near) {
-                tokens[index].parts = self.far_jump(target).parts;
+                tokens[index].parts = jump.parts;
                 continue;
             }
             let (label, offsets) = (self.new_label(), offsets(tokens));
@@ -146,8 +151,8 @@ impl Writer<'_> {
             let near = || {
                 (1..=tokens.len()).filter(|&it| offsets[it].abs_diff(offsets[index]) < SAFE_REACH)
             };
-            let goes_there = |&it: &usize| matches!(tokens.get(it).map(|it| &it.parts[..]), Some([_, Part::Far(other)]) if *other == target);
-            let jump = Token { labels: vec![label], ..self.far_jump(target) };
+            let goes_there = |&it: &usize| tokens.get(it).is_some_and(|it| it.jumps_to(target));
+            let jump = Token { labels: vec![label], ..jump };
             if let Some(existing) = near().find(goes_there) {
                 tokens[existing].labels.push(label);
             } else if let Some(gap) = near().rfind(|&it| !tokens[it - 1].falls_through) {
@@ -178,7 +183,7 @@ impl Writer<'_> {
                 let mut run = rest[..count].to_vec();
                 run.extend(
                     (count < rest.len() && rest[count - 1].falls_through)
-                        .then(|| self.far_jump(onward)),
+                        .then(|| Token::jump(Part::Far(onward))),
                 );
                 self.relax(&mut run);
                 if bytes(&run) <= ROOM {
@@ -220,11 +225,9 @@ fn out_of_reach(tokens: &[Token]) -> Option<(usize, usize, usize)> {
 
 impl Pages {
     pub fn lay_out(atoms: &Atoms, parsed: &Parsed, groups: &[Vec<Symbol>]) -> Pages {
-        let token =
-            |wanted: Handler| parsed.handlers.iter().take_while(|it| **it != wanted).count() as u8;
-        let (near, far) = (token(parse::near_jump()), token(Handler::FarJump));
+        let near = parsed.short_token(&parse::near_jump());
         let numbering = Numbering::of(&parsed.handlers);
-        let mut writer = Writer { atoms, parsed, numbering, near, far, last_label: ENTRY };
+        let mut writer = Writer { atoms, parsed, numbering, near, last_label: ENTRY };
         let mut pages = Pages::default();
         for group in groups {
             for &function in group {
@@ -254,10 +257,10 @@ impl Pages {
         self.pages[page].push(Run { function, offset, tokens });
     }
 
-    pub fn text(&self, symbols: &Symbols) -> Vec<Vec<String>> {
+    pub fn text(&self, parsed: &Parsed, symbols: &Symbols) -> Vec<Vec<String>> {
         let page = |number: usize| {
             let runs = String::from_iter(
-                self.pages[number].iter().map(|run| self.run_text(number, run, symbols)),
+                self.pages[number].iter().map(|run| self.run_text(number, run, parsed, symbols)),
             );
             format!(
                 ".Lpage{number}:\n\t.word {}\n{runs}.org .Lpage{number}+{PAGE_BYTES}\n",
@@ -268,7 +271,7 @@ impl Pages {
         starts.zip(&self.ends).map(|(start, &end)| (start..end).map(page).collect()).collect()
     }
 
-    fn run_text(&self, page: usize, run: &Run, symbols: &Symbols) -> String {
+    fn run_text(&self, page: usize, run: &Run, parsed: &Parsed, symbols: &Symbols) -> String {
         let name = format!("{}.page{page}.{}", symbols.name(run.function), run.offset);
         let mut text =
             format!(".org .Lpage{page}+{}\n.type {name}, @function\n{name}:\n", run.offset);
@@ -285,8 +288,17 @@ impl Pages {
                 Part::Near(label) => {
                     format!("\t.byte {}\n", place(label).1 as isize - end as isize)
                 }
+                Part::Long(label) => {
+                    let [low, high] = (place(label).1 as u16).to_le_bytes();
+                    format!(
+                        "\t.byte {}\n\t.byte {low}\n",
+                        parsed.short_token(&Handler::LongJump(high))
+                    )
+                }
                 Part::Far(label) => {
-                    format!("\t.byte {}\n\t.word {}\n", place(label).0, place(label).1)
+                    let (token, (page, offset)) =
+                        (parsed.short_token(&Handler::FarJump), place(label));
+                    format!("\t.byte {token}\n\t.byte {page}\n\t.word {offset}\n")
                 }
                 Part::Native(row) => {
                     let row = String::from_iter(row.iter().map(|it| it.text(symbols, "") + "\n"));

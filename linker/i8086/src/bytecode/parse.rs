@@ -1,6 +1,7 @@
 //! Finds the shortest spelling of the code in a set of patterns, and drops the patterns that save
 //! less than their handlers take.
 
+use super::PAGE_BYTES;
 use super::atoms::{Atoms, JUMP};
 use super::dictionary::{Fill, Pattern, SHORT_TOKENS};
 use crate::low::{Condition, Width};
@@ -19,6 +20,8 @@ pub enum Handler {
     Pattern(Pattern),
     /// Runs the native code that follows, and then perhaps branches.
     Native(Option<Condition>),
+    /// To an offset in the same page, with this for its high byte.
+    LongJump(u8),
     /// To any page and offset.
     FarJump,
 }
@@ -28,6 +31,13 @@ pub struct Parsed {
     pub handlers: Vec<Handler>,
     /// The handler of each token, by its first atom.
     pub tokens: BTreeMap<usize, usize>,
+}
+
+impl Parsed {
+    /// For one of the jumps.
+    pub fn short_token(&self, handler: &Handler) -> u8 {
+        self.handlers.iter().take_while(|it| *it != handler).count() as u8
+    }
 }
 
 pub fn near_jump() -> Handler {
@@ -144,9 +154,10 @@ impl Parser<'_> {
             Some(pattern) => Handler::Pattern(self.patterns[pattern].clone()),
             None => Handler::Native(self.atoms.shapes[self.atoms.atoms[start].shape].condition()),
         };
-        // Laying out the pages adds these two, as tokens of one byte.
-        let mut counts =
-            BTreeMap::from([(near_jump(), tokens.len()), (Handler::FarJump, tokens.len())]);
+        // Laying out the pages adds these, as tokens of one byte.
+        let jumps = (0..PAGE_BYTES >> 8).map(|high| Handler::LongJump(high as u8));
+        let jumps = jumps.chain([near_jump(), Handler::FarJump]);
+        let mut counts = BTreeMap::from_iter(jumps.map(|it| (it, tokens.len() * 2)));
         tokens.iter().for_each(|token| *counts.entry(handler(token)).or_default() += 1);
         let mut handlers = Vec::from_iter(counts.keys().cloned());
         handlers.sort_by_key(|it| std::cmp::Reverse(counts[it]));

@@ -84,6 +84,23 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    /// The size of the result, if the next list of arguments starts with the place for that.
+    pub fn result_bytes(&self) -> Option<u32> {
+        let is_name = |it: &Token| matches!(it, Token::Local(_) | Token::Global(_));
+        let attributes = self.tokens[self.position..].split(is_name).nth(1)?;
+        let find = |name| attributes.iter().position(|it| *it == Token::Word(name));
+        // LLVM takes `sret` off a function whose callers it knows.
+        let size = match find("sret") {
+            Some(at) => at + 3,
+            None => find("dead_on_unwind").and(find("dereferenceable"))? + 2,
+        };
+        let is_first = find(",").is_none_or(|comma| comma > size);
+        match attributes.get(size)? {
+            Token::Word(bytes) if is_first => bytes.parse().ok(),
+            _ => None,
+        }
+    }
+
     /// Passes flags and attributes, with their arguments, and gives their names.
     pub fn skip_until(&mut self, is_end: fn(&str) -> bool) -> Result<Vec<&'a str>> {
         let mut names = Vec::new();

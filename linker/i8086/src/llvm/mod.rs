@@ -17,6 +17,8 @@ pub struct Module<'a> {
     pub types: Types<'a>,
     pub globals: Vec<Global<'a>>,
     pub functions: Vec<Function<'a>>,
+    /// The size of the result of each function whose first parameter says where to put that.
+    pub result_bytes: std::collections::HashMap<&'a str, u32>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -113,6 +115,7 @@ pub enum Opcode<'a> {
     Call {
         result: Type<'a>,
         is_tail: bool,
+        result_bytes: Option<u32>,
     },
     Phi,
     Branch,

@@ -42,7 +42,11 @@ fn read_statement<'a>(statement: &'a str, module: &mut Module<'a>) -> Result<()>
     let tokens = &mut Tokens::of(statement)?;
     match (tokens.peek(0), tokens.peek(1), tokens.peek(2)) {
         (None | Some(Token::Word("}")), ..) => {}
-        (Some(Token::Word("define")), ..) => module.functions.push(function(tokens)?),
+        (Some(Token::Word("define")), ..) => {
+            let (result_bytes, function) = (tokens.result_bytes(), function(tokens)?);
+            module.result_bytes.extend(result_bytes.map(|bytes| (function.name, bytes)));
+            module.functions.push(function);
+        }
         (Some(Token::Global(_)), ..) => module.globals.extend(global(tokens)?),
         (Some(Token::Local(name)), _, Some(Token::Word("type"))) => {
             (0..3).try_for_each(|_| tokens.take().map(drop))?;
@@ -265,7 +269,10 @@ fn operation<'a>(tokens: &mut Tokens<'a>) -> Result<Operation<'a>> {
         "load" => (Opcode::Load { kind: leading_type(tokens)?, is_volatile }, operands(tokens, 1)?),
         "store" => (Opcode::Store { is_volatile }, operands(tokens, 2)?),
         "fence" => (Opcode::Fence, Vec::new()),
-        "call" => (Opcode::Call { result: kind(tokens)?, is_tail }, call(tokens)?),
+        "call" => {
+            let (result, result_bytes) = (kind(tokens)?, tokens.result_bytes());
+            (Opcode::Call { result, is_tail, result_bytes }, call(tokens)?)
+        }
         "phi" => (Opcode::Phi, phi(tokens, &mut labels)?),
         "br" | "switch" => {
             let opcode = if name == "br" { Opcode::Branch } else { Opcode::Switch };

@@ -11,6 +11,8 @@ use std::collections::HashMap;
 pub struct Builder<'s> {
     pub symbols: &'s mut Symbols,
     pub function: Function,
+    /// What is in the rows of [`super::results`] at this point.
+    pub cells: Vec<Operand>,
     current: usize,
     /// How each value with a single, pure instruction was made.
     definitions: HashMap<Value, (Op, Vec<Operand>)>,
@@ -22,7 +24,7 @@ impl<'s> Builder<'s> {
     pub fn new(symbols: &'s mut Symbols) -> Builder<'s> {
         let function = Function { blocks: vec![Block::default()], ..Function::default() };
         let (definitions, computed) = Default::default();
-        Builder { symbols, function, current: 0, definitions, computed }
+        Builder { symbols, function, cells: Vec::new(), current: 0, definitions, computed }
     }
 
     pub fn current(&self) -> usize {
@@ -44,6 +46,12 @@ impl<'s> Builder<'s> {
         Value(self.function.values - 1)
     }
 
+    /// Gives its address.
+    pub fn new_variable(&mut self, bytes: u32) -> Operand {
+        self.function.variable_bytes += bytes;
+        Operand::Variable((self.function.variable_bytes as u16).wrapping_neg())
+    }
+
     pub fn new_parameter(&mut self, block: usize) -> Operand {
         let value = self.new_value();
         self.function.blocks[block].parameters.push(value);
@@ -61,6 +69,11 @@ impl<'s> Builder<'s> {
     pub fn end(&mut self, op: Op, operands: &[Operand], successors: &[usize]) {
         self.emit(op, operands, 0);
         self.function.blocks[self.current].successors = successors.to_vec();
+    }
+
+    /// Of the jump in which a block ends.
+    pub fn arguments_of(&mut self, block: usize) -> &mut Vec<Operand> {
+        &mut self.function.blocks[block].instructions.last_mut().expect("it has ended").operands
     }
 
     pub fn jump(&mut self, target: usize) {
@@ -329,6 +342,13 @@ impl<'s> Builder<'s> {
         let (condition, operands) = match a {
             Operand::Constant(_) => (condition.mirrored(), [b, a]),
             _ => (condition, [a, b]),
+        };
+        // The fewer kinds of comparison there are, the fewer handlers the bytecode needs.
+        let (condition, operands) = match (condition, operands[1].as_number()) {
+            (Condition::A | Condition::Be, Some(limit)) if limit < width.mask() => {
+                (condition.negated().mirrored(), [operands[0], Operand::number(limit + 1)])
+            }
+            _ => (condition, operands),
         };
         self.end(Op::Branch(Test::Compare(width), condition), &operands, &targets);
     }

@@ -1,10 +1,11 @@
 //! Calls and returns, and the functions that stand for instructions which Rust cannot name.
 
 use super::integers::Integer;
+use super::results::{self, CELLS};
 use super::{Lowering, Words, library};
 use crate::llvm::{Operation, Type, Typed};
 use crate::low::Width::{Byte, Word};
-use crate::low::{Address, Base, Op, Operand, REGISTER_WORDS, Width};
+use crate::low::{Address, Base, Bytes, Op, Operand, REGISTER_WORDS, Width};
 use crate::symbols::Constant;
 use anyhow::{Context, Result, bail, ensure};
 
@@ -23,7 +24,18 @@ impl<'a> Lowering<'_, 'a> {
         if let Some(name) = name.strip_prefix("llvm.") {
             return self.intrinsic(name, arguments, result);
         }
-        let words = self.all_words(&call.operands)?;
+        let mut words = self.all_words(&call.operands)?;
+        if let Some(count) = results::cells_of_call(call, self.module) {
+            let row = self.code.address(words.remove(1));
+            for (cell, (offset, width)) in self
+                .call_words(words, self.bytes(&arguments[1..]), count, is_tail)
+                .into_iter()
+                .zip(CELLS)
+            {
+                self.code.store_part(row.plus(offset), width, cell);
+            }
+            return Ok(Vec::new());
+        }
         match name.strip_prefix("i8086_") {
             Some(name) => self.instruction(name, &words[1..], results),
             None if ["memcmp", "bcmp"].contains(&name) => {
@@ -33,17 +45,31 @@ impl<'a> Lowering<'_, 'a> {
                 self.block_operation(name, arguments)?;
                 Ok(vec![words[1]])
             }
-            None => Ok(self.call_words(words, results, is_tail)),
+            None => Ok(self.call_words(words, self.bytes(arguments), results, is_tail)),
         }
     }
 
+    fn bytes<'t>(&self, values: impl IntoIterator<Item = &'t Typed<'a>>) -> Bytes
+    where
+        'a: 't,
+    {
+        let integers = values.into_iter().flat_map(|it| self.types.integers(&it.kind));
+        let words = integers.flat_map(|(_, bits)| vec![bits <= 8; bits.div_ceil(16) as usize]);
+        (0..REGISTER_WORDS).zip(words).map(|(index, is_byte)| Bytes::from(is_byte) << index).sum()
+    }
+
     /// The results for which there are no registers go to an address, which is the last argument.
-    fn call_words(&mut self, mut operands: Words, results: usize, is_tail: bool) -> Words {
+    fn call_words(
+        &mut self,
+        mut operands: Words,
+        bytes: Bytes,
+        results: usize,
+        is_tail: bool,
+    ) -> Words {
         let beyond = results.saturating_sub(REGISTER_WORDS) as u32;
-        self.code.function.variable_bytes += beyond * 2;
-        let place = Operand::Variable((self.code.function.variable_bytes as u16).wrapping_neg());
+        let place = self.code.new_variable(beyond * 2);
         operands.extend((beyond > 0).then_some(place));
-        let op = Op::Call { is_tail: is_tail && beyond == 0 };
+        let op = Op::Call { is_tail: is_tail && beyond == 0, bytes };
         let mut words = self.code.emit(op, &operands, results.min(REGISTER_WORDS));
         if beyond > 0 {
             words.extend(self.code.load(Op::Copy, self.code.address(place), beyond * 16).words);
@@ -53,12 +79,18 @@ impl<'a> Lowering<'_, 'a> {
 
     pub(super) fn give_back(&mut self, result: Option<&Typed<'a>>) -> Result<()> {
         let mut words = result.map(|it| self.words(it)).transpose()?.unwrap_or_default();
-        if let Some(place) = self.result_address {
+        let mut bytes = self.bytes(result);
+        if let Some((row, count)) = self.result_row {
+            bytes = results::BYTE_CELLS;
+            let row = self.code.address(row);
+            let cell = |&(offset, width)| self.code.load_part(Op::Copy, row.plus(offset), width);
+            words = CELLS[..count].iter().map(cell).collect();
+        } else if let Some(place) = self.result_address {
             let words = words.split_off(REGISTER_WORDS);
             let rest = Integer { bits: words.len() as u32 * 16, words };
             self.code.store(self.code.address(place), &rest);
         }
-        self.code.end(Op::Return, &words, &[]);
+        self.code.end(Op::Return(bytes), &words, &[]);
         Ok(())
     }
 
@@ -72,7 +104,7 @@ impl<'a> Lowering<'_, 'a> {
         let name = self.code.symbols.intern(&library::name(operation, *bits)?);
         let mut arguments = vec![Operand::Constant(Constant::address_of(name))];
         arguments.extend(operands.iter().flat_map(|it| &it.words));
-        Ok(Integer { bits: *bits, words: self.call_words(arguments, words.len(), true) })
+        Ok(Integer { bits: *bits, words: self.call_words(arguments, 0, words.len(), true) })
     }
 
     fn block_routine(&mut self, name: &str, operands: &[Operand], results: usize) -> Words {
@@ -87,7 +119,10 @@ impl<'a> Lowering<'_, 'a> {
             anyhow::Ok(integer.words[0])
         };
         let (to, source, length) = (word(0)?, word(1)?, word(2)?);
-        let short = length.as_number().filter(|length| (1..=SHORT_BLOCK).contains(length));
+        let has_row =
+            [to, source].iter().any(|&it| self.code.row_at(self.code.address(it)).is_some());
+        let short =
+            length.as_number().filter(|length| has_row || (1..=SHORT_BLOCK).contains(length));
         let bits = short.map(|bytes| u32::from(bytes) * 8);
         let contents = match (name, bits, source.as_number()) {
             ("memset", Some(bits), Some(byte)) => {

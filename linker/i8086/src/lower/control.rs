@@ -109,35 +109,34 @@ fn phis<'f, 'a>(block: &'f Block<'a>) -> impl Iterator<Item = &'f Instruction<'a
 }
 
 impl<'f, 'a> Lowering<'f, 'a> {
-    /// Starts a block. A word of a phi becomes a parameter, unless every jump brings the same.
+    /// Starts a block. Its jumps bring the words of its phis, and then the cells. Each becomes a
+    /// parameter, unless every jump brings the same.
     pub(super) fn enter(&mut self, source: &Block<'a>) {
         let Entry { block, starts_loop, ref jumps, .. } = self.entries[source.label];
         self.code.enter(block);
-        let mut column = 0;
-        for phi in phis(source) {
-            let mut words = Vec::new();
-            for _ in 0..self.types.words(&phi.operation.operands[0].kind) {
-                let blocks = self.code.function.blocks.iter_mut().enumerate();
-                let ends = blocks.filter(|(number, _)| jumps.contains(number));
-                let mut rows = Vec::from_iter(
-                    ends.filter_map(|(_, it)| it.instructions.last_mut())
-                        .map(|it| &mut it.operands),
-                );
-                let mut brought = rows.iter().map(|row| row[column]);
-                let first = brought.clone().find(|it| *it != Operand::Undefined);
-                let first = first.unwrap_or(Operand::Undefined);
-                let is_same =
-                    |it| it == first || it == Operand::Undefined && first.value().is_none();
-                if !starts_loop && brought.all(is_same) {
-                    rows.iter_mut().for_each(|row| _ = row.remove(column));
-                    words.push(first);
-                } else {
-                    words.push(self.code.new_parameter(block));
-                    column += 1;
-                }
+        let rows =
+            Vec::from_iter(jumps.iter().map(|&it| std::mem::take(self.code.arguments_of(it))));
+        let mut word = |column: usize| {
+            let mut brought = rows.iter().map(|row| row[column]);
+            let first = brought.clone().find(|it| *it != Operand::Undefined);
+            let first = first.unwrap_or(Operand::Undefined);
+            let is_same = |it| it == first || it == Operand::Undefined && first.value().is_none();
+            if !starts_loop && brought.all(is_same) {
+                return first;
             }
-            self.values.extend(phi.name.map(|name| (name, words)));
+            jumps
+                .iter()
+                .zip(&rows)
+                .for_each(|(&it, row)| self.code.arguments_of(it).push(row[column]));
+            self.code.new_parameter(block)
+        };
+        let mut words =
+            Vec::from_iter((0..rows.first().map_or(0, Vec::len)).map(&mut word)).into_iter();
+        for phi in phis(source) {
+            let own = words.by_ref().take(self.types.words(&phi.operation.operands[0].kind));
+            self.values.extend(phi.name.zip(Some(own.collect())));
         }
+        self.code.cells.iter_mut().zip(words).for_each(|(cell, word)| *cell = word);
     }
 
     fn jump(&mut self, from: &str, to: &'a str) -> Result<()> {
@@ -147,6 +146,7 @@ impl<'f, 'a> Lowering<'f, 'a> {
             arguments
                 .extend(self.words(&phi.operation.operands[index.context("a phi lacks a way")?])?);
         }
+        arguments.extend(&self.code.cells);
         let entry = self.entries.get_mut(to).context("there is no such block")?;
         entry.jumps.push(self.code.current());
         self.code.end(Op::Jump, &arguments, &[entry.block]);
@@ -158,12 +158,10 @@ impl<'f, 'a> Lowering<'f, 'a> {
         let Some(subject) = operation.operands.first() else {
             return self.jump(from, operation.labels[0]);
         };
-        // Only a jump has arguments, so a target with phis is reached through a block of its own.
+        // Only a jump has arguments, so each target is reached through a block of its own.
         let mut edges = BTreeMap::new();
-        let mut target = |label: &&'a str| match &self.entries[label] {
-            entry if phis(&self.source.blocks[entry.source]).next().is_none() => entry.block,
-            _ => *edges.entry(*label).or_insert_with(|| self.code.new_block()),
-        };
+        let mut target =
+            |label: &&'a str| *edges.entry(*label).or_insert_with(|| self.code.new_block());
         let targets = Vec::from_iter(operation.labels.iter().map(&mut target));
         match operation.opcode {
             Opcode::Branch => self.decide(subject, [targets[0], targets[1]])?,

@@ -331,7 +331,7 @@ impl Builder<'_> {
 
     pub fn load(&mut self, op: Op, address: Address, bits: u32) -> Integer {
         let word = |(offset, width)| {
-            let part = self.emit(op, &[Operand::Memory(address.plus(offset), width)], 1)[0];
+            let part = self.load_part(op, address.plus(offset), width);
             if width == Byte && bits > 8 { self.zero_extend(part) } else { part }
         };
         let loaded = Integer { bits, words: parts(bits).map(word).collect() };
@@ -341,9 +341,22 @@ impl Builder<'_> {
     pub fn store(&mut self, address: Address, a: &Integer) {
         for ((offset, width), &word) in parts(a.bits).zip(&a.words) {
             let word = if width == Byte { self.low_byte(word) } else { word };
-            if word != Operand::Undefined {
-                self.emit(Op::Store, &[Operand::Memory(address.plus(offset), width), word], 0);
-            }
+            self.store_part(address.plus(offset), width, word);
+        }
+    }
+
+    pub fn load_part(&mut self, op: Op, address: Address, width: Width) -> Operand {
+        match self.row_at(address) {
+            Some(place) => self.read_row(place, width),
+            None => self.emit(op, &[Operand::Memory(address, width)], 1)[0],
+        }
+    }
+
+    pub fn store_part(&mut self, address: Address, width: Width, part: Operand) {
+        if let Some(place) = self.row_at(address) {
+            self.write_row(place, width, part);
+        } else if part != Operand::Undefined {
+            self.emit(Op::Store, &[Operand::Memory(address, width), part], 0);
         }
     }
 }

@@ -20,6 +20,10 @@ impl<'a> Lowering<'_, 'a> {
         arguments: &[Typed<'a>],
         result: &Type<'a>,
     ) -> Result<Words> {
+        if let (true, Some(variable)) = (name.starts_with("lifetime."), arguments.last()) {
+            let pointer = self.words(variable)?[0];
+            self.code.forget_row(pointer);
+        }
         if HINTS.iter().any(|hint| name.starts_with(hint)) {
             return Ok(vec![Operand::Undefined; self.types.words(result)]);
         }

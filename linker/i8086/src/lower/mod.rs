@@ -6,6 +6,7 @@ mod control;
 mod integers;
 mod intrinsics;
 pub mod library;
+mod results;
 mod variables;
 
 use crate::graph;
@@ -21,6 +22,7 @@ type Words = Vec<Operand>;
 
 struct Lowering<'f, 'a> {
     code: Builder<'f>,
+    module: &'f llvm::Module<'a>,
     types: &'f Types<'a>,
     source: &'f llvm::Function<'a>,
     values: HashMap<&'a str, Words>,
@@ -30,31 +32,43 @@ struct Lowering<'f, 'a> {
     entries: HashMap<&'a str, control::Entry>,
     /// Where the results go for which there are no registers.
     result_address: Option<Operand>,
+    /// Where the function makes a result that it returns as cells, and how many those are.
+    result_row: Option<(Operand, usize)>,
 }
 
 pub fn function<'a>(
     source: &llvm::Function<'a>,
-    types: &Types<'a>,
+    module: &llvm::Module<'a>,
     symbols: &mut Symbols,
 ) -> Result<low::Function> {
-    let successors = source.successors()?;
+    let (successors, types) = (source.successors()?, &module.types);
     let mut code = Builder::new(symbols);
-    let (variables, variable_bytes) = variables::place(source, &successors, types);
-    code.function.variable_bytes = variable_bytes;
-    let mut values = HashMap::from_iter(
-        variables
-            .into_iter()
-            .map(|(name, depth)| (name, vec![Operand::Variable((depth as u16).wrapping_neg())])),
-    );
-    for (kind, name) in &source.parameters {
+    let mut addresses = results::rows(source, module);
+    code.cells = vec![Operand::Undefined; addresses.len() * results::CELLS.len()];
+    code.function.variable_bytes = variables::place(source, &successors, types, &mut addresses);
+    let result_row = results::cells(module.result_bytes.get(source.name).copied()).map(|cells| {
+        let address = addresses.entry(source.parameters[0].1);
+        (*address.or_insert_with(|| code.new_variable(results::MOST_BYTES.into())), cells)
+    });
+    let mut values = HashMap::from_iter(addresses.into_iter().map(|(name, it)| (name, vec![it])));
+    for (kind, name) in &source.parameters[usize::from(result_row.is_some())..] {
         values.insert(name, (0..types.words(kind)).map(|_| code.new_parameter(0)).collect());
     }
     let result_address =
         (types.words(&source.result) > REGISTER_WORDS).then(|| code.new_parameter(0));
     let entries = control::entries(source, &successors, &mut code);
     let conditions = control::conditions(source);
-    let mut lowering =
-        Lowering { code, types, source, values, conditions, entries, result_address };
+    let mut lowering = Lowering {
+        code,
+        module,
+        types,
+        source,
+        values,
+        conditions,
+        entries,
+        result_address,
+        result_row,
+    };
     for block in graph::reverse_postorder(&successors) {
         lowering.block(&source.blocks[block])?;
     }
@@ -213,7 +227,7 @@ impl<'f, 'a> Lowering<'f, 'a> {
                 Vec::new()
             }
             (Opcode::Fence, _) => self.code.emit(Op::Fence, &[], 0),
-            (Opcode::Call { result, is_tail }, _) => self.call(operation, result, *is_tail)?,
+            (Opcode::Call { result, is_tail, .. }, _) => self.call(operation, result, *is_tail)?,
             (opcode, _) => bail!("{opcode:?} is out of place"),
         })
     }

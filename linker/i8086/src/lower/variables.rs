@@ -1,14 +1,16 @@
 //! Places a function's variables in its frame. Those that never live at once share their bytes.
 
 use crate::llvm::{Function, Opcode, Types};
+use crate::low::Operand;
 use std::collections::{BTreeSet, HashMap};
 
-/// Gives how far below the top of the variables each one starts, and the bytes that all take.
+/// Adds the addresses of those that have none yet, and gives the bytes that they take.
 pub fn place<'a>(
     function: &Function<'a>,
     successors: &[Vec<usize>],
     types: &Types<'a>,
-) -> (HashMap<&'a str, u32>, u32) {
+    addresses: &mut HashMap<&'a str, Operand>,
+) -> u32 {
     let instructions = function.blocks.iter().flat_map(|block| &block.instructions);
     let mut variables = Vec::from_iter(instructions.filter_map(|it| match &it.operation.opcode {
         Opcode::Allocate { kind, alignment } => {
@@ -16,6 +18,7 @@ pub fn place<'a>(
         }
         _ => None,
     }));
+    variables.retain(|(_, name)| !addresses.contains_key(name));
     // Small ones go first, where an offset of one byte reaches them.
     variables.sort_by_key(|&(size, _)| size);
     let neighbours = neighbours(function, successors);
@@ -33,8 +36,9 @@ pub fn place<'a>(
         let start = taken.iter().fold(0, fit);
         placed.push((name, start..start + size));
     }
-    let bytes = placed.iter().map(|(_, range)| range.end).max().unwrap_or(0);
-    (placed.into_iter().map(|(name, range)| (name, range.end)).collect(), bytes)
+    let below_top = |bytes: u32| Operand::Variable((bytes as u16).wrapping_neg());
+    addresses.extend(placed.iter().map(|(name, range)| (*name, below_top(range.end))));
+    placed.iter().map(|(_, range)| range.end).max().unwrap_or(0)
 }
 
 /// For each variable whose life is marked, those that may be alive when it starts.

@@ -11,6 +11,15 @@ type Copies = Vec<(Operand, Operand)>;
 
 pub fn propagate(function: &mut Function) {
     let form = function.form;
+    use_copies(function);
+    while drop_unused(function)
+        || halve_exchanges(function)
+        || form == Form::Native && bypass_registers(function)
+    {}
+}
+
+fn use_copies(function: &mut Function) {
+    let form = function.form;
     for (mut copies, block) in at_entries(function).into_iter().zip(&mut function.blocks) {
         block.instructions.retain_mut(|instruction| {
             use_originals(instruction, &copies);
@@ -24,10 +33,43 @@ pub fn propagate(function: &mut Function) {
             is_needed
         });
     }
-    while drop_unused(function) || form == Form::Native && bypass_registers(function) {}
+}
+
+/// An exchange of which one half is not used is a move.
+fn halve_exchanges(function: &mut Function) -> bool {
+    let mut has_changed = false;
+    for (live, block) in function.liveness().iter().zip(&mut function.blocks) {
+        for (instruction, live) in block.instructions.iter_mut().zip(&live[1..]) {
+            let Instruction { op: Op::Xchg, first: Some(a), second: Some(b) } = *instruction else {
+                continue;
+            };
+            if let Some((to, from)) =
+                [(a, b), (b, a)].into_iter().find(|it| live & effects::part(it.1) == 0)
+            {
+                *instruction = Op::Mov.with(to, from);
+                has_changed = true;
+            }
+        }
+    }
+    if has_changed {
+        use_copies(function);
+    }
+    has_changed
 }
 
 fn follow(instruction: &Instruction, copies: &mut Copies, form: Form) {
+    if let (Op::Xchg, Some(a), Some(b)) = (instruction.op, instruction.first, instruction.second) {
+        let swapped = |it| {
+            if it == a {
+                b
+            } else if it == b {
+                a
+            } else {
+                it
+            }
+        };
+        return copies.iter_mut().for_each(|copy| *copy = (swapped(copy.0), swapped(copy.1)));
+    }
     let (_, writes) = instruction.effects();
     let stored = instruction
         .first

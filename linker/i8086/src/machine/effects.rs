@@ -14,10 +14,8 @@ pub const fn whole(register: Register) -> Set {
     3 << (register as u32 * 2)
 }
 
-/// The first so many registers that take arguments.
-fn words(count: u8) -> Set {
-    (1 << (u32::from(count.min(4)) * 2)) - 1
-}
+/// What no callee keeps, ES aside.
+const SCRATCH: Set = whole(Ax) | whole(Dx) | whole(Bx) | whole(Cx) | FLAGS;
 
 /// The part of a register that an operand is.
 pub fn part(operand: Operand) -> Set {
@@ -57,8 +55,8 @@ impl Instruction {
             Op::Div => (first | ax | dx, ax | dx | FLAGS),
             Op::Cbw => (al, ax),
             Op::Popf => (0, FLAGS),
-            Op::Call { words: count, .. } => (first | words(count), words(4) | whole(Es) | FLAGS),
-            Op::Routine { words: count } => (words(count), words(4) | FLAGS),
+            Op::Call { arguments, .. } => (first | arguments.registers, SCRATCH | whole(Es)),
+            Op::Routine(arguments) => (arguments.registers, SCRATCH),
             Op::JumpIf(..) => (FLAGS, 0),
             _ => (first | second, 0),
         };
@@ -76,7 +74,7 @@ impl Exit {
     fn reads(self) -> Set {
         match self {
             Exit::Branch(..) => FLAGS,
-            Exit::Return(count) | Exit::TailCall(_, count) => words(count),
+            Exit::Return(arguments) | Exit::TailCall(_, arguments) => arguments.registers,
             _ => 0,
         }
     }

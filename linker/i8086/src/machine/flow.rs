@@ -61,12 +61,13 @@ pub fn make_tail_calls(function: &mut Function) {
         };
         if let Some(&Instruction { op, first: Some(Operand::Immediate(callee)), .. }) =
             block.instructions.last()
-            && let Op::Call { words: words @ ..=4, is_tail: true } = op
+            && let Op::Call { arguments, is_tail: true } = op
+            && arguments.pushed_bytes == 0
             && is_last
             && function.argument_bytes == 0
         {
             function.blocks[number].instructions.pop();
-            function.blocks[number].exit = Exit::TailCall(callee, words);
+            function.blocks[number].exit = Exit::TailCall(callee, arguments);
         }
     }
     thread_jumps(function);

@@ -4,7 +4,7 @@
 use super::Operand::{Immediate, Word};
 use super::Register::{Bp, Di, Si, Sp};
 use super::{Base, Code, Exit, Form, Function, Instruction, Op, Operand, Register, flow};
-use crate::low::{Arithmetic, REGISTER_WORDS};
+use crate::low::Arithmetic;
 use std::collections::BTreeSet;
 
 pub struct Frame {
@@ -138,12 +138,12 @@ impl Frame {
                 match instruction.op {
                     Op::Push | Op::Pushf => depth += 2,
                     Op::Pop | Op::Popf => depth -= 2,
-                    Op::Call { words, .. } => {
+                    Op::Call { arguments, .. } => {
                         let callee = instruction
                             .first
                             .and_then(|it| if let Immediate(it) = it { Some(it) } else { None });
                         code.calls.push((callee, Some(depth)));
-                        depth -= usize::from(words).saturating_sub(REGISTER_WORDS) as u32 * 2;
+                        depth -= u32::from(arguments.pushed_bytes);
                     }
                     Op::Routine { .. } => {
                         code.deepest = code.deepest.max(depth + crate::ROUTINE_STACK_BYTES)

@@ -93,14 +93,11 @@ pub enum Op {
     Hlt,
     In,
     Out,
-    /// It takes so many words of arguments.
     Call {
-        words: u8,
+        arguments: Arguments,
         is_tail: bool,
     },
-    Routine {
-        words: u8,
-    },
+    Routine(Arguments),
     /// The rest come only from a block's exit.
     Label(usize),
     Jump(usize),
@@ -118,13 +115,19 @@ pub struct Instruction {
     pub second: Option<Operand>,
 }
 
+/// What a call or a return passes on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Arguments {
+    pub registers: effects::Set,
+    pub pushed_bytes: u16,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     Jump(usize),
     Branch(Condition, usize, usize),
-    /// With so many words in registers.
-    Return(u8),
-    TailCall(Constant, u8),
+    Return(Arguments),
+    TailCall(Constant, Arguments),
     Trap,
     #[default]
     Unreachable,
@@ -163,8 +166,9 @@ impl Function {
         flow::make_tail_calls(&mut self);
         flow::merge_tails(&mut self);
         flow::hoist_moves(&mut self);
-        if self.form == Form::Native {
-            peephole::shorten(&mut self);
+        match self.form {
+            Form::Native => peephole::shorten(&mut self),
+            Form::Bytecode => peephole::shorten_holes(&mut self),
         }
         frame.enclose(&self)
     }

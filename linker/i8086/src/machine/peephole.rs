@@ -29,6 +29,20 @@ pub fn shorten(function: &mut Function) {
     }
 }
 
+/// In bytecode, a hole of one byte can fill a word if that is the byte with its sign.
+pub fn shorten_holes(function: &mut Function) {
+    for (live, block) in function.liveness().into_iter().zip(&mut function.blocks) {
+        for (instruction, live) in block.instructions.iter_mut().zip(&live[1..]) {
+            if let Some((Word(register), Immediate(constant))) = instruction.as_move()
+                && constant.symbol.is_none()
+                && live & effects::part(High(register)) == 0
+            {
+                instruction.second = Some(Operand::number(constant.offset as i8 as u16));
+            }
+        }
+    }
+}
+
 fn of_two(
     one: Instruction,
     two: Instruction,
@@ -53,7 +67,7 @@ fn of_two(
 }
 
 /// `live` is what is read after it.
-pub fn of_one(instruction: Instruction, live: Set) -> Instruction {
+fn of_one(instruction: Instruction, live: Set) -> Instruction {
     let (Some(target), Some(source)) = (instruction.first, instruction.second) else {
         return instruction;
     };
@@ -64,6 +78,11 @@ pub fn of_one(instruction: Instruction, live: Set) -> Instruction {
     };
     match (instruction.op, target, number) {
         (Op::Mov, Word(_), Some(0)) if has_no_flags => Op::Arithmetic(Xor).with(target, target),
+        (Op::Mov, Word(register), Some(number))
+            if live & effects::part(High(register)) == 0 && register < Si =>
+        {
+            Op::Mov.with(Low(register), Operand::number(number & Width::Byte.mask()))
+        }
         (Op::Cmp, Word(_) | Low(_), Some(0)) => Op::Test.with(target, target),
         (Op::Arithmetic(Add), _, Some(1)) if live & CARRY == 0 => Op::Inc.on(target),
         (Op::Arithmetic(Add), _, Some(number)) if number == all && live & CARRY == 0 => {
