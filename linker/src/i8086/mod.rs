@@ -3,7 +3,7 @@
 mod instructions;
 pub mod kernel;
 pub mod program;
-mod stack;
+pub mod stack;
 mod stack_table;
 
 use crate::binutils;

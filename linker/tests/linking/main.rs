@@ -1,6 +1,7 @@
 //! Links small made-up kernels.
 
 mod checks;
+mod i8086;
 mod inlining;
 mod paging;
 

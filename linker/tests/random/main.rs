@@ -8,6 +8,7 @@ mod control;
 mod evaluator;
 mod function;
 mod memory;
+mod results;
 mod rom;
 mod value;
 
@@ -29,11 +30,12 @@ fn check(as_bytecode: bool) {
         // Shown if the generator under test panics.
         println!("seed {seed}");
         let case = case::module(seed, FUNCTIONS);
-        let (results, ended_well) = rom::execute(&case.ir, as_bytecode);
-        if let Some(mismatch) = case.mismatch(&results) {
-            panic!("{mismatch}");
+        let (results, fault) = rom::execute(&case.ir, as_bytecode);
+        if let Some(complaint) = case.mismatch(&results).or(fault) {
+            panic!("{complaint}");
         }
-        assert!(ended_well, "seed {seed}: a register that calls must keep has changed");
+        let (ir, expected) = results::module(seed);
+        assert_eq!(rom::execute(&ir, as_bytecode), (expected, None), "{ir}");
     }
 }
 

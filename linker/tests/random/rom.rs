@@ -2,6 +2,8 @@
 
 use quartet_i8086::{Module, Plan};
 use quartet_link::binutils;
+use quartet_link::i8086::stack::Walker;
+use quartet_link::stack::{Root, Routine};
 use std::fs;
 use std::process::Command;
 
@@ -18,9 +20,8 @@ const SCRIPT: &str = "SECTIONS {
     FIRST_PAGE_SEGMENT = 0xf000 + ABSOLUTE(pages) / 16;
 }";
 
-/// Compiles the module, calls its `run`, and gives all that it passed to `report`, and whether it
-/// ended well.
-pub fn execute(ir: &str, as_bytecode: bool) -> (Vec<u64>, bool) {
+/// Compiles the module and calls its `run`. Gives all that it passed to `report`, and any other fault.
+pub fn execute(ir: &str, as_bytecode: bool) -> (Vec<u64>, Option<String>) {
     let module = Module::parse(ir).unwrap();
     let exported = vec![module.find("run").unwrap()];
     let symbols = module.reachable(&exported, |_| false);
@@ -49,6 +50,20 @@ pub fn execute(ir: &str, as_bytecode: bool) -> (Vec<u64>, bool) {
         "60 qemu-system-i386 -bios rom -nodefaults -display none -no-reboot -debugcon stdio \
          -device isa-debug-exit,iobase=0xf4",
     );
-    let results = qemu.stdout.as_chunks().0.iter().copied().map(u64::from_le_bytes).collect();
-    (results, qemu.status.code() == Some(ALL_WELL))
+    let mut results =
+        Vec::from_iter(qemu.stdout.as_chunks().0.iter().copied().map(u64::from_le_bytes));
+    if qemu.status.code() != Some(ALL_WELL) {
+        return (
+            results,
+            Some("it has crashed, or changed a register that calls must keep".into()),
+        );
+    }
+    let report = Routine { name: "report", bytes: 0, nested: &[] };
+    let bound = Walker::new(&module, &output, &[report]).deepest(&[Root::Named("run")], 0).unwrap();
+    let used = results.pop().unwrap();
+    let is_beyond = used > bound.bytes().into();
+    (
+        results,
+        is_beyond.then(|| format!("it has used {used} bytes of stack, beyond this chain:{bound}")),
+    )
 }

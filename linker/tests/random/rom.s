@@ -2,6 +2,9 @@
 
 RESULTS = 0xe9
 EXIT = 0xf4
+# The stack is filled with this, to see how much of it gets used.
+UNTOUCHED = 0xa5c3
+STACK_BYTES = 0x4000
 
 .text
 start:
@@ -16,10 +19,24 @@ start:
 	mov cx, 0x8000
 	rep movsw
 	mov ds, ax
+	mov di, -STACK_BYTES
+	mov cx, STACK_BYTES / 2
+	mov ax, UNTOUCHED
+	rep stosw
 	mov si, 1
 	mov di, 2
 	mov bp, 3
 	call run
+	mov bx, -STACK_BYTES - 2
+1:	add bx, 2
+	cmp word ptr [bx], UNTOUCHED
+	je 1b
+	xor ax, ax
+	sub ax, bx
+	cwd
+	xor bx, bx
+	xor cx, cx
+	call report
 	# Tells whether the registers were kept.
 	lea ax, [bp+si]
 	add ax, di
