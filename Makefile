@@ -24,15 +24,17 @@ PROFILE := kernel/profile.txt
 CARGO_TARGET_DIR ?= target
 HOST_OUT := $(CARGO_TARGET_DIR)/debug
 PC_OUT := $(CARGO_TARGET_DIR)/i386-code16/real-mode
+OUT_8086 := $(CARGO_TARGET_DIR)/i8086/real-mode
 
 HOST_CARGO := .ci/with-rust host cargo
 PC_CARGO := .ci/with-rust real-mode linker/cargo-real-mode
+CARGO_8086 := .ci/with-rust real-mode linker/cargo-8086
 PC_CRATES := -p quartet-sdk -p quartet-z80 -p quartet-cpm80 -p quartet-commands -p quartet-sdk-checks -p quartet-boot -p quartet-xios
 LINK := $(HOST_OUT)/examples/quartet-link
 # The kernel's crates leave their code to the last, so that the wrapper sees all of it at once.
-KERNEL_BUILD := RUSTC_WRAPPER=$(HOST_OUT)/examples/quartet-rustc \
-	REAL_MODE_RUSTFLAGS="-Zcross-crate-inline-threshold=always $$REAL_MODE_RUSTFLAGS" \
-	$(PC_CARGO) build --locked -p quartet-xios
+AS_ONE_MODULE := RUSTC_WRAPPER=$(HOST_OUT)/examples/quartet-rustc \
+	REAL_MODE_RUSTFLAGS="-Zcross-crate-inline-threshold=always $$REAL_MODE_RUSTFLAGS"
+KERNEL_BUILD := $(AS_ONE_MODULE) $(PC_CARGO) build --locked -p quartet-xios
 
 # Elsewhere, plain `as` and `ld` are for another processor.
 ifeq ($(filter x86_64 amd64 i%86,$(shell uname -m)),)
@@ -43,6 +45,7 @@ QUARTET_NASM ?= nasm
 
 # A folder among the prerequisites makes the removal of a file count as a change.
 XIOS_ASM := $(sort $(wildcard xios/asm/i386/*.asm xios/asm/at/*.asm))
+XIOS_ASM_8086 := $(sort $(wildcard $(foreach folder,i8086 at xt,xios/asm/$(folder)/*.asm)))
 DISK_FILES := $(sort $(wildcard tools/pc/disk/*))
 SCRIPTS := $(wildcard .ci/* linker/cargo-*)
 
@@ -54,14 +57,14 @@ override PREFIX := $(value PREFIX)
 override DESTDIR := $(value DESTDIR)
 export B PROGRAMS PEERS PREFIX DESTDIR
 
-.PHONY: help image package install dist run debug test lint compat bench profile fuzz soak clean host-crates pc-crates kernel-crates build-tools
+.PHONY: help image package install dist run debug test lint compat bench profile fuzz soak clean host-crates pc-crates kernel-crates kernel-crates-8086 only-8086 build-tools
 .DELETE_ON_ERROR:
 
 help:
 	@$(info $(HELP)):
 
 IMAGES := $(foreach kind,.img -cpm.img -720.img -1200.img -hd.img,build/quartet$(kind))
-image: $(IMAGES) build/boot-mbr.bin build/boot-hd.bin build/sdk_checks/.linked
+image: $(IMAGES) build/QUART86.SYS build/boot-mbr.bin build/boot-hd.bin build/sdk_checks/.linked
 
 # The optimised tool, with the images inside it, and all that is installed with it.
 package: $(IMAGES)
@@ -108,6 +111,7 @@ lint: build-tools
 		--features quartet-fuzz/libfuzzer-sys -- -D warnings
 	$(HOST_CARGO) clippy --locked -p quartet-kernel --no-default-features -- -D warnings
 	$(PC_CARGO) clippy --locked $(PC_CRATES) -- -D warnings
+	$(CARGO_8086) clippy --locked -p quartet-boot -p quartet-xios -- -D warnings
 	shellcheck $(SCRIPTS)
 
 compat: $(if $(PROGRAMS),image)
@@ -156,6 +160,13 @@ pc-crates: build-tools | host-crates
 kernel-crates: build-tools | host-crates
 	@QUARTET_PROFILE=$(PROFILE) $(KERNEL_BUILD)
 
+kernel-crates-8086: build-tools | host-crates
+	@$(CARGO_8086) build --locked -p quartet-boot
+	@QUARTET_PROFILE=$(PROFILE) $(AS_ONE_MODULE) $(CARGO_8086) build --locked -p quartet-xios
+
+$(OUT_8086)/libquartet_boot.a $(OUT_8086)/libquartet_xios.a: kernel-crates-8086
+	@:
+
 $(LINK) $(HOST_OUT)/quartet: host-crates
 	@:
 
@@ -178,6 +189,26 @@ LINK_SYSTEM = $(LINK) system --kernel $(PC_OUT)/libquartet_xios.a \
 build/QUARTET.SYS: $(LINK) $(PC_OUT)/libquartet_boot.a $(PC_OUT)/libquartet_xios.a \
 		build/boot-stub.bin $(wildcard xios/asm xios/asm/* xios/asm/*/*)
 	@$(LINK_SYSTEM) --profile $(PROFILE) --output build
+
+build/i8086/QUARTET.SYS: $(LINK) $(OUT_8086)/libquartet_boot.a $(OUT_8086)/libquartet_xios.a \
+		build/boot-stub-8086.bin boot/loader-8086.asm $(wildcard xios/asm xios/asm/* xios/asm/*/*)
+	@$(LINK) system-8086 --kernel $(OUT_8086)/libquartet_xios.a --profile $(PROFILE) \
+		--loader $(OUT_8086)/libquartet_boot.a --loader-source boot/loader-8086.asm \
+		--stub build/boot-stub-8086.bin --output $(@D) $(XIOS_ASM_8086)
+
+build/QUART86.SYS: build/i8086/QUARTET.SYS
+	@cp $< $@
+
+# For tests with QUARTET_KERNEL=8086: what stands in for the files of build/. The tool there finds
+# the images beside it, as the folder has the same name.
+ONLY_8086 := build/only-8086/build
+only-8086: image $(IMAGES:build/%=$(ONLY_8086)/%)
+	@cp -f build/quartet $(addprefix build/i8086/,QUARTET.SYS kernel.map kernel.elf) $(ONLY_8086)
+
+$(ONLY_8086)/%.img: build/%.img build/i8086/QUARTET.SYS
+	@mkdir -p $(@D)
+	@cp $< $@
+	@build/quartet disk put --force $@ build/i8086/QUARTET.SYS
 
 build/commands/.linked build/sdk_checks/.linked: build/%/.linked: $(PC_OUT)/libquartet_%.a $(LINK)
 	@$(LINK) programs $< --output $(@D)

@@ -40,7 +40,9 @@ read_next_sector:
         mov dx, bx
         jmp leave
 
-        global report_damage
+; The loader panics only over a file that makes no sense.
+        global report_damage, trap_native
+trap_native:
 report_damage:
         jmp 0:STUB_DAMAGED
 

@@ -4,8 +4,8 @@ use anyhow::{Context, Result};
 use clap::Parser;
 use quartet_link::assembly::Assembly;
 use quartet_link::profile::Profile;
-use quartet_link::{binutils, counters, kernel, program, system};
-use std::path::PathBuf;
+use quartet_link::{binutils, counters, i8086, kernel, program, system};
+use std::path::{Path, PathBuf};
 use std::{fs, process::ExitCode};
 
 /// Links static libraries that linker/cargo-real-mode has built.
@@ -32,6 +32,26 @@ enum Command {
         /// The kernel's nasm sources.
         sources: Vec<PathBuf>,
     },
+    /// The same for the 8086, from libraries that linker/cargo-8086 has built.
+    #[command(name = "system-8086")]
+    System8086 {
+        #[arg(long)]
+        kernel: PathBuf,
+        #[arg(long)]
+        profile: PathBuf,
+        #[arg(long)]
+        loader: PathBuf,
+        /// The loader's nasm source.
+        #[arg(long)]
+        loader_source: PathBuf,
+        /// The file's first sector, assembled from boot/stub-8086.asm.
+        #[arg(long)]
+        stub: PathBuf,
+        #[arg(long)]
+        output: PathBuf,
+        /// The kernel's nasm sources.
+        sources: Vec<PathBuf>,
+    },
     /// Writes NAME.CMD, and a symbol map, for each program in a library that uses the SDK.
     Programs {
         library: PathBuf,
@@ -41,12 +61,21 @@ enum Command {
     },
 }
 
+const SYSTEM: &str = "QUARTET.SYS";
+
+fn read(file: &Path) -> Result<Vec<u8>> {
+    fs::read(file).with_context(|| format!("reading {}", file.display()))
+}
+
+fn assemble(sources: &[PathBuf], folder: &Path) -> Result<Vec<PathBuf>> {
+    fs::create_dir_all(folder)?;
+    sources.iter().map(|source| binutils::nasm(source, folder)).collect()
+}
+
 fn run(command: Command) -> Result<()> {
     match command {
         Command::System { kernel, profile, loader, stub, output, sources } => {
-            fs::create_dir_all(&output)?;
-            let objects = sources.iter().map(|source| binutils::nasm(source, &output));
-            let objects = objects.collect::<Result<Vec<_>>>()?;
+            let objects = assemble(&sources, &output)?;
             let mut kernel = Assembly::of_library(&kernel)?;
             if profile.is_none() {
                 fs::write(output.join("kernel.counters"), counters::add(&mut kernel).join("\n"))?;
@@ -54,8 +83,16 @@ fn run(command: Command) -> Result<()> {
             let profile = profile.as_deref().map(Profile::read).transpose()?;
             let kernel = kernel::link(&kernel, &objects, profile.as_ref(), &output)?;
             let loader = system::link_loader(&Assembly::of_library(&loader)?, &output)?;
-            let stub = fs::read(&stub).with_context(|| format!("reading {}", stub.display()))?;
-            fs::write(output.join("QUARTET.SYS"), system::system_file(&stub, &loader, &kernel)?)?;
+            fs::write(output.join(SYSTEM), system::system_file(&read(&stub)?, &loader, &kernel)?)?;
+            print!("{}", kernel.report);
+        }
+        Command::System8086 { kernel, profile, loader, loader_source, stub, output, sources } => {
+            let (objects, profile) = (assemble(&sources, &output)?, Profile::read(&profile)?);
+            let kernel = i8086::kernel::link(&i8086::ir_of(&kernel)?, &objects, &profile, &output)?;
+            let objects = assemble(&[loader_source], &output)?;
+            let loader = i8086::system::link_loader(&i8086::ir_of(&loader)?, &objects, &output)?;
+            let file = i8086::system::system_file(&read(&stub)?, &loader, &kernel)?;
+            fs::write(output.join(SYSTEM), file)?;
             print!("{}", kernel.report);
         }
         Command::Programs { library, output } => {

@@ -20,7 +20,7 @@ unsafe impl critical_section::Impl for InterruptsOff {
     }
 }
 
-/// The 8086's linker knows this by its name, and keeps it and `work` out of the pages.
+/// On the 8086, a function that turns interrupts off is native code, and its callers need not be.
 #[cfg_attr(target_pointer_width = "16", inline(never))]
 fn while_interrupts_are_off<R>(work: impl FnOnce(CriticalSection) -> R) -> R {
     critical_section::with(work)

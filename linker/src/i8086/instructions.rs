@@ -23,6 +23,10 @@ pub fn check(object: &Path) -> Result<()> {
     let elf = Elf::parse(&*bytes)?;
     for section in elf.sections().filter(|section| section.kind() == SectionKind::Text) {
         let (name, code) = (section.name()?, section.data()?);
+        // Such a section saves what only a 386 has, and runs only on one.
+        if name.contains("386") {
+            continue;
+        }
         let (processor, features) =
             if name.contains("286") { ("a 286", OF_THE_286) } else { ("an 8088", OF_THE_8088) };
         for instruction in Decoder::new(16, code, DecoderOptions::NONE) {

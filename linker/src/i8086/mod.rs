@@ -5,6 +5,7 @@ pub mod kernel;
 pub mod program;
 pub mod stack;
 mod stack_table;
+pub mod system;
 
 use crate::binutils;
 use crate::elf::Contents;
@@ -15,6 +16,12 @@ use anyhow::{Context, Result, ensure};
 use quartet_abi::address::SEGMENT_BYTES;
 use quartet_i8086::{Module, Output, Plan};
 use std::path::{Path, PathBuf};
+
+/// What cargo left beside a static library.
+pub fn ir_of(library: &Path) -> Result<String> {
+    let hint = || format!("{} has no IR: build it with cargo-8086", library.display());
+    crate::library::ir(library)?.with_context(hint)
+}
 
 /// All that the entry point and the hand-written code lead to, as native code.
 fn plan(module: &Module, hand_written: &[PathBuf], entry: &str) -> Result<Plan> {

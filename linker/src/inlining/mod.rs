@@ -39,7 +39,9 @@ impl Rustc {
         fs::write(&file, options(&plan))?;
         let mut rustc = Command::new(&self.program);
         run(rustc.args(&self.arguments).arg(format!("@{}", file.display())))?;
-        profile.map_or(Ok(()), |profile| self.check(profile, &survey))
+        // The profile is taken on the 386, and names some functions that only that has.
+        let is_8086 = self.arguments.iter().any(|it| it.ends_with("i8086.json"));
+        profile.filter(|_| !is_8086).map_or(Ok(()), |profile| self.check(profile, &survey))
     }
 
     fn check(&self, profile: &Profile, survey: &str) -> Result<()> {

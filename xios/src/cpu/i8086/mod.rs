@@ -64,7 +64,7 @@ pub struct I8086;
 
 /// The top four flags after an attempt to set these. An 8086 keeps all set, and a 286 all clear.
 #[inline(never)]
-fn top_flags_while_interrupts_are_off(wanted: u16) -> u16 {
+fn top_flags(wanted: u16) -> u16 {
     const TOP: u16 = 0xf000;
     let flags = i8086_disable_interrupts();
     // SAFETY: real mode ignores those flags, and they are put back.
@@ -80,13 +80,12 @@ impl Processor for I8086 {
     type Suspended = Suspended;
 
     fn has_faults() -> bool {
-        top_flags_while_interrupts_are_off(0) == 0
+        top_flags(0) == 0
     }
 
     fn take_faults(pc: Pc) {
         const PRIVILEGE: u16 = 0x3000;
-        stubs::is_386(pc)
-            .write((top_flags_while_interrupts_are_off(PRIVILEGE) == PRIVILEGE).into());
+        stubs::is_386(pc).write((top_flags(PRIVILEGE) == PRIVILEGE).into());
         if I8086::has_faults() { common::take_faults(pc) } else { coprocessor::do_without_trap(pc) }
     }
 

@@ -130,7 +130,8 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let ahead = (skipped + ahead as u16 - 1) >> layout.unit_shift;
         self.lengthen_run(file, wanted.saturating_add(ahead))?;
         let run = file.chain.start + file.chain.length - wanted;
-        let sectors = (usize::from(run) << self.volume.layout.unit_shift) - usize::from(skipped);
+        let sectors = (u32::from(run) << self.volume.layout.unit_shift) - u32::from(skipped);
+        let sectors = usize::try_from(sectors).unwrap_or(usize::MAX);
         let span = self.data(sector, sectors, position as u16 % SECTOR, direction);
         let span = span.inspect_err(|_| file.chain.drop_if_from(self.clusters_for(file.size)))?;
         if direction == Direction::Write {

@@ -1,0 +1,82 @@
+//! Writes the 8086's system file: the stub, the contents, the loader, each piece and its fix-ups, and
+//! the pages. `quartet_abi::bytecode` has the layouts.
+
+use super::kernel::Kernel;
+use super::stack_table::LOADER_ROUTINES;
+use crate::linked::{Linked, piece_of};
+use crate::system::{
+    Body, KILOBYTES_NEEDED, LOADER_ENTRY, MANIFEST, SECTOR_BYTES, STACK_FOR_BIOS, sealed_stub,
+};
+use anyhow::{Result, ensure};
+use quartet_abi::boot::{DATA_SEGMENT, LinkedSegment, Manifest, ORIGIN, Piece, SYSTEM_FILE};
+use quartet_abi::bytecode::{Contents, DiskMap, MOST_PAGES, PAGE_BYTES, Pages, Sum};
+use quartet_abi::fcb::RECORD;
+use quartet_abi::{FarPtr, Paragraphs, Segment};
+use std::path::{Path, PathBuf};
+use zerocopy::IntoBytes;
+
+pub fn link_loader(ir: &str, hand_written: &[PathBuf], folder: &Path) -> Result<Linked> {
+    let (origin, stem) = (MANIFEST.offset + size_of::<Contents>() as u16, folder.join("loader"));
+    let (loader, chain) =
+        super::link_native(ir, hand_written, LOADER_ROUTINES, LOADER_ENTRY, origin, &stem)?;
+    let needed = chain.bytes() + STACK_FOR_BIOS;
+    ensure!(needed <= MANIFEST.offset.into(), "the loader's stack is too small:{chain}");
+    Ok(loader)
+}
+
+fn sum_of(bytes: &[u8]) -> Sum {
+    bytes.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).fold(Sum::default(), Sum::with)
+}
+
+pub fn system_file(stub: &[u8], loader: &Linked, kernel: &Kernel) -> Result<Vec<u8>> {
+    let Kernel { linked, pages: kinds @ [essential, optional, startup], .. } = kernel;
+    let mut body = Body(vec![0; size_of::<Contents>()]);
+    let loader = body.add_loader(loader)?;
+    let pieces = std::array::from_fn(|number| body.add_piece(&linked.pieces[number]));
+    body.0.resize(body.0.len().next_multiple_of(SECTOR_BYTES), 0);
+
+    let entry = linked.address_of("start_kernel")?;
+    let manifest = Manifest {
+        entry: entry as u16,
+        entry_segment: LinkedSegment::below(piece_of(entry), 0),
+        stack_top: linked.address_of("startup_stack_top")? as u16,
+        stores: [FarPtr::near_to(MANIFEST.linear()).segment, body.next_segment()],
+        pieces,
+    };
+    let count = |bytes: &[u8]| (bytes.len() / usize::from(PAGE_BYTES)) as u16;
+    let before_optional = SECTOR_BYTES + body.0.len() + essential.len() + startup.len();
+    let pages = Pages {
+        essential: count(essential),
+        optional: count(optional),
+        startup: count(startup),
+        optional_record: (before_optional / usize::from(RECORD)) as u16,
+        file: SYSTEM_FILE,
+        has_optional: 0,
+    };
+    check_memory_map(&manifest, &pages)?;
+    let all = kinds.concat();
+    let mut sums = all.chunks(PAGE_BYTES.into()).map(sum_of);
+    let sums = std::array::from_fn(|_| sums.next().unwrap_or_default());
+    let mut body = body.0;
+    body[..size_of::<Contents>()].copy_from_slice(Contents { pages, manifest, sums }.as_bytes());
+
+    let stub = sealed_stub(stub, &body, loader, [zerocopy::transmute!(sum_of(&body)), 0])?;
+    Ok([&stub[..], &body, essential, startup, optional].concat())
+}
+
+/// In the least memory that the stub accepts, nothing may be put on what is still needed.
+fn check_memory_map(manifest: &Manifest, pages: &Pages) -> Result<()> {
+    let count = pages.lasting() + pages.startup;
+    ensure!(usize::from(count) <= MOST_PAGES, "{count} pages are more than {MOST_PAGES}");
+    let length = |piece: usize| manifest.pieces[piece].length.bytes();
+    let kept = DATA_SEGMENT.at(ORIGIN).linear()
+        + length(Piece::DATA)
+        + length(Piece::RESIDENT)
+        + u32::from(pages.essential) * u32::from(PAGE_BYTES);
+    ensure!(kept <= MANIFEST.linear(), "the kernel's {kept} bytes would reach the loader");
+    let map = Paragraphs::holding(size_of::<DiskMap>() as u32);
+    let end: Segment = manifest.stores[1].plus(map);
+    let needed = end.at(0).linear() + u32::from(count) * u32::from(PAGE_BYTES);
+    ensure!(needed <= u32::from(KILOBYTES_NEEDED) * 1024, "loading would take {needed} bytes");
+    Ok(())
+}
