@@ -31,8 +31,12 @@ pub struct Atom {
     pub values: Vec<Constant>,
     /// A token must start here if it has any. The function's entry is [`ENTRY`].
     pub labels: Vec<usize>,
+    /// What a byte of it counts for.
+    pub weight: i64,
 }
 
+/// Of a byte that is always in memory, as the handlers' and the first group's are.
+pub const FULL_WEIGHT: i64 = 3;
 pub const ENTRY: usize = usize::MAX;
 
 #[derive(Default)]
@@ -46,7 +50,7 @@ pub struct Atoms {
 pub const JUMP: usize = 0;
 
 impl Atoms {
-    pub fn of(functions: &BTreeMap<Symbol, Code>) -> Atoms {
+    pub fn of(functions: &BTreeMap<Symbol, Code>, first_group: &[Symbol]) -> Atoms {
         let is_bytecode = |it: Constant| it.symbol.is_some_and(|it| functions.contains_key(&it));
         let (mut all, mut numbers) = (Atoms::default(), HashMap::new());
         let mut number_of = |shape: Shape, shapes: &mut Vec<Shape>| {
@@ -58,6 +62,7 @@ impl Atoms {
         number_of(split(&[Op::Jump(0).alone()], is_bytecode).0, &mut all.shapes);
         for (&function, code) in functions {
             let (start, mut labels) = (all.atoms.len(), vec![ENTRY]);
+            let weight = if first_group.contains(&function) { FULL_WEIGHT } else { 1 };
             for row in rows(&code.instructions, is_bytecode) {
                 if let Op::Label(label) = row[0].op {
                     labels.push(label);
@@ -65,7 +70,7 @@ impl Atoms {
                 }
                 let (shape, values) = split(&row, is_bytecode);
                 let shape = number_of(shape, &mut all.shapes);
-                all.atoms.push(Atom { shape, values, labels: std::mem::take(&mut labels) });
+                all.atoms.push(Atom { shape, values, labels: std::mem::take(&mut labels), weight });
             }
             all.functions.insert(function, start..all.atoms.len());
         }

@@ -1,7 +1,7 @@
 //! Grows the patterns. It starts with one for each shape, and then joins two neighbours, or fixes the
 //! value of a hole, wherever that saves more bytes than a handler costs.
 
-use super::atoms::{Atom, Atoms, Field};
+use super::atoms::{Atom, Atoms, FULL_WEIGHT, Field};
 use crate::low::Width;
 use crate::symbols::Constant;
 use std::collections::HashMap;
@@ -9,8 +9,8 @@ use std::collections::HashMap;
 /// About how many patterns can have tokens of one byte.
 pub const SHORT_TOKENS: usize = 248;
 /// In a handler: what it takes to fill a hole; and its last jump, with its entry in the table.
-const HOLE_BYTES: i64 = 4;
-const HANDLER_BYTES: i64 = 5;
+const HOLE_BYTES: i64 = 3;
+const HANDLER_BYTES: i64 = 4;
 /// A round makes each change that gains at least this share of the best, in hundredths.
 const GOOD_ENOUGH: i64 = 70;
 
@@ -77,13 +77,12 @@ impl Pattern {
             .sum()
     }
 
-    /// An estimate.
+    /// An estimate, by weight.
     pub fn handler_bytes(&self, atoms: &Atoms) -> i64 {
         let instructions = self.shapes.iter().flat_map(|&shape| &atoms.shapes[shape].instructions);
         let holes = self.fills.iter().filter(|it| matches!(it, Fill::Hole(_))).count() as i64;
-        instructions.map(|it| i64::from(it.bytes())).sum::<i64>()
-            + holes * HOLE_BYTES
-            + HANDLER_BYTES
+        let bytes: u32 = instructions.map(|it| it.bytes()).sum();
+        (i64::from(bytes) + holes * HOLE_BYTES + HANDLER_BYTES) * FULL_WEIGHT
     }
 }
 
@@ -152,8 +151,10 @@ impl Dictionary<'_> {
         let (mut counts, mut chances) =
             (vec![0; self.patterns.len()], HashMap::<Change, i64>::new());
         for index in 0..self.uses.len() {
-            counts[self.uses[index].0] += 1;
-            self.changes(index).for_each(|change| *chances.entry(change).or_default() += 1);
+            let (pattern, start) = self.uses[index];
+            let weight = self.atoms.atoms[start].weight;
+            counts[pattern] += weight;
+            self.changes(index).for_each(|change| *chances.entry(change).or_default() += weight);
         }
         // A token of one byte is worth what it saves the pattern that would get it next.
         let mut ranked = counts.clone();
@@ -181,7 +182,7 @@ impl Dictionary<'_> {
             let count = self.numbers.get(&result).map_or(0, |&it| counts[it]);
             (-before - growth(&result, count, times), change)
         };
-        chances.into_iter().filter(|&(_, times)| times > 2).map(gain).collect()
+        chances.into_iter().filter(|&(_, times)| times > FULL_WEIGHT).map(gain).collect()
     }
 
     fn improve(&mut self) -> bool {

@@ -16,6 +16,9 @@ const BYTE_VALUES: usize = 256;
 /// So many of the busiest handlers go to the next token by themselves, without a jump.
 const FAST_HANDLERS: usize = 48;
 
+/// From here on, a handler saves two bytes for each hole, and takes 40 clocks more.
+const SMALL_HANDLERS: usize = 160;
+
 /// The first handlers have tokens of one byte. The last values of that byte each take one more.
 pub struct Numbering {
     short: usize,
@@ -41,13 +44,19 @@ pub fn text(
     entries: &BTreeMap<Symbol, u16>,
     symbols: &Symbols,
 ) -> String {
-    let mut writer =
-        Writer { text: include_str!("interpreter.s").into(), entries, symbols, far_segment: None };
+    let mut writer = Writer {
+        text: include_str!("interpreter.s").into(),
+        entries,
+        symbols,
+        far_segment: None,
+        is_small: false,
+    };
     let mut table = Vec::new();
     for (number, handler) in handlers.iter().enumerate() {
         table.push(format!(".Lhandler{number}"));
         writer.text += &format!("\n.Lhandler{number}:\n");
         let next = if number < FAST_HANDLERS { "dispatch" } else { "jmp next_token" };
+        writer.is_small = number >= SMALL_HANDLERS;
         match handler {
             Handler::Pattern(pattern) => writer.pattern(atoms, pattern, next),
             Handler::Native(condition) => {
@@ -102,6 +111,7 @@ struct Writer<'a> {
     symbols: &'a Symbols,
     /// A load of ES, which waits until the next instruction's hole has been filled.
     far_segment: Option<Instruction>,
+    is_small: bool,
 }
 
 impl Writer<'_> {
@@ -118,7 +128,11 @@ impl Writer<'_> {
     }
 
     fn fetch(&mut self, width: Width, register: Register) {
-        self.lines(&[&format!("fetch_{} {}", lower_case(width), lower_case(register))]);
+        let width = lower_case(width);
+        match register {
+            Di if self.is_small => self.lines(&[&format!("call {width}_to_di")]),
+            _ => self.lines(&[&format!("fetch_{width} {}", lower_case(register))]),
+        }
     }
 
     fn pattern(&mut self, atoms: &Atoms, pattern: &Pattern, next: &str) {

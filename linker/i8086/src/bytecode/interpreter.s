@@ -68,6 +68,14 @@ take_branch:
 	branch \condition
 .endr
 
+byte_to_di:
+	fetch_byte di
+	ret
+
+word_to_di:
+	fetch_word di
+	ret
+
 far_jump:
 	xchg ax, di
 	lods al, byte ptr es:[si]

@@ -35,7 +35,7 @@ pub fn generate(
     functions: &BTreeMap<Symbol, Code>,
     entered: &BTreeSet<Symbol>,
 ) -> (String, Vec<Vec<String>>) {
-    let atoms = atoms::Atoms::of(functions);
+    let atoms = atoms::Atoms::of(functions, &groups[0]);
     let parsed = parse::refine(&atoms, dictionary::grow(&atoms));
     let pages = pages::Pages::lay_out(&atoms, &parsed, groups);
     let mut text = handlers::text(&atoms, &parsed.handlers, &pages.entries, &module.symbols);

@@ -116,7 +116,9 @@ impl Parser<'_> {
 
     fn set_costs(&mut self, uses: &[Vec<usize>]) {
         let mut ranked = Vec::from_iter((0..uses.len()).filter(|&it| self.costs[it] != IMPOSSIBLE));
-        ranked.sort_by_key(|&it| std::cmp::Reverse(uses[it].len()));
+        let weight =
+            |it: usize| uses[it].iter().map(|&start| self.atoms.atoms[start].weight).sum::<i64>();
+        ranked.sort_by_cached_key(|&it| -weight(it));
         for (rank, pattern) in ranked.into_iter().enumerate() {
             self.costs[pattern] =
                 1 + i64::from(rank >= SHORT_TOKENS) + self.patterns[pattern].operand_bytes();
@@ -127,7 +129,8 @@ impl Parser<'_> {
         let profit = |this: &Self, pattern: usize| {
             let length = this.patterns[pattern].shapes.len();
             let saving = |&start: &usize| {
-                this.spell(start..start + length, Some(pattern)).0 - this.costs[pattern]
+                let (without, _) = this.spell(start..start + length, Some(pattern));
+                (without - this.costs[pattern]) * this.atoms.atoms[start].weight
             };
             uses[pattern].iter().map(saving).sum::<i64>()
                 - this.patterns[pattern].handler_bytes(this.atoms)
@@ -157,8 +160,10 @@ impl Parser<'_> {
         // Laying out the pages adds these, as tokens of one byte.
         let jumps = (0..PAGE_BYTES >> 8).map(|high| Handler::LongJump(high as u8));
         let jumps = jumps.chain([near_jump(), Handler::FarJump]);
-        let mut counts = BTreeMap::from_iter(jumps.map(|it| (it, tokens.len() * 2)));
-        tokens.iter().for_each(|token| *counts.entry(handler(token)).or_default() += 1);
+        let mut counts = BTreeMap::from_iter(jumps.map(|it| (it, IMPOSSIBLE)));
+        for token in tokens {
+            *counts.entry(handler(token)).or_default() += self.atoms.atoms[token.0].weight;
+        }
         let mut handlers = Vec::from_iter(counts.keys().cloned());
         handlers.sort_by_key(|it| std::cmp::Reverse(counts[it]));
         let numbers =
