@@ -48,7 +48,8 @@ fn is_loaded<'a>(section: &impl ObjectSection<'a>) -> bool {
     matches!(section.flags(), object::SectionFlags::Elf { sh_flags } if sh_flags & loaded != 0)
 }
 
-/// The piece that a section of the linked program is in. Its address may be that of an offset alone.
+/// The piece that a section of the linked program is in. Its address may be that of an offset
+/// alone.
 fn piece_of(section: &str) -> usize {
     section.strip_prefix(".bank").and_then(|it| it.parse().ok()).unwrap_or(boot::Piece::DATA)
 }

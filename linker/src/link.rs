@@ -21,8 +21,8 @@ pub enum Layout {
     OneBank {
         data_origin: u16,
     },
-    /// For the 8086, whose pointers to code are offsets: each piece is linked at its offset alone, and
-    /// all native code is in this one.
+    /// For the 8086, whose pointers to code are offsets: each piece is linked at its offset alone,
+    /// and all native code is in this one.
     Near {
         code: usize,
     },

@@ -3,10 +3,10 @@
 //! | Stage | Module | Gives |
 //! |---|---|---|
 //! | Reading | `llvm` | LLVM's functions and data |
-//! | Lowering | `lower`, `simplify` | The `low` IR: bytes and words, and branches in place of selects |
+//! | Lowering | `lower`, `simplify` | The `low` IR: bytes, words and branches |
 //! | Allocation | `allocate` | Instructions on AX, BX, CX and DX, and a slot for each value |
 //! | Finishing | `machine` | Frames, SI and DI, shared tails, and short forms |
-//! | Compression | `bytecode` | For cold code: the same instructions as tokens, and their handlers |
+//! | Compression | `bytecode` | Cold code as tokens, and their handlers |
 //!
 //! `docs/8086.md` has the calling convention, and the reasons.
 #![forbid(unsafe_code)]

@@ -126,8 +126,8 @@ impl Module {
         [self.callees(symbol), self.addresses(symbol)].concat()
     }
 
-    /// The roots and all that they lead to, each after one that names it. That includes symbols that
-    /// the module lacks, but nothing that `is_left_out`.
+    /// The roots and all that they lead to, each after one that names it. That includes symbols
+    /// that the module lacks, but nothing that `is_left_out`.
     pub fn reachable(&self, roots: &[Symbol], is_left_out: impl Fn(Symbol) -> bool) -> Vec<Symbol> {
         let (mut pending, mut seen) =
             (Vec::from_iter(roots.iter().rev().copied()), BTreeSet::new());

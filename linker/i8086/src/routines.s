@@ -1,6 +1,6 @@
-# What compiled code calls for the work that takes more than a few instructions. Each routine follows
-# the calling convention, and keeps ES too, so that a handler of the bytecode can call it. None has
-# more on the stack than ROUTINE_STACK_BYTES. A blank line ends a routine.
+# What compiled code calls for the work that takes more than a few instructions. Each routine
+# follows the calling convention, and keeps ES too, so that a handler of the bytecode can call it.
+# None has more on the stack than ROUTINE_STACK_BYTES. A blank line ends a routine.
 
 # AX to, DX from, BX length.
 i8086_copy:

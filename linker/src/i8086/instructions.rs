@@ -1,5 +1,5 @@
-//! Checks that an 8088 has every instruction of an object file. It would take any other for one of its
-//! own, and say nothing.
+//! Checks that an 8088 has every instruction of an object file. It would take any other for one of
+//! its own, and say nothing.
 
 use crate::elf::Elf;
 use crate::names;

@@ -1,7 +1,8 @@
-# What a program's compiled code cannot do itself. A blank line ends a routine, and only those that a
-# program calls are linked.
+# What a program's compiled code cannot do itself. A blank line ends a routine, and only those that
+# a program calls are linked.
 
-# AL the call's number, DX its argument, BX its DS. Gives AX, CX and ES. A system may change any register.
+# AL the call's number, DX its argument, BX its DS. Gives AX, CX and ES. A system may change any
+# register.
 system_call:
 	push si
 	push di
@@ -36,7 +37,8 @@ far_copy:
 	pop si
 	ret 2
 
-# Makes a far call with AX, BX, CX and DX. The argument on the stack points at its address, DS and ES.
+# Makes a far call with AX, BX, CX and DX. The argument on the stack points at its address, DS and
+# ES.
 call_via_frame:
 	push di
 	push ds

@@ -1,5 +1,5 @@
-//! Finds the deepest call chain, from what the generator says of each function. The rules are those of
-//! [`crate::stack`].
+//! Finds the deepest call chain, from what the generator says of each function. The rules are those
+//! of [`crate::stack`].
 
 use crate::names::demangle;
 use crate::stack::{Chain, Root, Routine};
@@ -45,7 +45,8 @@ impl<'a> Walker<'a> {
         chain.with_context(|| format!("nothing calls {}", self.goal.unwrap_or("anything")))
     }
 
-    /// The deepest of the calls that a caller with so many bytes on the stack makes as native code would.
+    /// The deepest of the calls that a caller with so many bytes on the stack makes as native code
+    /// would.
     fn through_addresses(
         &mut self,
         caller: &str,

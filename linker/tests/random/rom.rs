@@ -20,7 +20,8 @@ const SCRIPT: &str = "SECTIONS {
     FIRST_PAGE_SEGMENT = 0xf000 + ABSOLUTE(pages) / 16;
 }";
 
-/// Compiles the module and calls its `run`. Gives all that it passed to `report`, and any other fault.
+/// Compiles the module and calls its `run`. Gives all that it passed to `report`, and any other
+/// fault.
 pub fn execute(ir: &str, as_bytecode: bool) -> (Vec<u64>, Option<String>) {
     let module = Module::parse(ir).unwrap();
     let exported = vec![module.find("run").unwrap()];

@@ -112,7 +112,8 @@ impl Allocator<'_> {
             Some(column) => edge.arguments[column],
             None => low::Operand::Value(value),
         };
-        // The other parameters go to their slots last, since the old values may be among the arguments.
+        // The other parameters go to their slots last, since the old values may be among the
+        // arguments.
         let mut spilled = parameters.clone();
         spilled.retain(|&it| !entry.contains(&Some(it)) && argument(it) != low::Operand::Undefined);
         spilled.retain(|&it| !self.is_in_slot_of(argument(it), it));

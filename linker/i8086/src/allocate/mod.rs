@@ -144,7 +144,8 @@ impl Allocator<'_> {
         self.contents[to as usize] = self.contents[from as usize];
     }
 
-    /// Locks a register that is about to be overwritten. Its value goes to a spare one if it is missed.
+    /// Locks a register that is about to be overwritten. Its value goes to a spare one if it is
+    /// missed.
     fn vacate(&mut self, register: Register, place: Place) {
         self.locked.push(register);
         if let Some(value) = self.contents[register as usize]

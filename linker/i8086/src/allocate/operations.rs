@@ -135,7 +135,8 @@ impl Allocator<'_> {
             self.emit(Op::Neg.on(register.part(width)));
             return register;
         }
-        // The better one to overwrite is in a register that nothing misses, or must be put into one.
+        // The better one to overwrite is in a register that nothing misses, or must be put into
+        // one.
         let fitness = |it| match (self.holder(it), it) {
             (Some(register), _) if self.need(register, self.after()) >= BEYOND_CALL => {
                 4 + u8::from(Some(register) == wish)
@@ -391,7 +392,10 @@ impl Allocator<'_> {
     /// One that is not in a register gets one if it must, or if it is soon compared again.
     fn compared(&mut self, a: low::Operand, b: low::Operand, width: Width) -> (Operand, Operand) {
         let second = self.source(b, width);
-        let is_used_soon = matches!(a, low::Operand::Value(it) if self.outlook.distance(it, self.after()) < BEYOND_CALL);
+        let is_used_soon = match a {
+            low::Operand::Value(value) => self.outlook.distance(value, self.after()) < BEYOND_CALL,
+            _ => false,
+        };
         let first = match self.source(a, width) {
             Operand::Memory(_)
                 if second.memory().is_some()

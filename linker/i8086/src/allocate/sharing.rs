@@ -1,5 +1,5 @@
-//! Gives a block's parameter and its arguments one slot where they can have one. A jump then has nothing
-//! to move if they are in memory.
+//! Gives a block's parameter and its arguments one slot where they can have one. A jump then has
+//! nothing to move if they are in memory.
 
 use super::outlook::{Outlook, Place};
 use crate::low::{Function, Op, Operand, REGISTER_WORDS, Value};

@@ -172,8 +172,8 @@ impl Shape {
         if let Op::JumpIf(condition, _) = self.last() { Some(condition) } else { None }
     }
 
-    /// An atom as it runs from inside a page, its branch aside. There it has a far return address on
-    /// the stack and can call nothing, so some cannot.
+    /// An atom as it runs from inside a page, its branch aside. There it has a far return address
+    /// on the stack and can call nothing, so some cannot.
     pub fn as_native(&self, values: &[Constant]) -> Option<Vec<Instruction>> {
         let uses_stack = |it: &Instruction| {
             matches!(it.op, Op::Push | Op::Pop | Op::Pushf | Op::Popf | Op::Routine { .. })

@@ -1,5 +1,5 @@
-//! Grows the patterns. It starts with one for each shape, and then joins two neighbours, or fixes the
-//! value of a hole, wherever that saves more bytes than a handler costs.
+//! Grows the patterns. It starts with one for each shape, and then joins two neighbours, or fixes
+//! the value of a hole, wherever that saves more bytes than a handler costs.
 
 use super::atoms::{Atom, Atoms, FULL_WEIGHT, Field};
 use crate::low::Width;

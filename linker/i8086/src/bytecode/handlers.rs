@@ -202,7 +202,8 @@ impl Writer<'_> {
         }]);
     }
 
-    /// An instruction whose holes are filled from the bytecode. Only its own result may change flags.
+    /// An instruction whose holes are filled from the bytecode. Only its own result may change
+    /// flags.
     fn filled(&mut self, mut instruction: Instruction, holes: &[(Field, Width)]) {
         let hole = |wanted: Field| holes.iter().find(|it| it.0 == wanted).map(|it| it.1);
         if let Some(width) = hole(Field::Offset) {

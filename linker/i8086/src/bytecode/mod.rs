@@ -1,9 +1,10 @@
-//! Cold code as bytecode, which takes about half the memory and runs where it lies.
+//! Cold code as bytecode, which takes under two thirds of the memory and runs where it lies.
 //!
-//! Nobody designed its instruction set. A function is compiled to 8086 instructions, and the rows of
-//! those that are commonest in the whole module become *patterns*. A pattern has a *token* of one
-//! byte or two, and a native *handler*. What varies in it is a *hole*, which the bytes after the
-//! token fill. An instruction too rare for a handler stays native, in the middle of the bytecode.
+//! Its instruction set is made to measure at each build. A function is compiled to 8086
+//! instructions, and the rows of those that are commonest in the whole module become *patterns*. A
+//! pattern has a *token* of one byte or two, and a native *handler*. What varies in it is a *hole*,
+//! which the bytes after the token fill. An instruction too rare for a handler stays native, in the
+//! middle of the bytecode.
 //!
 //! ES:SI points at the next token, and DI is the handlers' own. Code is in pages that run at any
 //! paragraph, and is called and returned to by a page's number, so a page may move at any call.
@@ -27,8 +28,8 @@ const TABLE_SECTION: &str = ".text_tokens";
 /// The most that a handler, or the XIOS's `enter_page`, pushes for itself.
 const HANDLER_STACK_BYTES: u32 = 10;
 
-/// Gives the source of the handlers, and of each group's pages. The functions that are `entered` get
-/// a native entry under their own names.
+/// Gives the source of the handlers, and of each group's pages. The functions that are `entered`
+/// get a native entry under their own names.
 pub fn generate(
     module: &Module,
     groups: &[Vec<Symbol>],
@@ -46,7 +47,8 @@ pub fn generate(
     (text, pages.text(&parsed, &module.symbols))
 }
 
-/// What a native entry pushes: DI and a return address; and for arguments, one more and their copies.
+/// What a native entry pushes: DI and a return address; and for arguments, one more and their
+/// copies.
 pub fn entry_bytes(argument_bytes: u16) -> u32 {
     u32::from(2 + Form::Bytecode.return_address_bytes() + argument_bytes.min(2) + argument_bytes)
 }

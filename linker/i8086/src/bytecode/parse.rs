@@ -87,7 +87,8 @@ pub fn refine(atoms: &Atoms, patterns: Vec<Pattern>) -> Parsed {
 }
 
 impl Parser<'_> {
-    /// The bytes of the best spelling, and its patterns with their first atoms. `None` is native code.
+    /// The bytes of the best spelling, and its patterns with their first atoms. `None` is native
+    /// code.
     fn spell(
         &self,
         span: Range<usize>,

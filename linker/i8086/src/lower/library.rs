@@ -1,4 +1,5 @@
-//! Rare operations, which are functions in `library.ll`. Each is compiled for the widths that need it.
+//! Rare operations, which are functions in `library.ll`. Each is compiled for the widths that need
+//! it.
 
 use anyhow::{Context, Result};
 

@@ -1,8 +1,8 @@
 //! Returns small results in registers.
 //!
-//! Rust returns a `Result<u16, Error>` through a pointer, as it does whatever is larger than a word.
-//! Here such a result is a row of *cells*: two bytes, which are mostly a tag and an error, and one
-//! word or two. A variable whose address serves for nothing else becomes such a row too.
+//! Rust returns a `Result<u16, Error>` through a pointer, as it does whatever is larger than a
+//! word. Here such a result is a row of *cells*: two bytes, which are mostly a tag and an error,
+//! and one word or two. A variable whose address serves for nothing else becomes such a row too.
 
 use super::builder::Builder;
 use crate::llvm::{Function, Module, Opcode, Operation, Typed};

@@ -1,4 +1,5 @@
-//! Removes moves: of what is already there, of what can be used where it is, and of what is not used.
+//! Removes moves: of what is already there, of what can be used where it is, and of what is not
+//! used.
 
 use super::Operand::Word;
 use super::Register::{Bx, Cs, Cx, Di, Ds, Es, Si};

@@ -81,7 +81,8 @@ impl Frame {
         emptying.into_iter().chain(restoring).chain([last]).collect()
     }
 
-    /// Strings the blocks together, between the code that makes the frame and the code that leaves it.
+    /// Strings the blocks together, between the code that makes the frame and the code that leaves
+    /// it.
     pub fn enclose(&self, function: &Function) -> Code {
         let order = flow::order(function);
         let returning = self.epilogue(Op::Return(function.argument_bytes).alone());

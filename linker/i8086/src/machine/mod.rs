@@ -151,8 +151,8 @@ pub struct Code {
     pub instructions: Vec<Instruction>,
     /// The most that it has on the stack, its return address aside.
     pub deepest: u32,
-    /// Each callee, if it is known, and what is on the stack when it is called. That is `None` for a
-    /// tail call, which takes the caller's return address over.
+    /// Each callee, if it is known, and what is on the stack when it is called. That is `None` for
+    /// a tail call, which takes the caller's return address over.
     pub calls: Vec<(Option<Constant>, Option<u32>)>,
 }
 
