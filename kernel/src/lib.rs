@@ -82,22 +82,28 @@ impl<M: Machine> State<M> {
     /// `segment` is where the result will lie.
     pub fn new(machine: M, segment: Segment) -> State<M> {
         State {
-            rtm: rtm::State::new(segment),
-            cio: Default::default(),
+            rtm: apart(|| rtm::State::new(segment)),
+            cio: apart(Default::default),
             machine,
-            regions: mem::Regions::new(machine),
-            files: Default::default(),
-            streams: Default::default(),
-            exec: Default::default(),
-            jobs: Default::default(),
+            regions: apart(|| mem::Regions::new(machine)),
+            files: apart(Default::default),
+            streams: apart(Default::default),
+            exec: apart(Default::default),
+            jobs: apart(Default::default),
             country: Default::default(),
-            cpm: Default::default(),
-            dos: Default::default(),
+            cpm: apart(Default::default),
+            dos: apart(Default::default),
             host: Default::default(),
             trace: Default::default(),
             startup_end: None,
         }
     }
+}
+
+/// Has a part built in its place. Inlined for the 8086, all would be built on the stack at once.
+#[cfg_attr(target_pointer_width = "16", inline(never))]
+fn apart<T>(make: impl FnOnce() -> T) -> T {
+    make()
 }
 
 /// The kernel, for the one process that holds its lock.

@@ -13,6 +13,6 @@ const WARM_RESET: u16 = 0x1234;
 impl Reset for Pc {
     fn reboot(&self) -> ! {
         self.set_word(RESET_FLAG, WARM_RESET);
-        Mainboard::reset(*self)
+        Mainboard::reset()
     }
 }

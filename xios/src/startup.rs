@@ -25,18 +25,32 @@ static mut FILES: FileSystem<Pc, BiosDisks> = FileSystem::new(PC, BiosDisks::new
 /// Only the loader calls it, once.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn startup_main(boot: &mut BootInfo) -> ! {
+    #[cfg(not(target_pointer_width = "16"))]
     startup_kernel();
     startup_rest(boot)
 }
 
 /// Its large temporaries must have left the stack before the pager starts, whose cache may lie
 /// there. The linker knows this and the next by their names.
+#[cfg(not(target_pointer_width = "16"))]
 #[unsafe(no_mangle)]
 #[inline(never)]
 fn startup_kernel() {
-    let segment = Segment((far(&raw const KERNEL).linear() / u32::from(PARAGRAPH)) as u16);
     // SAFETY: this runs once, before there is any `Lock`.
-    unsafe { (&raw mut KERNEL).as_mut_unchecked() }.write(State::new(PC, segment));
+    unsafe { (&raw mut KERNEL).as_mut_unchecked() }.write(State::new(PC, state_segment()));
+}
+
+/// `start_kernel` calls this first, with `KERNEL` as the place for the result. A caller in Rust would
+/// hold that on its stack.
+#[cfg(target_pointer_width = "16")]
+#[unsafe(no_mangle)]
+#[expect(improper_ctypes_definitions, reason = "the caller only names the place")]
+extern "C" fn startup_state() -> State<Pc> {
+    State::new(PC, state_segment())
+}
+
+fn state_segment() -> Segment {
+    Segment((far(&raw const KERNEL).linear() / u32::from(PARAGRAPH)) as u16)
 }
 
 #[unsafe(no_mangle)]

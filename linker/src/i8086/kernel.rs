@@ -86,7 +86,8 @@ fn cold_code(module: &Module, plan: &Plan, profile: &Profile) -> Result<[Vec<Sym
             }))
         };
     let lasting = reachable(names::is_startup);
-    let essential = reachable(|name| names::is_startup(name) || optional::is_way_in(name));
+    // What start-up shares with the optional code must be there without that.
+    let essential = &lasting & &reachable(optional::is_way_in);
 
     let roots = stack_table::unpaged_roots();
     let is_root =

@@ -38,7 +38,7 @@ pub const STACKS: &[Stack] = &[
     },
     Stack {
         size_symbol: "FIRST_STACK_BYTES",
-        roots: &[Named("enter_first"), Named(kernel::ENTRY)],
+        roots: &[Named("enter_first"), Named("startup_state"), Named(kernel::ENTRY)],
         reserve: BOOT_INFO,
     },
 ];
@@ -97,6 +97,7 @@ pub const ROUTINES: &[Routine] = &[
     routine("read_in_gap", 2),
     routine("fill_in_gaps", 4),
     routine("copy_in_gaps", 8),
+    routine("power_on", 0),
     routine("save_8087", 0),
     routine("restore_8087", 0),
     routine("reset_8087", 2),

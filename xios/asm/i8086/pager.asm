@@ -3,7 +3,8 @@
 %include "common.inc"
 
         extern mode, events, stub_dispatcher, swap_stack_top, interrupt_stack_top
-        extern PAGER, TOKENS, enter_page_fault, enter_panic, enter_first, startup_main
+        extern PAGER, TOKENS, enter_page_fault, enter_panic, enter_first
+        extern KERNEL, startup_state, startup_main
 
 ; PAGER starts with each page's segment. This bit of one says that the pager must be asked.
 CLOSED          equ 1
@@ -79,6 +80,8 @@ enter_page:
 start_kernel:
         push ax
         call enter_first
+        mov ax, KERNEL
+        call startup_state
         pop ax
         call startup_main
 

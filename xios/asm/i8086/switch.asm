@@ -5,10 +5,10 @@
 
         extern mode, stack_top, may_be_in_page, is_386, save_wide, restore_wide, enter_swap
 
-PROCESS_STACK_BYTES     equ 3400
-SPILL_BYTES             equ 1600        ; of that, at a switch
-SHELL_SPILL_BYTES       equ 1600        ; the same, for a shell
-DISK_STACK_BYTES        equ 3000
+PROCESS_STACK_BYTES     equ 2300
+SPILL_BYTES             equ 1312        ; of that, at a switch
+SHELL_SPILL_BYTES       equ 1232        ; the same, for a shell
+DISK_STACK_BYTES        equ 2800
 SWAP_STACK_BYTES        equ 1408        ; the pager's too
 INTERRUPT_STACK_BYTES   equ 256
 

@@ -48,8 +48,8 @@ impl Board for XtOrAt {
         on_either!(is_emulated(pc))
     }
 
-    fn reset(pc: Pc) -> ! {
-        on_either!(reset(pc))
+    fn reset() -> ! {
+        on_either!(reset())
     }
 
     fn acknowledge_tick() {

@@ -33,7 +33,7 @@ pub trait Board {
     /// Whether this is an emulator whose serial ports lead to its user.
     fn is_emulated(pc: Pc) -> bool;
 
-    fn reset(pc: Pc) -> !;
+    fn reset() -> !;
 
     /// What IRQ 0 needs besides the end of the interrupt.
     fn acknowledge_tick();

@@ -63,7 +63,7 @@ impl Board for At {
         }
     }
 
-    fn reset(_: Pc) -> ! {
+    fn reset() -> ! {
         // SAFETY: the bit for A20 is written back as it is.
         const SYSTEM_CONTROL: IoPort = unsafe { IoPort::new(0x92) };
         const FAST_RESET: u8 = 0x01;

@@ -4,13 +4,11 @@ mod clock;
 mod keyboard;
 
 use super::Board;
-use crate::bios::{self, Registers};
 use crate::port::IoPort;
-use crate::{Pc, irq, stubs, vectors};
+use crate::{Pc, irq};
 use quartet_abi::boot::BootInfo;
 use quartet_abi::time::Tod;
-use quartet_abi::{FarPtr, Segment};
-use quartet_machine::{Coprocessor, Memory};
+use quartet_machine::Coprocessor;
 
 pub struct Xt;
 
@@ -34,15 +32,11 @@ impl Board for Xt {
     }
 
     /// No program can pull the reset line, so this goes where the processor would start.
-    fn reset(pc: Pc) -> ! {
-        const BOOTSTRAP: u8 = 0x19;
-        const POWER_ON: FarPtr = Segment(0xffff).at(0);
-        let table = stubs::system_table(pc).read();
-        pc.put(table.at(vectors::slot(BOOTSTRAP).offset), &POWER_ON);
-        loop {
-            // SAFETY: nothing of ours runs again.
-            unsafe { bios::call(BOOTSTRAP, &mut Registers::default()) };
+    fn reset() -> ! {
+        unsafe extern "C" {
+            safe fn power_on() -> !;
         }
+        power_on()
     }
 
     fn acknowledge_tick() {}
