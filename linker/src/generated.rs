@@ -4,7 +4,8 @@
 use crate::assembly::Assembly;
 use crate::stack::Routine;
 
-pub const STATIC: &str = "GENERATED_CODE";
+/// The second continues the first, since no static on an 8086 may reach 32K.
+pub const STATICS: [&str; 2] = ["GENERATED_CODE", "MORE_GENERATED_CODE"];
 pub const END: &str = "end_of_generated_code";
 
 /// Its first argument is the paragraph to enter, at offset 0. That code sees all the arguments.
@@ -15,7 +16,11 @@ pub fn code(assembly: &Assembly, entry: &str) -> String {
     let call = CALL.name;
     let items = assembly.reachable(&[entry], |_| false);
     let is_called = items.iter().flat_map(|item| &item.lines).any(|line| line.ends_with(call));
-    let Some(bytes) = assembly.find(STATIC).filter(|_| is_called) else { return String::new() };
+    if !is_called {
+        return String::new();
+    }
+    let statics = STATICS.iter().filter_map(|name| assembly.find(name));
+    let bytes: Vec<String> = statics.map(|item| item.lines.join("\n")).collect();
     format!(
         "jmp start
         .globl {call}
@@ -26,6 +31,6 @@ pub fn code(assembly: &Assembly, entry: &str) -> String {
         {}
         {END}:
         ",
-        bytes.lines.join("\n")
+        bytes.join("\n")
     )
 }

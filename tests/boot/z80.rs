@@ -80,24 +80,35 @@ impl Machine for Cells {
     fn port_out(&mut self, _: u16, _: u8) {}
 }
 
-/// R after an opcode fetch. Unlike a Z80, the interpreter counts one at FFFFh twice.
-fn refreshed(r: u8, address: u16) -> u8 {
-    r & 0x80 | r.wrapping_add(if address == 0xffff { 2 } else { 1 }) & 0x7f
+/// The kind of PC that an interpreter is written for.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    I8086,
+    I386,
+}
+
+impl Form {
+    /// R after an opcode fetch. Unlike a Z80, the 386's interpreter counts one at FFFFh twice.
+    fn refreshed(self, r: u8, address: u16) -> u8 {
+        let fetches = if (self, address) == (Form::I386, 0xffff) { 2 } else { 1 };
+        r & 0x80 | r.wrapping_add(fetches) & 0x7f
+    }
 }
 
 /// `iz80`, whose other registers only instructions can reach.
 struct Reference {
     cpu: Cpu,
     is_8080: bool,
+    form: Form,
     scratch: PlainMachine,
 }
 
 impl Reference {
     const MAIN: [Reg16; 4] = [Reg16::AF, Reg16::BC, Reg16::DE, Reg16::HL];
 
-    fn new(is_8080: bool) -> Reference {
+    fn new(is_8080: bool, form: Form) -> Reference {
         let cpu = if is_8080 { Cpu::new_8080() } else { Cpu::new_z80() };
-        Reference { cpu, is_8080, scratch: PlainMachine::new() }
+        Reference { cpu, is_8080, form, scratch: PlainMachine::new() }
     }
 
     fn execute(&mut self, opcode: u8) {
@@ -111,7 +122,7 @@ impl Reference {
         let (mut address, mut previous) = (self.cpu.registers().pc(), None);
         while !self.is_8080 {
             let cpu = self.cpu.registers();
-            cpu.set8(Reg8::R, refreshed(cpu.get8(Reg8::R), address));
+            cpu.set8(Reg8::R, self.form.refreshed(cpu.get8(Reg8::R), address));
             match (previous, memory.peek(address)) {
                 (Some(0xcb | 0xed), _) | (Some(_), 0xcb) => break,
                 (_, prefix @ (0xcb | 0xdd | 0xed | 0xfd)) => previous = Some(prefix),
@@ -251,12 +262,16 @@ impl Case {
         let halted = reference.cpu.is_halted();
         reference.store(&mut after);
         if halted {
-            *reference = Reference::new(reference.is_8080);
+            *reference = Reference::new(reference.is_8080, reference.form);
         } else if memory.cells.contains_key(&after.pc) {
             return None;
         } else {
             // The HALT that follows.
-            after.r = if reference.is_8080 { after.r } else { refreshed(after.r, after.pc) };
+            after.r = if reference.is_8080 {
+                after.r
+            } else {
+                reference.form.refreshed(after.r, after.pc)
+            };
             after.pc = after.pc.wrapping_add(1);
         }
         Some(Case { is_8080: reference.is_8080, code, before, after, cells: memory.cells })
@@ -273,13 +288,13 @@ impl Case {
 }
 
 /// So many cases for each opcode of each page.
-fn cases(each: usize) -> Vec<Case> {
+fn cases(form: Form, each: usize) -> Vec<Case> {
     const Z80_PAGES: [&[u8]; 7] =
         [&[], &[0xcb], &[0xed], &[0xdd], &[0xfd], &[0xdd, 0xcb], &[0xfd, 0xcb]];
     let mut seeds = 1..;
     let mut cases = Vec::new();
     for (is_8080, pages) in [(false, &Z80_PAGES[..]), (true, &Z80_PAGES[..1])] {
-        let mut reference = Reference::new(is_8080);
+        let mut reference = Reference::new(is_8080, form);
         for opcode in pages.iter().flat_map(|page| (0..=255).map(|last| [*page, &[last]].concat()))
         {
             let tries = seeds.by_ref().take(each * 20);
@@ -292,8 +307,8 @@ fn cases(each: usize) -> Vec<Case> {
     cases
 }
 
-fn check(emulator: Emulator, each: usize) {
-    let cases = cases(each);
+fn check(emulator: Emulator, form: Form, each: usize) {
+    let cases = cases(form, each);
     let mut disk =
         HardDisk::blank(&read_built("boot-mbr.bin"), &read_built("boot-hd.bin")).unwrap();
     disk.add("CASES".parse().unwrap(), &Vec::from_iter(cases.iter().flat_map(Case::bytes)))
@@ -304,7 +319,8 @@ fn check(emulator: Emulator, each: usize) {
     let setup = Setup::new().emulator(emulator);
     let mut pc = setup.machine(|config| config.hard_disk = Some(image.path().into())).boot();
 
-    let output = pc.run("c:z80check c:cases");
+    let output =
+        pc.run(if form == Form::I8086 { "c:z80check c:cases 8086" } else { "c:z80check c:cases" });
     for line in output.lines().filter_map(|line| line.strip_prefix("case ")) {
         let (number, digits) = line.split_once(' ').unwrap();
         let number: usize = number.parse().unwrap();
@@ -320,10 +336,15 @@ fn check(emulator: Emulator, each: usize) {
 
 #[test]
 fn every_instruction_agrees_with_iz80() {
-    check(Emulator::Qemu, 40);
+    check(Emulator::Qemu, Form::I386, 40);
 }
 
-/// One fix-up would give each running copy 40K of code to itself.
+#[test]
+fn every_instruction_agrees_with_iz80_in_8086_code_too() {
+    check(Emulator::Qemu, Form::I8086, 40);
+}
+
+/// One fix-up would give each running copy 50K of code to itself.
 #[test]
 fn copies_of_cpm80_share_their_code() {
     let file = read_built("commands/CPM80.CMD");
@@ -333,5 +354,11 @@ fn copies_of_cpm80_share_their_code() {
 /// Bochs, like a real processor, faults on a word at offset FFFFh.
 #[test]
 fn addresses_wrap_without_passing_the_segment_limit() {
-    check(Emulator::Bochs, 12);
+    check(Emulator::Bochs, Form::I386, 12);
+}
+
+/// So does a 286.
+#[test]
+fn addresses_wrap_in_8086_code_too() {
+    check(Emulator::Bochs, Form::I8086, 12);
 }

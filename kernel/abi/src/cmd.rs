@@ -133,7 +133,8 @@ pub struct PasswordPlace {
 #[repr(C, packed)]
 pub struct BasePage {
     pub groups: [LoadedGroup; GROUPS],
-    reserved_30: [u8; 0x20],
+    /// No system uses these.
+    pub spare: [u8; BasePage::SPARE_BYTES],
     /// The program's drive as an FCB names it; 0 if it came from the default drive.
     pub drive: u8,
     pub passwords: [PasswordPlace; 2],
@@ -145,6 +146,10 @@ pub struct BasePage {
     pub tail_length: u8,
     /// In upper case, with a zero after it.
     pub tail: [u8; 127],
+}
+
+impl BasePage {
+    pub const SPARE_BYTES: usize = 0x20;
 }
 
 assert_layout!(Header, 0x80, rsx_record @ 0x7b, fixup_record @ 0x7d, flags @ 0x7f);

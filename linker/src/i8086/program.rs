@@ -28,15 +28,17 @@ fn link_one(module: &Module, entry: &str, stem: &Path) -> Result<Vec<u8>> {
     let roots = Vec::from_iter([entry, PANIC].iter().filter_map(|name| module.find(name)));
     let reached = module.reachable(&roots, |_| false);
     let is_called = |name: &str| module.find(name).is_some_and(|it| reached.contains(&it));
-    let generated = module.data().find(|it| module.name(it.0) == generated::STATIC);
-    let generated = generated.filter(|_| is_called(generated::CALL.name));
+    let generated = is_called(generated::CALL.name).then(|| {
+        let bytes_of = |name| module.data().find(|it| module.name(it.0) == name).map(|it| it.1);
+        Vec::from_iter(generated::STATICS.into_iter().filter_map(bytes_of).flatten().copied())
+    });
     let stack = if generated.is_some() { Stack::InOwnPages } else { Stack::AtEnd };
 
     let mut text = String::from(HEADER);
-    if let Some((_, bytes)) = generated {
+    if let Some(bytes) = generated {
         // It holds tables too, and its own assembler has checked it.
         text += &format!(".section .text_generated, \"a\"\njmp start\n.org {PARAGRAPH}\n");
-        text += &format!("{}{}:\n", byte_lines(bytes), generated::END);
+        text += &format!("{}{}:\n", byte_lines(&bytes), generated::END);
     }
     text += &format!(".section .text.start, \"ax\"\n{}", start_code(entry, stack));
     for name in ROUTINES.iter().map(|it| it.name).filter(|name| is_called(name)) {

@@ -1,9 +1,10 @@
-//! Makes the interpreter: expands `instructions.txt` into handlers and jump tables for each
-//! processor, and has nasm assemble them after the routines in `asm/`.
+//! Makes the interpreters: expands `instructions.txt` into handlers and jump tables, for each
+//! processor on each kind of PC, and has nasm assemble them after the routines in `asm/`.
 
 #[path = "src/registers.rs"]
 mod registers;
 
+use quartet_abi::cmd::BasePage;
 use registers::Registers;
 use std::collections::HashMap;
 use std::mem::offset_of;
@@ -16,27 +17,40 @@ const PARAGRAPH: usize = 16;
 /// So many handlers share one copy of the dispatch code, which a short jump then reaches.
 const HANDLERS_PER_DISPATCH: usize = 8;
 
+/// On an 8086, the room for each handler of the Z80's main page. An opcode in both halves of a word,
+/// under the mask, is the offset of its slot.
+const SLOT_BYTES: usize = 32;
+const SLOT_MASK: usize = 0xff * SLOT_BYTES;
+
+/// The instructions and macros after which nothing more of a handler runs.
+const ENDINGS: &str =
+    "jmp ret dispatch alu increment decrement jump jump_relative call_subroutine return";
+/// What expects AF in AX, and the scratch register in DI. Other macros look after themselves.
+const NEEDING_AF_IN_AX: &str = "al ah ax di sahf lahf jmp call";
+
 const BYTES: &[&str] = &["ch", "cl", "dh", "dl", "bh", "bl", "byte [bx]", "al"];
 
 /// What stands for `{name}` at each value of the field that the name's first letter names.
 #[rustfmt::skip]
-const OPERANDS: [(&str, &[&str]); 12] = [
+const OPERANDS: [(&str, &[&str]); 11] = [
     ("r", BYTES),
     ("s", BYTES),
-    ("p", &["cx", "dx", "bx", "word [bp+STACK]"]),
+    ("p", &["cx", "dx", "bx", "stack_pointer"]),
     ("p.high", &["ch", "dh", "bh"]),
     ("p.low", &["cl", "dl", "bl"]),
     ("h", &["1", "0"]),
     ("o", &["add", "adc", "sub", "sbc", "and", "xor", "or", "cp"]),
     ("t", &["rlc", "rrc", "rl", "rr", "sla", "sra", "sll", "srl"]),
-    ("c", &["test ah, ZERO", "test ah, ZERO", "test ah, CARRY", "test ah, CARRY",
-            "test ah, PARITY", "test ah, PARITY", "test ah, SIGN", "test ah, SIGN"]),
-    ("c.jump", &["jz", "jnz", "jz", "jnz", "jz", "jnz", "jz", "jnz"]),
+    ("c", &["ZERO, z", "ZERO, nz", "CARRY, z", "CARRY, nz",
+            "PARITY, z", "PARITY, nz", "SIGN, z", "SIGN, nz"]),
     ("n", &["0", "1", "2", "3", "4", "5", "6", "7"]),
     ("n.bit", &["1", "2", "4", "8", "16", "32", "64", "128"]),
 ];
 
-const OFFSETS: [(&str, usize); 15] = [
+const CONSTANTS: [(&str, usize); 18] = [
+    ("SLOT_MASK", SLOT_MASK),
+    ("SPARE", offset_of!(BasePage, spare)),
+    ("REGISTERS_BYTES", size_of::<Registers>()),
     ("A", offset_of!(Registers, a)),
     ("BC", offset_of!(Registers, bc)),
     ("DE", offset_of!(Registers, de)),
@@ -53,6 +67,8 @@ const OFFSETS: [(&str, usize); 15] = [
     ("R", offset_of!(Registers, r)),
     ("INTERRUPTS_ENABLED", offset_of!(Registers, interrupts_enabled)),
 ];
+
+const _: () = assert!(size_of::<Registers>() <= BasePage::SPARE_BYTES);
 
 struct Row {
     bits: &'static str,
@@ -90,6 +106,34 @@ impl Row {
     }
 }
 
+/// The name and the code of each opcode of a page.
+fn opcodes(sections: &[&str]) -> Vec<(&'static str, String)> {
+    let rows: Vec<Row> = sections.iter().flat_map(|section| Row::all_of(section)).collect();
+    let describe = |opcode| {
+        let row = rows.iter().find(|row| row.matches(opcode)).expect("every opcode has a row");
+        (row.name, row.code_for(opcode))
+    };
+    (0..1 << rows[0].bits.len()).map(describe).collect()
+}
+
+fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|it| it == word)
+}
+
+fn goes_on(code: &str) -> bool {
+    let last = code.rsplit("; ").next().and_then(|it| it.split(' ').next());
+    !last.is_some_and(|it| is_among(it, ENDINGS))
+}
+
+fn source_of(code: &str) -> String {
+    let line = |statement: &str| {
+        let mut words = statement.split(|it: char| !it.is_alphanumeric() && it != '_');
+        let needs_ax = words.any(|word| is_among(word, NEEDING_AF_IN_AX));
+        format!("{}{statement}\n", if needs_ax { "af_in_ax\n" } else { "" })
+    };
+    code.split("; ").map(line).collect()
+}
+
 #[derive(Default)]
 struct Generator {
     handlers: String,
@@ -103,15 +147,25 @@ struct Generator {
 impl Generator {
     /// Adds the jump table `NAME_page`, with the handlers that it needs.
     fn page(&mut self, name: &str, sections: &[&str]) {
-        let rows: Vec<Row> = sections.iter().flat_map(|section| Row::all_of(section)).collect();
         self.tables += &format!("{name}_page:\n");
-        for opcode in 0..1 << rows[0].bits.len() {
-            let row = rows.iter().find(|row| row.matches(opcode)).expect("every opcode has a row");
-            let code = row.code_for(opcode);
-            let code = code.replace("{index}", &format!("bp+{}", name.to_uppercase()));
+        for (opcode, (instruction, code)) in opcodes(sections).into_iter().enumerate() {
+            let code = code.replace("{index}", &format!("registers+{}", name.to_uppercase()));
             let label = self.handler(format!("{name}_{opcode:02x}"), &code);
-            self.tables += &format!("dw {label} ; {}\n", row.name);
+            self.tables += &format!("dw {label} ; {instruction}\n");
         }
+    }
+
+    /// Adds a page as slots.
+    fn slots(&mut self, sections: &[&str]) {
+        let offset_of = |opcode: usize| (opcode << 8 | opcode) & SLOT_MASK;
+        let mut opcodes = Vec::from_iter(opcodes(sections).into_iter().enumerate());
+        opcodes.sort_by_key(|&(opcode, _)| offset_of(opcode));
+        for (opcode, (instruction, code)) in opcodes {
+            let (offset, source) = (offset_of(opcode), source_of(&code));
+            let next = if goes_on(&code) { "next\n" } else { "" };
+            self.handlers += &format!("slot {offset} ; {instruction}\n{source}{next}end_slot\n");
+        }
+        self.handlers += &format!("slot {}\nend_slot\n", SLOT_MASK + SLOT_BYTES);
     }
 
     /// Gives the label at which `code` starts: `label` if it is new.
@@ -123,9 +177,8 @@ impl Generator {
         } else if let Some(twin) = self.labels.get(code) {
             return twin.clone();
         }
-        self.handlers += &format!("{label}:\n{}\n", code.replace("; ", "\n"));
-        let last = code.rsplit("; ").next().and_then(|it| it.split(' ').next());
-        if !matches!(last, Some("jmp" | "ret" | "dispatch" | "alu" | "increment" | "decrement")) {
+        self.handlers += &format!("{label}:\n{}", source_of(code));
+        if goes_on(code) {
             self.go_on();
         }
         self.labels.insert(code.into(), label.clone());
@@ -135,46 +188,68 @@ impl Generator {
     fn go_on(&mut self) {
         let copy = self.dispatching / HANDLERS_PER_DISPATCH;
         self.handlers += &match self.dispatching % HANDLERS_PER_DISPATCH {
-            0 => format!("next_{copy}:\nnext\n"),
-            _ => format!("jmp next_{copy}\n"),
+            0 => format!("shared_next next_{copy}\n"),
+            _ => format!("go_on next_{copy}\n"),
         };
         self.dispatching += 1;
     }
 
     /// Gives whole paragraphs of code, and leaves their source in `folder`.
-    fn assemble(self, processor: &str, folder: &Path) -> Vec<u8> {
-        let (source, binary) = (folder.join(format!("{processor}.s")), folder.join(processor));
+    fn assemble(self, processor: &str, pc: &str, folder: &Path) -> Vec<u8> {
+        let binary = folder.join(format!("{processor}-{pc}"));
+        let source = binary.with_extension("s");
         let Generator { handlers, tables, .. } = self;
-        let routines = format!("%include \"asm/machine.asm\"\n%include \"asm/{processor}.asm\"");
-        fs::write(&source, format!("{routines}\n{handlers}align 2\n{tables}align {PARAGRAPH}\n"))
+        let files = ["machine", pc, "common", processor];
+        let routines = files.map(|name| format!("%include \"asm/{name}.asm\"\n")).concat();
+        fs::write(&source, format!("{routines}{handlers}align 2\n{tables}align {PARAGRAPH}\n"))
             .unwrap();
         let mut nasm = Command::new(env::var_os("QUARTET_NASM").unwrap_or("nasm".into()));
         nasm.args(["-f", "bin", "-Werror", "-w-number-overflow"]);
         nasm.args((processor == "z80").then_some("-DZ80"));
-        nasm.args(OFFSETS.map(|(name, offset)| format!("-D{name}={offset}")));
+        nasm.arg(format!("-DCALLER_BITS={}", env::var("CARGO_CFG_TARGET_POINTER_WIDTH").unwrap()));
+        nasm.args(CONSTANTS.map(|(name, value)| format!("-D{name}={value}")));
         let status = nasm.arg(source).arg("-o").arg(&binary).status().expect("nasm is needed");
         assert!(status.success(), "nasm failed");
         fs::read(binary).unwrap()
     }
 }
 
-fn main() {
-    println!("cargo::rerun-if-changed=asm");
-    let folder = PathBuf::from(env::var_os("OUT_DIR").unwrap());
-
+fn z80(has_slots: bool) -> Generator {
     let mut z80 = Generator::default();
-    z80.page("main", &["z80", "common"]);
-    z80.page("ix", &["index", "z80", "common"]);
-    z80.page("iy", &["index", "z80", "common"]);
+    if has_slots {
+        z80.slots(&["z80", "common"]);
+    } else {
+        z80.page("main", &["z80", "common"]);
+    }
+    z80.page("ix", &["index"]);
+    z80.page("iy", &["index"]);
     for name in ["bit", "indexed_bit", "copy", "extended"] {
         z80.page(name, &[name]);
     }
+    z80
+}
+
+fn i8080() -> Generator {
     let mut i8080 = Generator::default();
     i8080.page("main", &["8080", "common"]);
+    i8080
+}
 
-    let code = [z80.assemble("z80", &folder), i8080.assemble("8080", &folder)];
-    fs::write(folder.join("interpreters.bin"), code.concat()).unwrap();
-    let (length, second) = (code.concat().len(), code[0].len() / PARAGRAPH);
-    let sizes = format!("const CODE_BYTES: usize = {length}; const I8080_START: usize = {second};");
-    fs::write(folder.join("sizes.rs"), sizes).unwrap();
+fn main() {
+    println!("cargo::rerun-if-changed=asm");
+    let folder = PathBuf::from(env::var_os("OUT_DIR").unwrap());
+    let (mut paragraph, mut constants) = (0, String::new());
+    for pc in ["i386", "i8086"] {
+        let (name, mut code) = (pc.to_uppercase(), Vec::new());
+        for (processor, generator) in [("z80", z80(pc == "i8086")), ("8080", i8080())] {
+            let interpreter = generator.assemble(processor, pc, &folder);
+            constants +=
+                &format!("const {name}_{}: usize = {paragraph};\n", processor.to_uppercase());
+            paragraph += interpreter.len() / PARAGRAPH;
+            code.extend(interpreter);
+        }
+        constants += &format!("const {name}_BYTES: usize = {};\n", code.len());
+        fs::write(folder.join(format!("{pc}.bin")), code).unwrap();
+    }
+    fs::write(folder.join("places.rs"), constants).unwrap();
 }

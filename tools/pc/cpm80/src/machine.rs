@@ -12,13 +12,14 @@ use quartet_sdk::abi::cpm80::call::{GET_IO_BYTE, SET_IO_BYTE};
 use quartet_sdk::abi::process::return_code;
 use quartet_sdk::show::Hex;
 use quartet_sdk::{println, process, raw};
-use quartet_z80::{HALT, Processor, Registers};
+use quartet_z80::{HALT, Interpreter, Processor, Registers};
 
 /// The code of a system entry.
 pub const TRAP: [u8; 2] = [HALT, RET];
 
 pub struct Machine {
     pub options: Options,
+    interpreter: Interpreter,
     pub memory: Memory,
     pub registers: Registers,
     pub console: Console,
@@ -56,6 +57,7 @@ impl Machine {
         memory.put(SCB, &known);
         let mut machine = Machine {
             options,
+            interpreter: Interpreter::fastest(options.processor.unwrap_or(Processor::Z80)),
             memory,
             registers: Registers::default(),
             console: Console::new(&options),
@@ -88,8 +90,7 @@ impl Machine {
 
     #[inline(never)]
     fn resume(&mut self) -> Stop {
-        let processor = self.options.processor.unwrap_or(Processor::Z80);
-        let halt = quartet_z80::run(processor, &mut self.registers, self.memory.0);
+        let halt = self.interpreter.run(&mut self.registers, self.memory.0);
         match (halt, bios::entry_trapped_at(halt)) {
             (BDOS_TRAP, _) => Stop::Bdos,
             (RETURN_TRAP, _) => Stop::Return,

@@ -1,15 +1,14 @@
-; What the Z80 and the 8080 share: the way in and out, dispatch, and control flow. The build script
-; defines Z80 or not, and the offsets in `Registers`. The code starts at offset 0 of its segment.
+; What the Z80 and the 8080 share on any PC. The build script defines Z80 or not, and the offsets in
+; `Registers`. It puts `i386.asm` or `i8086.asm` after this file, for what differs between PCs.
 ;
 ;   AL A    AH F    CX BC    DX DE    BX HL    SI PC    DI scratch
-;   DS and ES   the machine's memory
-;   SS:BP       `Registers`, for SP and all the rest
-;   high ESI    counts opcode fetches, for R
+;   DS              the machine's memory
+;   stack_pointer   SP
+;   registers       where the rest is
 ;
-; LAHF lays the flags out as an 8080 does. A 386 faults on a word at offset FFFFh, where these
-; processors wrap, so the machine's memory is only ever reached by bytes.
+; LAHF lays the flags out as an 8080 does. A 286 or 386 faults on a word at offset FFFFh, where
+; these processors wrap, so the machine's memory is only ever reached by bytes.
 
-cpu 386
 bits 16
 
 CARRY      equ 0x01
@@ -23,18 +22,42 @@ HIDDEN     equ 0x28             ; on a Z80, mostly copies of a result's bits 3 a
 
 NO_DEVICE  equ 0xff
 
-; Fetches an opcode and jumps to its handler in a page.
-%macro dispatch 1
-        movzx edi, byte [si]
-%ifdef Z80
-        add esi, 0x1_0001
-%else
-        inc si
+; Whether the handler lies in a slot, where code is copied rather than jumped to.
+%assign is_in_slot 0
+
+; Gives the address of `Registers` in DX and the memory in BX, once so many bytes have been pushed.
+%macro take_arguments 1
+%if CALLER_BITS == 32
+        mov bp, sp
+        mov dx, [bp+%1+8]
+        mov bx, [bp+%1+12]
 %endif
-        jmp [cs:nosplit edi*2+%1]
 %endmacro
 
-%define next dispatch main_page
+%macro load_registers 0
+        mov ax, [registers+A]
+        mov cx, [registers+BC]
+        mov dx, [registers+DE]
+        mov bx, [registers+HL]
+        mov si, [registers+PC]
+%ifdef Z80
+        start_refresh
+%else
+        and ah, ~HIDDEN
+        or ah, ALWAYS_SET
+%endif
+%endmacro
+
+%macro store_registers 0
+%ifdef Z80
+        call store_refresh
+%endif
+        mov [registers+A], ax
+        mov [registers+BC], cx
+        mov [registers+DE], dx
+        mov [registers+HL], bx
+        mov [registers+PC], si
+%endmacro
 
 ; These two take a word's high and low registers, and its address in DI.
 %macro load 2
@@ -47,42 +70,67 @@ NO_DEVICE  equ 0xff
         mov [di+1], %1
 %endmacro
 
-%macro push_pair 2
-        sub word [bp+STACK], 2
-        mov di, [bp+STACK]
-        store %1, %2
-%endmacro
-
-%macro pop_pair 2
-        mov di, [bp+STACK]
-        add word [bp+STACK], 2
-        load %1, %2
-%endmacro
-
 %macro exchange_top 0
-        mov di, [bp+STACK]
+        af_in_ax
+        mov di, stack_pointer
         xchg bl, [di]
         xchg bh, [di+1]
 %endmacro
 
 ; Puts the instruction's 16-bit operand into DI.
 %macro fetch_word 0
-        xchg ax, di
+        af_in_di
         lodsb
         mov ah, [si]
         inc si
+        af_in_ax
+%endmacro
+
+; AF and the scratch register change places. Only the assembler keeps track of where they are.
+%assign af_is_in_ax 1
+
+%macro af_in_ax 0
+%if !af_is_in_ax
         xchg ax, di
+%endif
+%assign af_is_in_ax 1
+%endmacro
+
+%macro af_in_di 0
+%if af_is_in_ax
+        xchg ax, di
+%endif
+%assign af_is_in_ax 0
+%endmacro
+
+%macro jump 0
+        af_in_di
+        lodsb
+        mov ah, [si]
+        xchg ax, si
+        next
 %endmacro
 
 ; Every ALU operation replaces F, so its routine takes the operand in AH, and the carry in CF.
 %macro alu 2
+        af_in_ax
 %ifidn %1, adc
         sahf
 %elifidn %1, sbc
         sahf
 %endif
-        mov ah, %2
+%if is_in_slot
+        do_%1 %2
+%else
+        operand_in_ah %2
         jmp alu_%1
+%endif
+%endmacro
+
+%macro operand_in_ah 1
+%ifnidn %1, ah
+        mov ah, %1
+%endif
 %endmacro
 
 ; Rotations, which leave the bit that falls out in CF.
@@ -103,93 +151,3 @@ NO_DEVICE  equ 0xff
         sahf
         rcr %1, 1
 %endmacro
-
-; The stack, once the entry has saved its caller's registers.
-struc frame
-        .saved:     resb 2*2 + 8*4
-        .return:    resd 1
-        .code:      resd 1
-        .registers: resd 1
-        .memory:    resd 1
-endstruc
-
-entry:
-        pushad
-        push ds
-        push es
-        mov bp, sp
-        mov ds, [bp+frame.memory]
-        mov es, [bp+frame.memory]
-        mov bp, [bp+frame.registers]
-        mov ax, [bp+A]
-        mov cx, [bp+BC]
-        mov dx, [bp+DE]
-        mov bx, [bp+HL]
-        mov si, [bp+PC]
-%ifdef Z80
-        call start_refresh
-%else
-        and ah, ~HIDDEN
-        or ah, ALWAYS_SET
-%endif
-next_instruction:
-        next
-
-halt:
-%ifdef Z80
-        call store_refresh
-%endif
-        mov [bp+A], ax
-        mov [bp+BC], cx
-        mov [bp+DE], dx
-        mov [bp+HL], bx
-        mov [bp+PC], si
-        pop es
-        pop ds
-        popad
-        retf
-
-jump:
-        mov di, ax
-        lodsb
-        mov ah, [si]
-        mov si, ax
-        mov ax, di
-        next
-
-call_subroutine:
-        push ax
-        lodsb
-        mov ah, [si]
-        inc si
-call_ax:
-        xchg ax, si
-        push_pair ah, al
-        pop ax
-        next
-
-return:
-        xchg ax, si
-        pop_pair ah, al
-        xchg ax, si
-        next
-
-; Puts into CL what DAA must add or subtract, and into CH the flags with the new carry.
-decimal_correction:
-        mov ch, ah
-        mov ah, al
-        and ah, 0x0f
-        cmp ah, 9
-        mov cl, 0x06
-        ja .high_digit
-        test ch, HALF
-        jnz .high_digit
-        mov cl, 0
-.high_digit:
-        cmp al, 0x99
-        ja .carry
-        test ch, CARRY
-        jz .done
-.carry: or cl, 0x60
-        or ch, CARRY
-.done:  ret

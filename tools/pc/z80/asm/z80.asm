@@ -5,23 +5,41 @@
         xchg bx, [%1]
 %endmacro
 
+%macro exchange_pairs 0
+        xchg cx, [registers+OTHER_BC]
+        xchg dx, [registers+OTHER_DE]
+        xchg bx, [registers+OTHER_HL]
+%endmacro
+
 ; Puts IX+d or IY+d into DI.
 %macro displace 1
-        movsx di, byte [si]
-        inc si
+        fetch_displacement
         add di, [%1]
 %endmacro
 
+; Takes the result in DI, and the table of its flags.
+%macro step_flags 1
+        and ah, CARRY
+        or ah, [cs:di+%1]
+        next
+%endmacro
+
+%macro step 3
+        %1 %2
+        widen %2
+%if is_in_slot
+        step_flags %3_table
+%else
+        jmp %3_flags
+%endif
+%endmacro
+
 %macro increment 1
-        inc %1
-        movzx di, %1
-        jmp increment_flags
+        step inc, %1, increment
 %endmacro
 
 %macro decrement 1
-        dec %1
-        movzx di, %1
-        jmp decrement_flags
+        step dec, %1, decrement
 %endmacro
 
 %macro sla 1
@@ -47,85 +65,124 @@
         xor ah, %1
 %endmacro
 
-; Makes F of the x86's flags. The argument is SUBTRACT or 0.
+; Makes F of the x86's flags, but for the hidden ones. The argument is SUBTRACT or 0: LAHF sets
+; that bit.
 %macro arithmetic_flags 1
         lahf
-        jo %%overflow
-        and ah, SIGN|ZERO|HALF|CARRY
-%if %1
-        or ah, %1
-%endif
+        jno %%no_overflow
+        overflow_flags %1
         jmp %%done
-%%overflow:
-        and ah, SIGN|ZERO|HALF|CARRY
-        or ah, PARITY|%1
+%%no_overflow:
+        and ah, SIGN|ZERO|HALF|CARRY|%1
 %%done:
 %endmacro
 
-jump_relative:
-        movsx di, byte [si]
-        inc si
-        add si, di
-        next
+%macro overflow_flags 1
+        and ah, SIGN|ZERO|HALF|CARRY|%1
+        or ah, PARITY
+%endmacro
 
-alu_add:
-        clc
-alu_adc:
-        adc al, ah
-        arithmetic_flags 0
+; Takes the x86's instruction, its operand, SUBTRACT or 0, and the routine for an overflow.
+%macro arithmetic 4
+        %1 al, %2
+        lahf
+        jo %%overflow
+        and ah, SIGN|ZERO|HALF|CARRY|%3
+        hidden_flags_from al
+        next
+%%overflow:
+        jmp %4
+%endmacro
+
+%macro do_add 1
+        arithmetic add, %1, 0, addition_overflows
+%endmacro
+
+%macro do_adc 1
+        arithmetic adc, %1, 0, addition_overflows
+%endmacro
+
+%macro do_sub 1
+        arithmetic sub, %1, SUBTRACT, subtraction_overflows
+%endmacro
+
+%macro do_sbc 1
+        arithmetic sbb, %1, SUBTRACT, subtraction_overflows
+%endmacro
+
+; Here the hidden flags come from the operand.
+%macro do_cp 1
+        operand_in_ah %1
+        mov di, ax
+        cmp al, ah
+        lahf
+        jo %%overflow
+        and ah, SIGN|ZERO|HALF|CARRY|SUBTRACT
+        merge_from_di HIDDEN << 8
+        next
+%%overflow:
+        jmp comparison_overflows
+%endmacro
+
+%macro logic 2
+        %1 al, %2
+        widen al
+        mov ah, [cs:di+logic_table]
+%endmacro
+
+%macro do_and 1
+        logic and, %1
+        or ah, HALF
+        next
+%endmacro
+
+%macro do_xor 1
+        logic xor, %1
+        next
+%endmacro
+
+%macro do_or 1
+        logic or, %1
+        next
+%endmacro
+
+alu_add: do_add ah
+alu_adc: do_adc ah
+alu_sub: do_sub ah
+alu_sbc: do_sbc ah
+alu_and: do_and ah
+alu_xor: do_xor ah
+alu_or:  do_or ah
+alu_cp:  do_cp ah
+
+addition_overflows:
+        overflow_flags 0
 copy_hidden_flags:
         hidden_flags_from al
         next
 
-alu_sub:
-        clc
-alu_sbc:
-        sbb al, ah
-        arithmetic_flags SUBTRACT
-        hidden_flags_from al
+subtraction_overflows:
+        overflow_flags SUBTRACT
+        jmp copy_hidden_flags
+
+comparison_overflows:
+        overflow_flags SUBTRACT
+        merge_from_di HIDDEN << 8
         next
 
-; Here the hidden flags come from the operand.
-alu_cp:
-        mov di, ax
-        cmp al, ah
-        arithmetic_flags SUBTRACT
-        and di, HIDDEN << 8
-        or ax, di
-        next
-
-alu_and:
-        and al, ah
-        movzx di, al
-        mov ah, [cs:di+logic_table]
-        or ah, HALF
-        next
-
-alu_xor:
-        xor al, ah
-        movzx di, al
-        mov ah, [cs:di+logic_table]
-        next
-
-alu_or:
-        or al, ah
-        movzx di, al
-        mov ah, [cs:di+logic_table]
+ignore_prefix:
+        undo_fetch
         next
 
 ; These three take the result in DI.
 increment_flags:
-        and ah, CARRY
-        or ah, [cs:di+increment_table]
-        next
+        step_flags increment_table
 
 decrement_flags:
-        and ah, CARRY
-        or ah, [cs:di+decrement_table]
-        next
+        step_flags decrement_table
 
 shift_flags:
-        setc ah
+        carry_to_flags
         or ah, [cs:di+logic_table]
         next
 
@@ -157,7 +214,7 @@ decimal_adjust:
         and ch, SUBTRACT|CARRY
         or ah, ch
         pop cx
-        movzx di, al
+        widen al
         or ah, [cs:di+logic_table]
         next
 
@@ -209,35 +266,45 @@ word_flags:
 
 ; Stacks the handlers of the opcode's two parts, and returns through them. DI has the address.
 indexed_bit:
-        push di
-        movzx edi, byte [si]
-        and di, 7
-        mov di, [cs:nosplit edi*2+copy_page]
-        xchg di, [esp]
-        push di
-        movzx edi, byte [si]
-        shr di, 3
-        mov di, [cs:nosplit edi*2+indexed_bit_page]
-        xchg di, [esp]
+        sub sp, 4
+        push bp
+        mov bp, sp
+        push bx
+        mov bl, [si]
+        and bx, 7
+        add bx, bx
+        mov bx, [cs:bx+copy_page]
+        mov [bp+4], bx
+        mov bl, [si]
+        and bx, 0xf8
+        times 2 shr bx, 1
+        mov bx, [cs:bx+indexed_bit_page]
+        mov [bp+2], bx
+        pop bx
+        pop bp
         inc si
         ret
 
 indexed_shift_flags:
-        setc ah
+        carry_to_flags
         push di
-        movzx di, byte [di]
+        widen byte [di]
         or ah, [cs:di+logic_table]
         pop di
         ret
 
 ; BIT copies nothing. Its hidden flags come from the high byte of the address.
 indexed_bit_flags:
-        lea sp, [esp+2]
-        rol di, 8                       ; changes none of the flags that are wanted
-; Takes the flags of a TEST, and in DI the source of the hidden flags.
-bit_flags:
         xchg ax, di
+        mov al, ah
         lahf
+        add sp, 2
+        jmp bit_flags.merge
+
+; Takes the flags of a TEST, AF in DI, and in AL the source of the hidden flags.
+bit_flags:
+        lahf
+.merge:
         and ax, (SIGN|ZERO|PARITY) << 8 | HIDDEN
         or ah, al
         or ah, HALF
@@ -253,28 +320,21 @@ input_flags:
 
 interrupt_flags:
         and ah, CARRY
-        movzx di, al
+        widen al
         or ah, [cs:di+logic_table]
         and ah, ~PARITY
-        cmp byte [bp+INTERRUPTS_ENABLED], 0
+        cmp byte [registers+INTERRUPTS_ENABLED], 0
         je next_instruction
         or ah, PARITY
         jmp next_instruction
 
 ; R counts in its low seven bits, and keeps its eighth.
-start_refresh:
-        rol esi, 16
-        movzx si, byte [bp+R]
-        rol esi, 16
-        ret
-
 store_refresh:
-        mov edi, esi
-        shr edi, 16
+        refresh_to_di
         xchg ax, di
         and al, 0x7f
-        and byte [bp+R], 0x80
-        or [bp+R], al
+        and byte [registers+R], 0x80
+        or [registers+R], al
         xchg ax, di
         ret
 
@@ -289,10 +349,11 @@ store_refresh:
 ; Takes the digits as `join_digits` gave them.
 split_digits:
         mov [bx], al
-        movzx ax, ah
+        mov al, ah
+        mov ah, 0
         and di, CARRY << 8 | 0xf0
         or ax, di
-        movzx di, al
+        widen al
         or ah, [cs:di+logic_table]
         jmp next_instruction
 
@@ -312,16 +373,13 @@ split_digits:
 ; Moves all bytes but the last, which gives the flags. Each would have been two opcode fetches.
 block_load_all:
         dec cx
-        rol esi, 16
-        add si, cx
-        add si, cx
-        rol esi, 16
+        refresh_for_block
         test di, di
         jns .move
         std
 .move:  xchg si, bx
         xchg di, dx
-        rep movsb
+        move_bytes
         cld
         xchg di, dx
         xchg si, bx
@@ -364,11 +422,12 @@ end_block_step:
         jz .hidden
         or ah, PARITY
 .hidden:
-        and al, 0x0a
-        imul di, ax, 0x1100
-        and di, HIDDEN << 8
+        test al, 0x02
+        jz .bit_3
+        or ah, 0x20
+.bit_3: and al, 0x08
+        or ah, al
         mov al, 0
-        or ax, di
         ret
 
 block_input:
@@ -392,10 +451,10 @@ end_port_step:
         add dl, al
         sbb ah, ah
         and ah, HALF|CARRY
-        shr al, 6
+        times 2 rol al, 1
         and al, SUBTRACT
         or ah, al
-        movzx di, ch
+        widen ch
         or ah, [cs:di+logic_table]
         and dl, 7
         jpe .done
