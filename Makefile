@@ -30,6 +30,7 @@ HOST_CARGO := .ci/with-rust host cargo
 PC_CARGO := .ci/with-rust real-mode linker/cargo-real-mode
 CARGO_8086 := .ci/with-rust real-mode linker/cargo-8086
 PC_CRATES := -p quartet-sdk -p quartet-z80 -p quartet-cpm80 -p quartet-commands -p quartet-sdk-checks -p quartet-boot -p quartet-xios
+PROGRAM_CRATES := $(subst -p quartet-boot -p quartet-xios,,$(PC_CRATES))
 LINK := $(HOST_OUT)/examples/quartet-link
 # The kernel's crates leave their code to the last, so that the wrapper sees all of it at once.
 AS_ONE_MODULE := RUSTC_WRAPPER=$(HOST_OUT)/examples/quartet-rustc \
@@ -57,7 +58,7 @@ override PREFIX := $(value PREFIX)
 override DESTDIR := $(value DESTDIR)
 export B PROGRAMS PEERS PREFIX DESTDIR
 
-.PHONY: help image package install dist run debug test lint compat bench profile fuzz soak clean host-crates pc-crates kernel-crates kernel-crates-8086 only-8086 build-tools
+.PHONY: help image package install dist run debug test lint compat bench profile fuzz soak clean host-crates pc-crates program-crates kernel-crates kernel-crates-8086 only-8086 build-tools
 .DELETE_ON_ERROR:
 
 help:
@@ -111,7 +112,7 @@ lint: build-tools
 		--features quartet-fuzz/libfuzzer-sys -- -D warnings
 	$(HOST_CARGO) clippy --locked -p quartet-kernel --no-default-features -- -D warnings
 	$(PC_CARGO) clippy --locked $(PC_CRATES) -- -D warnings
-	$(CARGO_8086) clippy --locked -p quartet-boot -p quartet-xios -- -D warnings
+	$(CARGO_8086) clippy --locked $(PC_CRATES) -- -D warnings
 	shellcheck $(SCRIPTS)
 
 compat: $(if $(PROGRAMS),image)
@@ -155,7 +156,10 @@ host-crates: build-tools
 		--example quartet-rustc
 
 pc-crates: build-tools | host-crates
-	@$(PC_CARGO) build --locked $(subst -p quartet-xios,,$(PC_CRATES))
+	@$(PC_CARGO) build --locked -p quartet-boot
+
+program-crates: build-tools | host-crates
+	@$(CARGO_8086) build --locked $(PROGRAM_CRATES)
 
 kernel-crates: build-tools | host-crates
 	@QUARTET_PROFILE=$(PROFILE) $(KERNEL_BUILD)
@@ -170,7 +174,10 @@ $(OUT_8086)/libquartet_boot.a $(OUT_8086)/libquartet_xios.a: kernel-crates-8086
 $(LINK) $(HOST_OUT)/quartet: host-crates
 	@:
 
-$(foreach name,boot commands sdk_checks,$(PC_OUT)/libquartet_$(name).a): pc-crates
+$(OUT_8086)/libquartet_commands.a $(OUT_8086)/libquartet_sdk_checks.a: program-crates
+	@:
+
+$(PC_OUT)/libquartet_boot.a: pc-crates
 	@:
 
 $(PC_OUT)/libquartet_xios.a: kernel-crates
@@ -208,9 +215,9 @@ only-8086: image $(IMAGES:build/%=$(ONLY_8086)/%)
 $(ONLY_8086)/%.img: build/%.img build/i8086/QUARTET.SYS
 	@mkdir -p $(@D)
 	@cp $< $@
-	@build/quartet disk put --force $@ build/i8086/QUARTET.SYS
+	@$(if $(findstring 360,$*)$(findstring 720,$*),,build/quartet disk put --force $@ build/i8086/QUARTET.SYS)
 
-build/commands/.linked build/sdk_checks/.linked: build/%/.linked: $(PC_OUT)/libquartet_%.a $(LINK)
+build/commands/.linked build/sdk_checks/.linked: build/%/.linked: $(OUT_8086)/libquartet_%.a $(LINK)
 	@$(LINK) programs $< --output $(@D)
 	@touch $@
 
