@@ -304,12 +304,23 @@ fn two_of_a_type<'a>(tokens: &mut Tokens<'a>) -> Result<Vec<Typed<'a>>> {
 
 fn call<'a>(tokens: &mut Tokens<'a>) -> Result<Vec<Typed<'a>>> {
     ensure!(!tokens.eat("("), "a variable number of arguments is not supported");
-    let mut operands = vec![value_of(&POINTER, tokens)?];
+    let mut operands = vec![callee(tokens)?];
     tokens.expect("(")?;
     if !tokens.eat("metadata") {
         operands.extend(tokens.list(")", typed)?);
     }
     Ok(operands)
+}
+
+/// `black_box` is assembly with no instructions, which has done its work by hindering LLVM.
+fn callee<'a>(tokens: &mut Tokens<'a>) -> Result<Typed<'a>> {
+    let empty = [Token::Word("asm"), Token::Word("sideeffect"), Token::Text(""), Token::Word(",")];
+    if (0..).zip(empty).any(|(ahead, token)| tokens.peek(ahead) != Some(token)) {
+        return value_of(&POINTER, tokens);
+    }
+    // Its constraints follow.
+    (0..=empty.len()).try_for_each(|_| tokens.take().map(drop))?;
+    Ok(Typed { kind: POINTER, value: Value::Global("llvm.sideeffect") })
 }
 
 fn phi<'a>(tokens: &mut Tokens<'a>, labels: &mut Vec<&'a str>) -> Result<Vec<Typed<'a>>> {
