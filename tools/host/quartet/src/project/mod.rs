@@ -3,6 +3,7 @@
 //! The tool carries the sources of the SDK, and writes them to the project's `.sdk` before each
 //! build. So a project needs no checkout, and always fits the tool's linker.
 
+mod processor;
 mod toolchain;
 
 use std::fs;
@@ -11,11 +12,11 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use quartet_abi::fcb::FileName;
-use quartet_link::assembly::Assembly;
 use quartet_link::{binutils, program};
 use serde_json::Value;
 
 use crate::disk::{Name, replace_file};
+use processor::Processor;
 
 /// Files of the checkout, with their paths in `.sdk`. `build.rs` writes the list.
 static CARRIED: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/sdk.rs"));
@@ -142,13 +143,14 @@ fn build_rust(project: &Path) -> Result<Vec<(Name, Vec<u8>)>> {
     toolchain::check_binutils()?;
     write_sdk(project)?;
     let mut cargo = Command::new("sh");
-    cargo.arg(project.join(SDK).join("linker/cargo-real-mode"));
+    let processor = Processor::of(project, &search_path)?;
+    cargo.arg(project.join(SDK).join(processor.script()));
     cargo.args(["build", "--message-format=json-render-diagnostics"]);
     // Either would take the place of what the script sets.
     cargo.env_remove("CARGO_ENCODED_RUSTFLAGS").env_remove("RUSTC");
     let output =
         cargo.env("PATH", search_path).current_dir(project).stderr(Stdio::inherit()).output()?;
-    ensure!(output.status.success(), "the program does not compile");
+    ensure!(output.status.success(), "the program does not compile for the {}", processor.name());
 
     let messages =
         serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>().flatten();
@@ -164,7 +166,7 @@ fn build_rust(project: &Path) -> Result<Vec<(Name, Vec<u8>)>> {
         let file = format!("{name}.CMD");
         Ok((file.parse()?, fs::read(folder.join(file))?))
     };
-    program::link_all(Assembly::of_library(&library)?, &folder)?.into_iter().map(read).collect()
+    program::link_library(&library, &folder)?.into_iter().map(read).collect()
 }
 
 fn assemble(source: &Path) -> Result<Vec<u8>> {
