@@ -96,10 +96,16 @@ pub fn write(to: FarPtr, bytes: &[u8]) {
 
 pub fn get<T: FromBytes + IntoBytes>(from: FarPtr) -> T {
     let mut value = T::new_zeroed();
-    read(from, value.as_mut_bytes());
+    match value.as_mut_bytes() {
+        [byte] => *byte = processor::read_byte(from),
+        bytes => read(from, bytes),
+    }
     value
 }
 
 pub fn put<T: IntoBytes + Immutable>(to: FarPtr, value: &T) {
-    write(to, value.as_bytes());
+    match value.as_bytes() {
+        &[byte] => processor::write_byte(to, byte),
+        bytes => write(to, bytes),
+    }
 }

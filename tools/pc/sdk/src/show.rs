@@ -109,15 +109,18 @@ impl Show for Hex {
 
 impl Show for Padded {
     fn show(&self, sink: &mut impl Sink) {
-        let (mut unit, mut digits) = (1, 1);
-        while self.0 / 10 >= unit {
-            (unit, digits) = (unit * 10, digits + 1);
+        let (mut digits, mut count, mut rest) = ([0; 10], 0, self.0);
+        for digit in digits.iter_mut().rev() {
+            // One division a digit, for an 8088 takes long over each.
+            let tens = rest / 10;
+            *digit = b'0' + (rest as u8).wrapping_sub((tens as u8).wrapping_mul(10));
+            (count, rest) = (count + 1, tens);
+            if rest == 0 {
+                break;
+            }
         }
-        (digits..self.1).for_each(|_| sink.put(b' '));
-        while let Some(quotient) = self.0.checked_div(unit) {
-            sink.put(b'0' + (quotient % 10) as u8);
-            unit /= 10;
-        }
+        (count..self.1).for_each(|_| sink.put(b' '));
+        digits[digits.len() - usize::from(count)..].show(sink);
     }
 }
 

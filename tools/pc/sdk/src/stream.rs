@@ -129,11 +129,11 @@ impl<'a> Reader<'a> {
     /// Fills `bytes`, unless the file ends first. Gives the part that it filled.
     pub fn read<'b>(&mut self, bytes: &'b mut [u8]) -> Result<&'b [u8]> {
         let mut length = 0;
-        while let Some(place) = bytes.get_mut(length)
-            && let Some(byte) = self.read_byte()?
-        {
-            *place = byte;
-            length += 1;
+        while length < bytes.len() && self.remaining() != 0 {
+            self.fill()?;
+            let count = (self.end - self.next).min(bytes.len() - length);
+            bytes[length..][..count].copy_from_slice(&self.buffer[self.next..][..count]);
+            (self.next, length) = (self.next + count, length + count);
         }
         Ok(&bytes[..length])
     }

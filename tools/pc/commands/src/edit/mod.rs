@@ -12,6 +12,7 @@ use crate::target;
 use crate::usage::Usage;
 use crate::words::IS_A_DEVICE;
 use bytes::Bytes;
+use core::ops::Range;
 use keys::Command;
 use quartet_sdk::abi::console::ConsoleMode;
 use quartet_sdk::abi::fcb::Attributes;
@@ -24,6 +25,7 @@ use text::{Column, Text};
 
 const USAGE: Usage = Usage(include_str!("../../help/EDIT.txt"));
 const CLIPBOARD_BYTES: usize = 6 * 1024;
+const ALL_LINES: Range<usize> = 0..usize::MAX;
 const NO_ROOM: &str = "There is no room for more text.";
 
 struct Editor<'a> {
@@ -38,6 +40,8 @@ struct Editor<'a> {
     goal: Column,
     top_line: usize,
     left: Column,
+    /// The lines that may differ from what is shown. An 8088 has no time to look at all.
+    stale: Range<usize>,
     clipboard: &'a mut [u8; CLIPBOARD_BYTES],
     clipboard_length: usize,
     previous: Command,
@@ -66,6 +70,7 @@ fn main(mut arguments: Arguments) {
         goal: 0,
         top_line: 0,
         left: 0,
+        stale: ALL_LINES,
         clipboard,
         clipboard_length: 0,
         previous: Command::Nothing,
@@ -131,6 +136,7 @@ impl Editor<'_> {
             Command::Up => self.go_to_line(self.line.saturating_sub(1)),
             Command::Down => self.go_to_line(self.line + 1),
             Command::PageUp => {
+                self.mark_stale(ALL_LINES);
                 self.top_line = self.top_line.saturating_sub(TEXT_ROWS - 1);
                 self.go_to_line(self.line.saturating_sub(TEXT_ROWS - 1));
             }
@@ -138,6 +144,7 @@ impl Editor<'_> {
                 let before = self.line;
                 self.go_to_line(self.line + TEXT_ROWS - 1);
                 self.top_line += self.line - before;
+                self.mark_stale(ALL_LINES);
             }
             Command::WordLeft => self.move_to(self.previous_word()),
             Command::WordRight => self.move_to(self.next_word()),
@@ -228,12 +235,20 @@ impl Editor<'_> {
 
     fn inserted(&mut self, length: usize) {
         self.is_changed = true;
+        self.mark_changed(self.cursor + length);
         self.move_to(self.cursor + length);
+    }
+
+    /// For the text from the cursor to a place, which has just come or is about to go.
+    fn mark_changed(&mut self, to: usize) {
+        let is_in_line = self.text.lines_between(self.cursor, to) == 0;
+        self.mark_stale(self.line..if is_in_line { self.line + 1 } else { ALL_LINES.end });
     }
 
     #[inline(never)]
     fn delete(&mut self, from: usize, to: usize) {
         self.move_to(from);
+        self.mark_changed(to);
         self.text.delete(from, to);
         self.is_changed |= from != to;
     }

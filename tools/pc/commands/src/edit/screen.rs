@@ -73,6 +73,9 @@ impl Screen {
     #[inline(never)]
     pub fn draw(&mut self, number: usize, row: &Row) {
         let shown = &mut self.shown[number];
+        if *shown == row.cells {
+            return;
+        }
         let differs = |&column: &usize| shown[column] != row.cells[column];
         let Some((first, last)) = changed_span(differs) else { return };
         go_to(number, first);

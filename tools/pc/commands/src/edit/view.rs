@@ -3,8 +3,9 @@
 use super::keys;
 use super::screen::*;
 use super::text::Column;
-use super::{Editor, USAGE};
+use super::{ALL_LINES, Editor, USAGE};
 use crate::screen::{WIDTH, go_to};
+use core::ops::Range;
 use quartet_sdk::console::{self, BACKSPACE, CONTROL_C, ESCAPE};
 use quartet_sdk::show::Left;
 use quartet_sdk::write;
@@ -13,16 +14,28 @@ use quartet_sdk::write;
 const SIDE_STEP: Column = 16;
 
 impl Editor<'_> {
+    #[inline(never)]
+    pub(super) fn mark_stale(&mut self, lines: Range<usize>) {
+        let Range { start, end } = if self.stale.is_empty() { &lines } else { &self.stale }.clone();
+        self.stale = start.min(lines.start)..end.max(lines.end);
+    }
+
     /// Moves the view so that the cursor is in it.
     fn follow_cursor(&mut self, column: Column) {
         let top_line = self.top_line.clamp(self.line.saturating_sub(TEXT_ROWS - 1), self.line);
         if top_line.abs_diff(self.top_line) == 1 {
-            self.screen.scroll(top_line > self.top_line);
+            let is_forward = top_line > self.top_line;
+            self.screen.scroll(is_forward);
+            let new = if is_forward { top_line + TEXT_ROWS - 1 } else { top_line };
+            self.mark_stale(new..new + 1);
+        } else if top_line != self.top_line {
+            self.mark_stale(ALL_LINES);
         }
         self.top_line = top_line;
         let width = WIDTH as Column;
         if !(self.left..self.left + width - 1).contains(&column) {
             self.left = (column + 2).saturating_sub(width).next_multiple_of(SIDE_STEP);
+            self.mark_stale(ALL_LINES);
         }
     }
 
@@ -41,15 +54,7 @@ impl Editor<'_> {
         write!(&mut row, "Line ", Left(self.line + 1, 7), "Col ", column + 1);
         self.screen.draw(TITLE_ROW, &row);
 
-        let mut start = Some(self.text.line_start(self.cursor));
-        for _ in self.top_line..self.line {
-            start = start.and_then(|it| self.text.previous_line(it));
-        }
-        for number in FIRST_TEXT_ROW..MESSAGE_ROW {
-            row = start.map_or(Row::BLANK, |it| Row::of_line(&self.text, it, self.left));
-            self.screen.draw(number, &row);
-            start = start.and_then(|it| self.text.next_line(it));
-        }
+        self.draw_stale_lines();
         if self.message.length == 0 {
             self.draw_text(MESSAGE_ROW, keys::HINT.as_bytes());
         } else {
@@ -57,6 +62,23 @@ impl Editor<'_> {
         }
         self.draw_text(KEYS_ROW, keys::KEYS.as_bytes());
         go_to(FIRST_TEXT_ROW + self.line - self.top_line, usize::from((column - self.left) as u8));
+    }
+
+    fn draw_stale_lines(&mut self) {
+        let Range { start, end } = core::mem::take(&mut self.stale);
+        let (text, top) = (&self.text, self.top_line);
+        let lines = start.max(top)..end.min(top + TEXT_ROWS);
+        if lines.is_empty() {
+            return;
+        }
+        let mut place = Some(text.line_start(self.cursor));
+        (lines.start..self.line).for_each(|_| place = place.and_then(|it| text.previous_line(it)));
+        (self.line..lines.start).for_each(|_| place = place.and_then(|it| text.next_line(it)));
+        for line in lines {
+            let row = place.map_or(Row::BLANK, |it| Row::of_line(text, it, self.left));
+            self.screen.draw(FIRST_TEXT_ROW + line - top, &row);
+            place = place.and_then(|it| text.next_line(it));
+        }
     }
 
     #[inline(never)]
@@ -109,5 +131,6 @@ impl Editor<'_> {
         }
         self.draw_text(MESSAGE_ROW, b"Press any key to go back to the text ");
         console::read_key();
+        self.mark_stale(ALL_LINES);
     }
 }

@@ -57,6 +57,16 @@ pub fn copy(from: FarPtr, to: FarPtr, length: u16) {
     }
 }
 
+pub fn read_byte(from: FarPtr) -> u8 {
+    let mut byte = [0];
+    raw::read(from, &mut byte);
+    byte[0]
+}
+
+pub fn write_byte(to: FarPtr, byte: u8) {
+    raw::write(to, &[byte]);
+}
+
 /// `frame` is the offset and segment to call, then the DS and ES to have there.
 #[inline(always)]
 pub fn call_xios(frame: &[u16; 4], function: u8, bx: u16, cx: u16, dx: u16) -> u16 {

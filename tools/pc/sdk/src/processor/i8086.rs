@@ -8,6 +8,8 @@ unsafe extern "C" {
     fn system_call(number: u8, dx: u16, ds: u16) -> u64;
     fn far_copy(from_offset: u16, from_segment: u16, to_offset: u16, to_segment: u16, length: u16);
     fn call_via_frame(ax: u16, dx: u16, bx: u16, cx: u16, frame: *const [u16; 4]) -> u16;
+    fn i8086_read_byte(segment: u16, offset: u16) -> u8;
+    fn i8086_write_byte(segment: u16, offset: u16, byte: u8);
     #[unsafe(ffi_const)]
     safe fn i8086_data_segment() -> u16;
 }
@@ -34,6 +36,18 @@ pub fn data_segment() -> Segment {
 pub fn copy(from: FarPtr, to: FarPtr, length: u16) {
     // SAFETY: the routine keeps the calling convention.
     unsafe { far_copy(from.offset, from.segment.0, to.offset, to.segment.0, length) }
+}
+
+#[inline(always)]
+pub fn read_byte(from: FarPtr) -> u8 {
+    // SAFETY: it changes nothing.
+    unsafe { i8086_read_byte(from.segment.0, from.offset) }
+}
+
+#[inline(always)]
+pub fn write_byte(to: FarPtr, byte: u8) {
+    // SAFETY: it changes only that byte.
+    unsafe { i8086_write_byte(to.segment.0, to.offset, byte) }
 }
 
 /// `frame` is the offset and segment to call, then the DS and ES to have there.
