@@ -64,7 +64,7 @@ export B PROGRAMS PEERS PREFIX DESTDIR
 help:
 	@$(info $(HELP)):
 
-IMAGES := $(foreach kind,.img -cpm.img -720.img -1200.img -hd.img,build/quartet$(kind))
+IMAGES := $(foreach kind,.img -cpm.img -360.img -360-more.img -720.img -1200.img -hd.img,build/quartet$(kind))
 image: $(IMAGES) build/QUART86.SYS build/boot-mbr.bin build/boot-hd.bin build/sdk_checks/.linked
 
 # The optimised tool, with the images inside it, and all that is installed with it.
@@ -113,6 +113,7 @@ lint: build-tools
 	$(HOST_CARGO) clippy --locked -p quartet-kernel --no-default-features -- -D warnings
 	$(PC_CARGO) clippy --locked $(PC_CRATES) -- -D warnings
 	$(CARGO_8086) clippy --locked $(PC_CRATES) -- -D warnings
+	.ci/check-casts
 	shellcheck $(SCRIPTS)
 
 compat: $(if $(PROGRAMS),image)
@@ -225,21 +226,36 @@ build/NOTE.RSP: tools/pc/rsp/note.asm | build-tools
 	$(QUARTET_NASM) -f bin -o $@ $<
 
 # Make lists the commands, where the shell's order would depend on the locale.
-ON_DISK = build/QUARTET.SYS $(sort $(shell echo build/commands/*.CMD)) build/NOTE.RSP $(DISK_FILES)
-IMAGE_INPUTS := build/quartet build/QUARTET.SYS build/commands/.linked build/NOTE.RSP \
-	$(wildcard tools/pc/disk) $(DISK_FILES)
+COMMANDS = $(sort $(shell echo build/commands/*.CMD))
+ON_DISK = build/QUARTET.SYS build/QUART86.SYS $(COMMANDS) build/NOTE.RSP $(DISK_FILES)
+IMAGE_INPUTS := build/quartet build/QUARTET.SYS build/QUART86.SYS build/commands/.linked \
+	build/NOTE.RSP $(wildcard tools/pc/disk) $(DISK_FILES)
+
+build/quartet-1200.img: build/boot-fat.bin $(IMAGE_INPUTS)
+	@build/quartet mkimage --format fat1200 --boot-sector $< --output $@ $(ON_DISK)
 
 build/quartet.img: build/boot-fat.bin $(IMAGE_INPUTS)
 	build/quartet mkimage --format fat --boot-sector $< --output $@ $(ON_DISK)
 
-# What a small floppy needs most goes first, and what it needs least goes last.
-INSTALLERS = $(filter $(foreach name,FDISK FORMAT SYS CHKDSK PIP,%/$(name).CMD),$(ON_DISK))
-ESSENTIALS = build/QUARTET.SYS $(filter %/CCONFIG.SYS,$(ON_DISK)) $(INSTALLERS)
-RARITIES = $(filter %/GENRSX.CMD,$(ON_DISK))
+# The small floppies have only the 8086's kernel, which boots any PC.
+SMALL_SYSTEM = build/i8086/QUARTET.SYS $(DISK_FILES)
+# By how much a newcomer needs them. The shell itself has DIR, TYPE, ERA and REN.
+FIRST_COMMANDS = $(foreach name,HELP CPM80 COPY EDIT DISKCOPY,build/commands/$(name).CMD)
+INSTALLERS = $(foreach name,FDISK FORMAT SYS CHKDSK PIP,build/commands/$(name).CMD)
+BY_NEED = $(FIRST_COMMANDS) $(INSTALLERS) \
+	$(filter-out $(FIRST_COMMANDS) $(INSTALLERS),$(COMMANDS)) build/NOTE.RSP
 
-build/quartet-720.img build/quartet-1200.img: build/quartet-%.img: build/boot-fat.bin $(IMAGE_INPUTS)
-	@build/quartet mkimage --format fat$* --boot-sector $< --output $@ --what-fits \
-		$(ESSENTIALS) $(filter-out $(ESSENTIALS) $(RARITIES),$(ON_DISK)) $(RARITIES)
+build/quartet-720.img: build/boot-fat.bin $(IMAGE_INPUTS)
+	@build/quartet mkimage --format fat720 --boot-sector $< --output $@ --what-fits \
+		$(SMALL_SYSTEM) $(BY_NEED)
+
+build/quartet-360.img: build/boot-fat.bin $(IMAGE_INPUTS) tools/pc/disk-360/README.TXT
+	@build/quartet mkimage --format fat360 --boot-sector $< --output $@ --what-fits \
+		$(SMALL_SYSTEM) tools/pc/disk-360/README.TXT $(FIRST_COMMANDS)
+
+build/quartet-360-more.img: build/boot-fat.bin build/quartet-360.img
+	@build/quartet mkimage --format fat360 --boot-sector $< --output $@ --what-fits \
+		--not-on build/quartet-360.img $(BY_NEED)
 
 build/quartet-hd.img: build/boot-hd.bin build/boot-mbr.bin $(IMAGE_INPUTS)
 	@build/quartet mkimage --format hard-disk --mbr build/boot-mbr.bin --boot-sector $< \

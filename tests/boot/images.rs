@@ -43,18 +43,47 @@ fn a_file_that_does_not_fit_leaves_the_old_one() {
     assert_eq!(disk.get(name).unwrap(), b"old");
 }
 
+fn copy_of_small(image: &str, kib: usize) -> HostDisk {
+    HostDisk::copy_of(&built(image), HostFormat::Fat { kib })
+}
+
 #[test]
-fn the_system_images_are_sound() {
+fn the_large_floppies_have_both_kernels_and_the_small_ones_the_8086s() {
+    let kernels = ["QUARTET.SYS", "QUART86.SYS"].map(read_built);
     for (image, format) in [
         ("quartet.img", FAT_1440),
         ("quartet-cpm.img", CPM_1440),
-        ("quartet-720.img", HostFormat::Fat { kib: 720 }),
         ("quartet-1200.img", HostFormat::Fat { kib: 1200 }),
     ] {
         let disk = HostDisk::copy_of(&built(image), format);
         disk.check();
-        assert!(disk.get("quartet.sys") == read_built("QUARTET.SYS"));
+        assert!([disk.get("quartet.sys"), disk.get("quart86.sys")] == kernels, "{image}");
     }
+    for disk in [copy_of_small("quartet-720.img", 720), copy_of_small("quartet-360.img", 360)] {
+        disk.check();
+        assert!(disk.get("quartet.sys") == kernels[1]);
+        assert!(!disk.names().contains(&"QUART86.SYS".into()));
+    }
+}
+
+#[test]
+fn the_small_floppies_have_every_command() {
+    let mut all = HostDisk::copy_of(&built("quartet.img"), FAT_1440).names();
+    all.retain(|name| name != "QUART86.SYS");
+    assert_eq!(copy_of_small("quartet-720.img", 720).names(), all);
+    let [first, second] =
+        ["quartet-360.img", "quartet-360-more.img"].map(|it| copy_of_small(it, 360));
+    second.check();
+    let mut both = [first.names(), second.names()].concat();
+    both.retain(|name| name != "README.TXT");
+    both.sort();
+    assert_eq!(both, all);
+}
+
+#[test]
+fn the_1440k_floppy_has_500k_free() {
+    let disk = HostDisk::copy_of(&built("quartet.img"), FAT_1440);
+    disk.with("WORK", vec![1; 500 * 1024]).check();
 }
 
 /// A system image of these files, made by `quartet mkimage`.
@@ -129,4 +158,15 @@ fn a_kept_disk_too_full_to_update_is_left_as_it_was() {
     let error = KeptDisk::open(&kept.path(), &new.path()).err().unwrap();
     assert_contains(&format!("{error:#}"), "the disk is full");
     assert!(fs::read(kept.path()).unwrap() == before);
+}
+
+#[test]
+fn a_kept_disk_too_full_for_the_second_kernel_is_updated_without_it() {
+    let kept = system_image(&[("QUARTET.SYS", "old")]).with("work.dat", noise(1, 1400 * 1024));
+    let new = system_image(&[("QUARTET.SYS", "new"), ("QUART86.SYS", &"new".repeat(20_000))]);
+    let left_out = KeptDisk::open(&kept.path(), &new.path()).unwrap().left_out;
+    assert_eq!(left_out, ["QUART86.SYS".parse().unwrap()]);
+    kept.check();
+    assert_eq!(kept.names(), ["QUARTET.SYS", "WORK.DAT"]);
+    assert_eq!(kept.text("quartet.sys"), "new");
 }

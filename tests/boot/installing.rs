@@ -144,6 +144,7 @@ fn partitions_of_every_kind_are_made_formatted_and_deleted() {
     assert_eq!(kinds(), ["1*", "db", "5", "db", "4"]);
     assert_contains(&pc.run("sys d:"), "only FAT disks");
     assert_contains(&pc.run("fdisk delete 3"), "delete the logical partitions first");
+    assert!(!pc.run("fdisk delete 65537 /y").contains("Delete"));
     answer(&mut pc, "fdisk delete 5", "y");
     answer(&mut pc, "fdisk activate 2", "y");
     assert_eq!(kinds(), ["1", "db*", "5", "4"]);
@@ -236,6 +237,44 @@ fn floppies_given_the_system_boot() {
         let mut pc = Setup::new().machine(|config| config.a = Some(b.floppy())).boot();
         assert_contains(&pc.run("dirs"), "QUARTET");
     }
+}
+
+#[test]
+fn a_small_floppy_gets_only_the_8086s_kernel_and_passes_it_on() {
+    let small = HostDisk::blank(FAT_360);
+    assert_contains(&Setup::new().b(&small).boot().run("sys b: /k /y"), "B: has the system");
+    assert_eq!(small.names(), ["QUARTET.SYS"]);
+    assert!(small.get("QUARTET.SYS") == read_built("QUART86.SYS"));
+
+    let small = small.with("SYS.CMD", read_built("commands/SYS.CMD"));
+    let large = HostDisk::blank(FAT_1440).with("QUART86.SYS", "of another version");
+    let mut pc = Setup::new().machine(|config| config.a = Some(small.floppy())).b(&large).boot();
+    assert_contains(&pc.run("sys b: /k /y"), "B: has the system");
+    assert_eq!(large.names(), ["QUARTET.SYS"]);
+    assert!(large.get("QUARTET.SYS") == read_built("QUART86.SYS"));
+}
+
+#[test]
+fn the_two_360k_floppies_install_as_their_readme_says() {
+    let [a, b] = ["quartet-360.img", "quartet-360-more.img"]
+        .map(|it| HostDisk::copy_of(&built(it), FAT_360));
+    let disk = HardDisk::blank(20);
+    let setup = disk.setup(Emulator::Qemu).machine(|config| config.a = Some(a.floppy()));
+    let mut pc = setup.b(&b).boot();
+    assert_contains(&pc.run("help fdisk"), "FDISK.CMD is not on drive A");
+    assert!(
+        !pc.run("help help").contains("is not on") && !pc.run("help era").contains("is not on")
+    );
+    for line in a.text("README.TXT").lines().filter_map(|line| line.strip_prefix("    ")) {
+        if line.starts_with('F') {
+            answer(&mut pc, line, "y")
+        } else {
+            pc.run(line)
+        };
+    }
+    drop(pc);
+    let all = HostDisk::copy_of(&built("quartet-720.img"), HostFormat::Fat { kib: 720 });
+    assert_eq!(disk.fat_partition(0).names(), all.names());
 }
 
 #[test]

@@ -22,6 +22,11 @@ fn the_image_that_suits_the_size_is_written_only_after_a_yes() {
 
     assert_contains(&work.succeeds("write floppy", "yes\n"), "verified 720 KiB");
     assert!(fs::read(work.path("floppy")).unwrap() == read_built("quartet-720.img"));
+    work.put("small", vec![0; 360 * 1024]);
+    assert_contains(&work.succeeds("write --yes small", ""), "--medium fat360-more");
+    assert!(fs::read(work.path("small")).unwrap() == read_built("quartet-360.img"));
+    work.succeeds("write --yes small --medium fat360-more", "");
+    assert!(fs::read(work.path("small")).unwrap() == read_built("quartet-360-more.img"));
     work.succeeds("write --yes new.img", "");
     assert!(fs::read(work.path("new.img")).unwrap() == read_built("quartet.img"));
 }

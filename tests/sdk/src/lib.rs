@@ -21,7 +21,7 @@ mod sdkcheck {
     static PARTS: [Part; 14] = [
         ("NUMBERS", numbers),
         ("BYTES", bytes),
-        ("PANIC", |mut words| println!([1u8, 2][next_number(&mut words) as usize])),
+        ("PANIC", |mut words| println!([1u8, 2][usize::from(next_number(&mut words) as u8)])),
         ("EXIT", |mut words| process::exit(next_number(&mut words) as u16)),
         ("RUN", |words| {
             let succeeded = process::run(words.rest()).or_fail("run");

@@ -9,18 +9,27 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
 
-const IMAGES: [&str; 5] =
-    ["quartet.img", "quartet-1200.img", "quartet-720.img", "quartet-cpm.img", "quartet-hd.img"];
+const IMAGES: [&str; 7] = [
+    "quartet.img",
+    "quartet-1200.img",
+    "quartet-720.img",
+    "quartet-360.img",
+    "quartet-360-more.img",
+    "quartet-cpm.img",
+    "quartet-hd.img",
+];
 const CHECKOUT: &str = "../../..";
 
 /// What a user's project needs: each path in its `.sdk`, and where that is in the checkout. Existing
 /// projects name the former, so they must not change.
-const SDK: [(&str, &str); 6] = [
+const SDK: [(&str, &str); 8] = [
     ("Cargo.lock", "Cargo.lock"),
     ("Cargo.toml", "Cargo.toml"),
     ("kernel/abi", "kernel/abi"),
+    ("linker/cargo-8086", "linker/cargo-8086"),
     ("linker/cargo-real-mode", "linker/cargo-real-mode"),
     ("linker/i386-code16.json", "linker/i386-code16.json"),
+    ("linker/i8086.json", "linker/i8086.json"),
     ("tools/sdk", "tools/pc/sdk"),
 ];
 

@@ -22,6 +22,9 @@ pub enum BootMedium {
     Fat1440,
     Fat1200,
     Fat720,
+    Fat360,
+    /// The commands for which that has no room. It does not boot
+    Fat360More,
     /// A 1.44M floppy in CP/M's format
     Cpm1440,
     /// A hard disk, card or stick of 32 MB or more
@@ -34,6 +37,8 @@ impl BootMedium {
             BootMedium::Fat1440 => "quartet.img",
             BootMedium::Fat1200 => "quartet-1200.img",
             BootMedium::Fat720 => "quartet-720.img",
+            BootMedium::Fat360 => "quartet-360.img",
+            BootMedium::Fat360More => "quartet-360-more.img",
             BootMedium::Cpm1440 => "quartet-cpm.img",
             BootMedium::HardDisk => "quartet-hd.img",
         }

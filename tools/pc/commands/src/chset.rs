@@ -30,7 +30,9 @@ fn main(arguments: Arguments) {
     println!(
         spec,
         " [UNDER=",
-        header.stored_personality().map_or("DEFAULT", |it| Personality::NAMES[it as usize]),
+        header
+            .stored_personality()
+            .map_or("DEFAULT", |it| Personality::NAMES[usize::from(it as u8)]),
         ", 8087=",
         if may_use_8087 && !needs_8087 { "OPT" } else { switch(needs_8087) },
         ", SHARED=",

@@ -169,7 +169,7 @@ impl Program<'_> {
     /// With nothing set, or no room, the file is again as it was at first.
     fn store(&self, trailer: Trailer) {
         let mut bytes = [0; 2 * RECORD as usize];
-        let padding = (trailer.program_bytes.wrapping_neg() % u32::from(RECORD)) as usize;
+        let padding = usize::from(trailer.program_bytes.wrapping_neg() as u16 % RECORD);
         bytes[padding..][..size_of::<Trailer>()].copy_from_slice(trailer.as_bytes());
         let is_wanted = trailer.settings != DosSettings::default();
         self.seek(trailer.program_bytes, FROM_START);

@@ -25,17 +25,17 @@ fn main(arguments: Arguments) {
             Item::Word(word @ [_, b':']) => fail!(word, ": ", Error::InvalidDrive),
             Item::Word(word) | Item::Option(Setting { name: word, .. }) => {
                 let topic = Word::find(word).unwrap_or_else(|| USAGE.refuse(word));
-                topics[topic as usize] = Some(topic);
+                topics[usize::from(topic as u8)] = Some(topic);
             }
         }
     }
     let is_plain = topics.iter().all(Option::is_none);
     if is_plain {
-        topics[Word::Space as usize] = Some(Word::Space);
+        topics[usize::from(Word::Space as u8)] = Some(Word::Space);
     }
     let is_named = drives != 0;
     if !is_named {
-        drives = if topics[Word::Space as usize].is_some() {
+        drives = if topics[usize::from(Word::Space as u8)].is_some() {
             drive::in_use()
         } else {
             1 << drive::current().0

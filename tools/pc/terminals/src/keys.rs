@@ -72,7 +72,8 @@ impl Keys {
 
     #[inline(never)]
     pub fn translate(&mut self, key: u8, kind: Option<Kind>) -> u8 {
-        let column = if self.is_wordstar { WORDSTAR } else { kind.unwrap_or(Kind::Vt52) as usize };
+        let column =
+            if self.is_wordstar { WORDSTAR } else { usize::from(kind.unwrap_or(Kind::Vt52) as u8) };
         match (key, KEYS.iter().find(|(code, _)| *code == key).map(|it| it.1[column])) {
             _ if !self.has_begun => return key,
             (_, Some(&[ESCAPE, b'[', last])) if self.is_application => {

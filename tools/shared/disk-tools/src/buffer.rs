@@ -33,10 +33,10 @@ impl Buffer {
             let skipped = index - index % SECTORS;
             let length = SECTORS.min(run.sectors - skipped);
             self.first = run.first + skipped;
-            disk.read(self.first, &mut self.sectors[..length as usize])?;
+            disk.read(self.first, &mut self.sectors[..usize::from(length as u8)])?;
             self.length = length;
         }
-        Ok(&mut self.sectors[(wanted - self.first) as usize])
+        Ok(&mut self.sectors[usize::from((wanted - self.first) as u8)])
     }
 
     /// The same, to be changed.
@@ -44,7 +44,7 @@ impl Buffer {
         self.sector(disk, run, index)?;
         let place = run.first + index - self.first;
         self.changed |= 1 << place;
-        Ok(&mut self.sectors[place as usize])
+        Ok(&mut self.sectors[usize::from(place as u8)])
     }
 
     /// Writes what has changed, and forgets all.
@@ -56,6 +56,9 @@ impl Buffer {
             return Ok(());
         }
         let (low, high) = (changed.trailing_zeros(), changed.ilog2());
-        disk.write(self.first + low, &self.sectors[low as usize..=high as usize])
+        disk.write(
+            self.first + low,
+            &self.sectors[usize::from(low as u8)..=usize::from(high as u8)],
+        )
     }
 }

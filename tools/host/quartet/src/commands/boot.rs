@@ -55,6 +55,9 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         )
     };
     let kept = arguments.keep.as_deref().map(keep).transpose()?;
+    for name in kept.iter().flat_map(|disk| &disk.left_out) {
+        tell(format_args!("drive A: is too full to get the system's {name}"));
+    }
     let a = kept.as_ref().map(KeptDisk::path).or(scratch.as_ref().map(NamedTempFile::path));
     let a = a.map(for_floppy_drive).transpose().context("cannot boot the system image")?;
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use quartet::disk::{Disk, Format, Full, HardDisk, Name, SYSTEM_FILE};
+use quartet::disk::{Disk, Format, Full, HardDisk, Name};
 use quartet_abi::fcb::Attributes;
 use quartet_disk_formats::fat::BootRecord;
 
@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Leave out the files that do not fit a floppy, and name them
     #[arg(long)]
     what_fits: bool,
+    /// Leave out the files that this floppy has
+    #[arg(long, value_name = "IMAGE")]
+    not_on: Option<PathBuf>,
     /// The files to put on it, in this order
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -36,6 +39,7 @@ pub struct Arguments {
 enum Medium {
     /// A 1.44M floppy
     Fat,
+    Fat360,
     Fat720,
     Fat1200,
     /// A 1.44M floppy
@@ -51,7 +55,12 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         ensure!(files.iter().all(|(other, _)| *other != name), "two files are named {name}");
         files.push((name, read(path)?));
     }
+    if let Some(path) = &arguments.not_on {
+        let others = Disk::open(path)?.list()?;
+        files.retain(|(name, _)| others.iter().all(|other| other.name != *name));
+    }
     match arguments.format {
+        Medium::Fat360 => make_floppy("fat360", &arguments, &files),
         Medium::Fat => make_floppy("fat1440", &arguments, &files),
         Medium::Fat720 => make_floppy("fat720", &arguments, &files),
         Medium::Fat1200 => make_floppy("fat1200", &arguments, &files),
@@ -71,12 +80,12 @@ fn make_floppy(format: &str, arguments: &Arguments, files: &[(Name, Vec<u8>)]) -
         .with_context(|| format!("cannot use {}", arguments.boot_sector.display()))?;
     for &(name, ref contents) in files {
         match disk.put(name, contents) {
-            Err(error) if arguments.what_fits && name != SYSTEM_FILE && error.is::<Full>() => {
+            Err(error) if arguments.what_fits && !name.is_kernel() && error.is::<Full>() => {
                 report(format_args!("{name} does not fit on {}", arguments.output.display()));
             }
             outcome => outcome?,
         }
-        if name == SYSTEM_FILE {
+        if name.is_kernel() {
             disk.set_attributes(name, Attributes::SYSTEM)?;
         }
     }

@@ -42,7 +42,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let name = arguments.device.display();
     let mut device = Device::open(&arguments.device, "/".as_ref())?;
     let medium = arguments.medium.unwrap_or(match device.length / KIB {
-        1..=720 => BootMedium::Fat720,
+        1..=360 => BootMedium::Fat360,
+        361..=720 => BootMedium::Fat720,
         721..=1200 => BootMedium::Fat1200,
         ..=2880 => BootMedium::Fat1440,
         _ => BootMedium::HardDisk,
@@ -80,5 +81,10 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     }
     written?;
     report(format_args!("Wrote and verified {needs} on {name}."));
+    if medium == BootMedium::Fat360 && arguments.system.is_none() {
+        report(format_args!(
+            "For the other commands, write a second floppy with --medium fat360-more."
+        ));
+    }
     Ok(ExitCode::SUCCESS)
 }

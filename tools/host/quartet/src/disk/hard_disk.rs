@@ -11,7 +11,7 @@ use quartet_disk_tools::{Error, Sector, fat};
 use super::blank::empty_fat;
 use super::view::{Shared, View};
 use super::volume::in_memory;
-use super::{Name, Place, SYSTEM_FILE, Tracks, Volume, replace_file};
+use super::{Name, Place, Tracks, Volume, replace_file};
 
 /// Only a suggestion to BIOSes that guess from the partition table: our boot code asks the BIOS.
 const GEOMETRY: Geometry = Geometry::new(62, 16, 63, TrackOrder::Alternating);
@@ -49,7 +49,7 @@ impl HardDisk {
             |bytes| Ok(Volume::fat(bytes, tracks, layout()?.bpb)),
             |disk| {
                 disk.write(place, contents.len() as u64, &mut contents)?;
-                if name == SYSTEM_FILE {
+                if name.is_kernel() {
                     disk.set_attributes(place, Attributes::SYSTEM)
                 } else {
                     Ok(())

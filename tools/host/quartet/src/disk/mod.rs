@@ -45,7 +45,7 @@ pub use image::{Image, Stage};
 pub use listing::{Entry, Listed};
 pub use lock::Lock;
 pub use mounted::{Full, Mounted};
-pub use name::{Name, Place, SYSTEM_FILE};
+pub use name::{Name, Place, SYSTEM_FILE, SYSTEM_FILE_8086};
 pub use pattern::{Pattern, Users};
 pub use recognise::{Contents, Partition, usual_geometry};
 pub use replace::{Replacement, replace_file};

@@ -16,6 +16,7 @@ const TYPE: usize = 3;
 
 /// What the boot sector loads.
 pub const SYSTEM_FILE: Name = Name(quartet_abi::boot::SYSTEM_FILE.0);
+pub const SYSTEM_FILE_8086: Name = Name(quartet_abi::boot::SYSTEM_FILE_8086.0);
 
 /// An 8.3 name in code page 437, without attributes. A first character of E5h is itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,6 +51,10 @@ pub struct Place {
 }
 
 impl Name {
+    pub fn is_kernel(self) -> bool {
+        [SYSTEM_FILE, SYSTEM_FILE_8086].contains(&self)
+    }
+
     /// What only looks like the escapes of a name that the disk can hold is taken as it stands.
     pub fn for_disk(text: &str, is_fat: bool) -> Result<Name> {
         let bytes = encode(text)?;

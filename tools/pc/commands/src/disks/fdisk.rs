@@ -113,7 +113,9 @@ fn serve(request: &Request, disk: &mut Unit, number: u32) -> Result {
 
 /// Makes the change in memory, and starts a line that describes it.
 fn change(request: &Request, action: Action, partitions: &mut Partitions, disk: &Unit) -> Result {
-    let chosen = || request.number.unwrap_or_else(|| USAGE.show()) as usize - 1;
+    let chosen = || {
+        usize::try_from(request.number.unwrap_or_else(|| USAGE.show()) - 1).unwrap_or(usize::MAX)
+    };
     match action {
         Action::Create => {
             let sectors = request.number.map(|size| size.saturating_mul(SECTORS_IN_A_MEGABYTE));

@@ -203,7 +203,7 @@ fn prepare_surface(unit: &mut Unit, volume: &Volume, only_reads: bool, bad: &mut
             progress::show("Done:", percent, "%");
         }
         let first = stretch * bad.length;
-        let length = bad.length.min(sectors - first) as usize;
+        let length = usize::from(bad.length.min(sectors - first) as u8);
         let outcome = if is_floppy && !only_reads {
             tracks::lay_down(unit, stretch, &filler[..length], &mut scratch)
         } else {

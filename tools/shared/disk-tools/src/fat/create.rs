@@ -28,7 +28,10 @@ pub(crate) fn create(disk: &mut impl Disk, layout: &Layout, place: Place, label:
 pub fn clear(disk: &mut impl Disk, layout: &Layout) -> Result {
     let mut zeros = [BLANK; 8];
     for first in (1..layout.data()).step_by(zeros.len()) {
-        disk.write(first, &zeros[..zeros.len().min((layout.data() - first) as usize)])?;
+        disk.write(
+            first,
+            &zeros[..zeros.len().min((layout.data() - first).try_into().unwrap_or(usize::MAX))],
+        )?;
     }
     let (start, [sector, ..]) = (start_of_empty(&layout.bpb), &mut zeros);
     sector[..start.len()].copy_from_slice(&start);

@@ -37,7 +37,7 @@ impl<'a, D: Disk> Table<'a, D> {
         let (field, mut bytes) = (Field::of(cluster, self.is_fat16), [0; 2]);
         for (offset, byte) in (field.offset..).zip(&mut bytes) {
             let sector = self.buffer.sector(self.disk, self.run, offset / u32::from(SECTOR))?;
-            *byte = sector[(offset % u32::from(SECTOR)) as usize];
+            *byte = sector[usize::from(offset as u16 % SECTOR)];
         }
         Ok(field.value(u16::from_le_bytes(bytes)))
     }
@@ -48,7 +48,7 @@ impl<'a, D: Disk> Table<'a, D> {
         let mut change = field.change(self.get(cluster)?, value);
         for offset in field.offset..field.offset + 2 {
             let sector = self.buffer.edit(self.disk, self.run, offset / u32::from(SECTOR))?;
-            sector[(offset % u32::from(SECTOR)) as usize] ^= change as u8;
+            sector[usize::from(offset as u16 % SECTOR)] ^= change as u8;
             change >>= u8::BITS;
         }
         Ok(())

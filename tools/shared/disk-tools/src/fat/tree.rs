@@ -36,7 +36,7 @@ impl Cursor {
 
 pub(super) fn entry_in(sector: &mut Sector, index: u32) -> &mut FatEntry {
     let entries: &mut [FatEntry; ENTRIES_PER_SECTOR as usize] = transmute_mut!(sector);
-    &mut entries[(index % ENTRIES_PER_SECTOR) as usize]
+    &mut entries[usize::from((index % ENTRIES_PER_SECTOR) as u8)]
 }
 
 /// The parts of a long name that have been passed.
@@ -121,7 +121,9 @@ impl<D: Disk, F: Findings> Checker<'_, D, F> {
     /// Whether this is the place of `.` or `..`, and no file has taken it.
     #[inline(never)]
     fn check_dot(&mut self, cursor: &Cursor, depth: usize, entry: &mut FatEntry) -> bool {
-        let Some(name) = DOTS.get(cursor.index as usize) else { return false };
+        let Some(name) = DOTS.get(cursor.index.try_into().unwrap_or(usize::MAX)) else {
+            return false;
+        };
         if cursor.cluster != cursor.first_cluster
             || !(entry.name == *name || !entry.is_in_use() || is_nonsense(entry))
         {
