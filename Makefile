@@ -5,7 +5,7 @@ make install  Install the tool, which carries the system: PREFIX=folder, or else
 make dist     Pack the same files into build/$(PACKAGE).tar.gz.
 make test     Run the lints, the host tests and the boot tests, and try installing.
 make lint     Run rustfmt, clippy and shellcheck.
-make compat   Run real programs: PROGRAMS=folder.
+make compat   Run real programs: PROGRAMS=folder. QUARTET_KERNEL=8086 runs them on the XT's kernel.
 make bench    Measure speed and memory. PROGRAMS=folder adds MBASIC and ZEXDOC; PEERS="a.img b.img"
               measures other systems too.
 make profile  Count the kernel's calls, and write $(PROFILE), from which hot code is chosen.
@@ -20,6 +20,7 @@ KEPT_DISK := .quartet/a.img
 PACKAGE := quartet-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -m)
 PREFIX ?= /usr/local
 PROFILE := kernel/profile.txt
+PROFILE_8086 := build/i8086/profile.txt
 
 CARGO_TARGET_DIR ?= target
 HOST_OUT := $(CARGO_TARGET_DIR)/debug
@@ -100,7 +101,7 @@ debug: build/quartet.img
 
 # Boot tests spend most of their time waiting for the emulator's floppy motors.
 test: export RUST_TEST_THREADS ?= $(shell echo $$((3 * $$(getconf _NPROCESSORS_ONLN))))
-test: lint image
+test: lint only-8086
 	@.ci/install run test
 	$(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude)
 	.ci/check-installing
@@ -116,7 +117,7 @@ lint: build-tools
 	.ci/check-casts
 	shellcheck $(SCRIPTS)
 
-compat: $(if $(PROGRAMS),image)
+compat: $(if $(PROGRAMS),$(if $(filter 8086,$(QUARTET_KERNEL)),only-8086,image))
 	$(if $(PROGRAMS),,$(error Name the folder that holds the programs: make compat PROGRAMS=folder))
 	@.ci/install run test
 	$(HOST_CARGO) run --locked -p quartet-tests --example compat -- "$$PROGRAMS"
@@ -165,9 +166,13 @@ program-crates: build-tools | host-crates
 kernel-crates: build-tools | host-crates
 	@QUARTET_PROFILE=$(PROFILE) $(KERNEL_BUILD)
 
-kernel-crates-8086: build-tools | host-crates
+$(PROFILE_8086): $(PROFILE) kernel/profile-8086.txt
+	@mkdir -p $(@D)
+	@cat $^ >$@
+
+kernel-crates-8086: $(PROFILE_8086) build-tools | host-crates
 	@$(CARGO_8086) build --locked -p quartet-boot
-	@QUARTET_PROFILE=$(PROFILE) $(AS_ONE_MODULE) $(CARGO_8086) build --locked -p quartet-xios
+	@QUARTET_PROFILE=$(PROFILE_8086) $(AS_ONE_MODULE) $(CARGO_8086) build --locked -p quartet-xios
 
 $(OUT_8086)/libquartet_boot.a $(OUT_8086)/libquartet_xios.a: kernel-crates-8086
 	@:
@@ -200,23 +205,12 @@ build/QUARTET.SYS: $(LINK) $(PC_OUT)/libquartet_boot.a $(PC_OUT)/libquartet_xios
 
 build/i8086/QUARTET.SYS: $(LINK) $(OUT_8086)/libquartet_boot.a $(OUT_8086)/libquartet_xios.a \
 		build/boot-stub-8086.bin boot/loader-8086.asm $(wildcard xios/asm xios/asm/* xios/asm/*/*)
-	@$(LINK) system-8086 --kernel $(OUT_8086)/libquartet_xios.a --profile $(PROFILE) \
+	@$(LINK) system-8086 --kernel $(OUT_8086)/libquartet_xios.a --profile $(PROFILE_8086) \
 		--loader $(OUT_8086)/libquartet_boot.a --loader-source boot/loader-8086.asm \
 		--stub build/boot-stub-8086.bin --output $(@D) $(XIOS_ASM_8086)
 
 build/QUART86.SYS: build/i8086/QUARTET.SYS
 	@cp $< $@
-
-# For tests with QUARTET_KERNEL=8086: what stands in for the files of build/. The tool there finds
-# the images beside it, as the folder has the same name.
-ONLY_8086 := build/only-8086/build
-only-8086: image $(IMAGES:build/%=$(ONLY_8086)/%)
-	@cp -f build/quartet $(addprefix build/i8086/,QUARTET.SYS kernel.map kernel.elf) $(ONLY_8086)
-
-$(ONLY_8086)/%.img: build/%.img build/i8086/QUARTET.SYS
-	@mkdir -p $(@D)
-	@cp $< $@
-	@$(if $(findstring 360,$*)$(findstring 720,$*),,build/quartet disk put --force $@ build/i8086/QUARTET.SYS)
 
 build/commands/.linked build/sdk_checks/.linked: build/%/.linked: $(OUT_8086)/libquartet_%.a $(LINK)
 	@$(LINK) programs $< --output $(@D)
@@ -263,3 +257,16 @@ build/quartet-hd.img: build/boot-hd.bin build/boot-mbr.bin $(IMAGE_INPUTS)
 
 build/quartet-cpm.img: build/boot-cpm.bin $(IMAGE_INPUTS)
 	build/quartet mkimage --format cpm --boot-sector $< --output $@ $(ON_DISK)
+
+# For tests with QUARTET_KERNEL=8086: what stands in for the files of build/. The tool there finds
+# the images beside it, as the folder has the same name.
+ONLY_8086 := build/only-8086/build
+MAKE_ONLY_8086 = build/quartet mkimage $(ON_DISK:build/QUARTET.SYS=build/i8086/QUARTET.SYS) \
+	--output $(ONLY_8086)/quartet
+only-8086: image
+	@mkdir -p $(ONLY_8086)
+	@cp -f build/quartet $(addprefix build/i8086/,QUARTET.SYS kernel.map kernel.elf) $(ONLY_8086)
+	@$(MAKE_ONLY_8086).img --format fat --boot-sector build/boot-fat.bin
+	@$(MAKE_ONLY_8086)-1200.img --format fat1200 --boot-sector build/boot-fat.bin
+	@$(MAKE_ONLY_8086)-cpm.img --format cpm --boot-sector build/boot-cpm.bin
+	@$(MAKE_ONLY_8086)-hd.img --format hard-disk --boot-sector build/boot-hd.bin --mbr build/boot-mbr.bin

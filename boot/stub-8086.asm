@@ -3,7 +3,11 @@
 
 %include "stub.inc"
 
-UNROLLED        equ 8
+UNROLLED        equ 4
+DISK_VECTOR     equ 0x13 * 4
+READ_SECTORS    equ 2                   ; of INT 13h
+HEADS_AT        equ 26                  ; in a FAT disk's boot sector
+OTHER_SIDE      equ 0x2000              ; the segment of a second buffer for a track
 
         times STUB_READ - STUB - ($ - $$) db 0
         jmp short read_far
@@ -77,7 +81,15 @@ read:   push dx
         push ax
         push ds
         pop es
+        mov ax, read_both_sides
+        xor dx, dx
+        call exchange_vector
+        mov [bios_disk], ax
+        mov [bios_disk + 2], dx
         call [next_sector]
+        mov ax, [bios_disk]
+        mov dx, [bios_disk + 2]
+        call exchange_vector
         pop es
         xor di, di
         mov cx, SECTOR_BYTES / 2
@@ -99,6 +111,59 @@ read:   push dx
         mov ds, cx
         ret
 
+exchange_vector:
+        xchg ax, [DISK_VECTOR]
+        xchg dx, [DISK_VECTOR + 2]
+        ret
+
+; INT 13h for the boot sector, which reads a floppy by whole tracks. Copying and summing one takes so
+; long that the next would cost an extra turn. So side 1 is read right after side 0, and kept.
+read_both_sides:
+        cmp ah, READ_SECTORS
+        jne .pass
+        cmp al, 1                       ; a hard disk's come one at a time
+        je .pass
+        test dh, dh
+        jz .side_0
+        cmp ch, [kept_cylinder]
+        jne .pass
+        mov cx, OTHER_SIDE
+        mov ds, cx
+        xor si, si
+        mov di, bx
+        xor cx, cx
+        mov ch, al                      ; 256 words in a sector
+        rep movsw
+        retf 2
+.pass:  jmp far [cs:bios_disk]
+.side_0:
+        push ax
+        push cx
+        push dx
+        pushf
+        call far [bios_disk]
+        pop dx
+        pop cx
+        pop ax
+        jc .done
+        cmp word [cs:BOOT_SECTOR + HEADS_AT], 2
+        jne .good
+        mov dh, 1
+        mov bx, OTHER_SIDE
+        mov es, bx
+        xor bx, bx
+        push cx
+        pushf
+        call far [cs:bios_disk]
+        pop cx
+        sbb al, al
+        or al, ch
+        mov [cs:kept_cylinder], al
+.good:  clc
+.done:  retf 2
+
+bios_disk:      dd 0
+kept_cylinder:  db -1
 unit:           db 0
 next_sector:    dw 0
 own_stack:      dw 0

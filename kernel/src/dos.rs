@@ -2,7 +2,9 @@
 
 use crate::layers::state;
 use crate::{Kernel, Machine};
-pub(crate) use dos::{State, after_event, needs_every_tick, resume, serves_bios_call, tick};
+pub(crate) use dos::{
+    State, after_event, note_events, quiet_ticks, resume, serves_bios_call, tick,
+};
 use exec::{Command, Image};
 use quartet_abi::shell::Ended;
 use quartet_abi::{Result, Segment};

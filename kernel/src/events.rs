@@ -60,6 +60,7 @@ impl<M: Machine> Kernel<M> {
     /// Nothing that this calls may sleep.
     pub(crate) fn pass_events_on(&mut self) -> Events {
         let events = self.machine().take_events();
+        dos::note_events(self, events);
         if events.contains(Events::FLAG) {
             rtm::wake_flag_waiters(self);
         }
@@ -85,14 +86,19 @@ impl<M: Machine> Kernel<M> {
                 streams::share_time(self);
             }
             rtm::take_turns(self);
-            if M::POSTPONES_TICKS && !self.needs_every_tick() {
-                self.machine().postpone_ticks(rtm::quiet_ticks(self));
+            if M::POSTPONES_TICKS {
+                self.machine().postpone_ticks(self.quiet_ticks());
             }
         }
         events
     }
 
-    fn needs_every_tick(&mut self) -> bool {
-        streams::has_background(self) || cio::needs_every_tick(self) || dos::needs_every_tick(self)
+    /// For how many of the next ticks no layer has anything to do.
+    fn quiet_ticks(&mut self) -> u8 {
+        match rtm::quiet_ticks(self) {
+            0 => 0,
+            _ if streams::has_background(self) || cio::needs_every_tick(self) => 0,
+            ticks => ticks.min(dos::quiet_ticks(self)),
+        }
     }
 }

@@ -1,11 +1,17 @@
 //! What stands in for `dos` in a kernel without the DOS layer: hooks that do nothing.
 
 use crate::{Kernel, Machine};
-use quartet_machine::Registers;
+use quartet_machine::{Events, Registers};
 
 pub(crate) type State = ();
 
 pub(crate) fn tick<K>(_: &mut K) {}
+
+pub(crate) fn quiet_ticks<K>(_: &K) -> u8 {
+    u8::MAX
+}
+
+pub(crate) fn note_events<K>(_: &mut K, _: Events) {}
 
 pub(crate) fn resume<K>(_: &mut K) {}
 
@@ -24,7 +30,3 @@ impl<M: Machine> mem::MemHooks for Kernel<M> {}
 impl<M: Machine> cio::ConsoleHooks for Kernel<M> {}
 impl<M: Machine> exec::DosLoader for Kernel<M> {}
 impl<M: Machine> startup::DriverInstaller for Kernel<M> {}
-
-pub(crate) fn needs_every_tick<K>(_: &mut K) -> bool {
-    false
-}

@@ -30,8 +30,24 @@ pub fn project_path(relative: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(relative)
 }
 
-/// A product of `make image`.
+/// Whether `QUARTET_KERNEL` asks for the 8086's kernel on every machine.
+pub fn tests_8086_kernel() -> bool {
+    match std::env::var("QUARTET_KERNEL").unwrap_or_default().as_str() {
+        "8086" => true,
+        "386" | "" => false,
+        other => panic!("QUARTET_KERNEL is `{other}`, and must be 8086 or 386"),
+    }
+}
+
+/// A product of `make image`, or what stands for it while [`tests_8086_kernel`].
 pub fn built(name: &str) -> PathBuf {
+    let variant = project_path("build/only-8086/build");
+    if tests_8086_kernel() {
+        assert!(variant.exists(), "{} is missing: run `make only-8086`", variant.display());
+        if variant.join(name).exists() {
+            return variant.join(name);
+        }
+    }
     let path = project_path("build").join(name);
     assert!(path.exists(), "build/{name} is missing: run `make image`");
     path

@@ -46,3 +46,15 @@ pub unsafe fn call(vector: u8, registers: &mut Registers) {
     // SAFETY: the stub restores every register; the caller vouches for the rest.
     unsafe { bios_interrupt(vector.into(), registers) }
 }
+
+/// # Safety
+/// As for [`call`], but the caller holds the kernel lock, and the function shares nothing with the
+/// disk service.
+#[cfg(target_pointer_width = "16")]
+pub unsafe fn call_from_kernel(vector: u8, registers: &mut Registers) {
+    unsafe extern "C" {
+        fn bios_interrupt_aside(vector: usize, registers: &mut Registers);
+    }
+    // SAFETY: nobody else is on the stack that it borrows; the caller vouches for the rest.
+    unsafe { bios_interrupt_aside(vector.into(), registers) }
+}

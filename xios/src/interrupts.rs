@@ -28,7 +28,7 @@ impl Interrupts for Pc {
 
     fn take_events(&self) -> Events {
         without_interrupts(|| {
-            timer::postpone(0);
+            timer::stop_postponing();
             if timer::postponed() != 0 {
                 stubs::raise(Events::TICK);
             }

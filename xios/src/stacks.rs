@@ -177,7 +177,7 @@ unsafe fn resume(save: *mut usize, process: ProcessId) {
 /// The caller is `from`, holds the kernel lock, and has no reference into the kernel's state. `to`
 /// is another process, which has been prepared and has not retired.
 pub unsafe fn switch(from: ProcessId, to: ProcessId) {
-    timer::postpone(0);
+    timer::stop_postponing();
     // SAFETY: the caller vouches for it.
     unsafe { resume(stack(from).pointer.as_ptr(), to) }
 }

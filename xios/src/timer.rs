@@ -4,7 +4,7 @@ use crate::board::{Board, Mainboard};
 use crate::lock::{Locked, without_interrupts};
 use crate::port::IoPort;
 use crate::stubs;
-use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use core::sync::atomic::{AtomicU8, AtomicU16, Ordering::Relaxed};
 use quartet_abi::system::TICKS_PER_SECOND;
 use quartet_machine::Events;
 use quartet_machine::pc::{TICK_DIVISOR as DIVISOR, TIMER_CLOCK as CLOCK};
@@ -45,6 +45,9 @@ pub const POSTPONES_TICKS: bool = cfg!(target_pointer_width = "16");
 /// How many ticks may be untaken before the kernel hears of them.
 static POSTPONED: AtomicU8 = AtomicU8::new(0);
 
+/// Such a processor also comes too late to read the count just after a tick, so the handler does.
+static COUNT_AT_TICK: AtomicU16 = AtomicU16::new(0);
+
 fn program(counter: u8, mode: u8, divisor: u16) {
     CONTROL.write((counter << COUNTER_SHIFT) | mode);
     divisor.to_le_bytes().into_iter().for_each(|byte| COUNTER_0.plus(counter.into()).write(byte));
@@ -52,6 +55,9 @@ fn program(counter: u8, mode: u8, divisor: u16) {
 
 pub fn start() {
     program(TICK_COUNTER, RATE_GENERATOR, DIVISOR);
+    if POSTPONES_TICKS {
+        COUNT_AT_TICK.store(DIVISOR, Relaxed);
+    }
 }
 
 /// Tells whether the BIOS is due a tick too.
@@ -64,6 +70,9 @@ pub fn tick() -> bool {
             timer.untaken = timer.untaken.saturating_add(1);
             if !POSTPONES_TICKS || timer.untaken > POSTPONED.load(Relaxed) {
                 stubs::raise(Events::TICK);
+                if POSTPONES_TICKS {
+                    COUNT_AT_TICK.store(count(), Relaxed);
+                }
             }
         }
         let is_due;
@@ -72,9 +81,20 @@ pub fn tick() -> bool {
     })
 }
 
+/// Comes after the work of a tick. If that took so long that more have come, programs would never
+/// run again, so they first get as long as it took.
 pub fn postpone(ticks: u8) {
+    const MOST_LATE: u8 = 4;
+    TIMER.with(|timer| {
+        POSTPONED.store(ticks.max(timer.untaken.min(MOST_LATE) * 2), Relaxed);
+        stubs::events().update(|bits| bits & !Events::TICK.bits());
+    });
+}
+
+/// Has the kernel hear of the next tick.
+pub fn stop_postponing() {
     if POSTPONES_TICKS {
-        POSTPONED.store(ticks, Relaxed);
+        POSTPONED.store(0, Relaxed);
     }
 }
 
@@ -93,6 +113,7 @@ fn count() -> u16 {
 
 /// `None` if a program is known to have changed the mode.
 pub fn read() -> Option<u16> {
+    let count = || if POSTPONES_TICKS { COUNT_AT_TICK.load(Relaxed) } else { count() };
     without_interrupts(|| {
         if !Mainboard::can_read_timer_mode() {
             return Some(count());

@@ -1,13 +1,13 @@
 //! What the rest of the kernel calls on every machine, whether or not it has the layer's code.
 //! These are the only ways into that code, and each does nothing unless a DOS program has run.
 
-use crate::Dos;
 use crate::bios::hooks::{break_to_hook, queue_for_hook, release_control_key, run_hooks};
 use crate::bios::table::{close_bios, resume_bios, unhook_consoles};
-use crate::bios::timer::{has_busy_handlers, tick_bioses};
+use crate::bios::timer::tick_bioses;
 use crate::bios::{mirror, picture, serve_own_bios};
 use crate::dispatch::serve_dos_interrupt;
 use crate::start::{leave_dos, load_dos};
+use crate::{Dos, pace};
 use exec::{Command, Image};
 use quartet_abi::{Result, Segment};
 use quartet_escapes::console::Action;
@@ -34,7 +34,7 @@ pub(crate) fn has_bios(kernel: &impl Dos, number: u8) -> bool {
     kernel.dos().bioses[usize::from(number) % MAX_CONSOLES] != Segment(0)
 }
 
-fn has_any_bios(kernel: &impl Dos) -> bool {
+pub(crate) fn has_any_bios(kernel: &impl Dos) -> bool {
     kernel.dos().bios_count != 0
 }
 
@@ -55,19 +55,14 @@ pub fn serves_bios_call(
 }
 
 pub fn tick(kernel: &mut impl Dos) {
-    if has_any_bios(kernel) {
+    if has_any_bios(kernel) && pace::take_turn(kernel) {
         run(kernel, tick_bioses);
     }
 }
 
-/// Whether a program's handler is owed ticks, or is working on a key.
-pub fn needs_every_tick(kernel: &mut impl Dos) -> bool {
-    has_any_bios(kernel) && run(kernel, |kernel| has_busy_handlers(kernel)) == Some(true)
-}
-
 /// An event has interrupted a program, which is about to go on.
 pub fn after_event(kernel: &mut (impl Dos + MaySleep), registers: &mut Registers) {
-    if kernel.dos().loaded.is_some() {
+    if kernel.dos().loaded.is_some() && pace::needs_a_look(kernel, registers) {
         run(kernel, |kernel| run_hooks(kernel, registers));
     }
 }

@@ -24,6 +24,7 @@ mod hooks;
 mod image;
 mod memory;
 mod opcode;
+mod pace;
 mod process;
 mod spawn;
 mod start;
@@ -32,6 +33,7 @@ mod state;
 mod system;
 
 pub use hooks::*;
+pub use pace::{note_events, quiet_ticks};
 pub use startup::install_driver;
 
 use country::Country;
@@ -60,6 +62,7 @@ pub struct State {
     loaded: Option<u8>,
     /// Ticks for which the keyboard is still held back for a program's handler.
     keyboard_hold: u8,
+    pace: pace::Pace,
     /// The first header in the chain of character drivers, or null.
     drivers: FarPtr,
 }
@@ -73,6 +76,7 @@ impl Default for State {
             bios_count: 0,
             loaded: None,
             keyboard_hold: 0,
+            pace: Default::default(),
             drivers: FarPtr::NULL,
         }
     }

@@ -53,7 +53,7 @@ pub trait Pc {
     /// Makes reads and writes of an EGA's or VGA's memory go to one plane; `None` writes all.
     fn select_plane(&self, plane: Option<u8>);
 
-    /// The timer's count; `None` if it is no longer in the kernel's mode.
+    /// The timer's count just after a tick; `None` if it is no longer in the kernel's mode.
     fn read_timer(&self) -> Option<u16>;
 
     /// Waits for the timer to start a period, and gives the first count seen in it.

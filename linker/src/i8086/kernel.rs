@@ -109,7 +109,7 @@ fn cold_code(module: &Module, plan: &Plan, profile: &Profile) -> Result<[Vec<Sym
         profile.calls(&Vec::from_iter(functions.iter().map(|&it| (module.name(it), callees(it)))));
     let mut paged =
         Vec::from_iter(functions.into_iter().zip(calls).filter(|(it, _)| !native.contains(it)));
-    let candidates = paged.iter().filter(|(it, calls)| *calls > 0 && essential.contains(it));
+    let candidates = paged.iter().filter(|(it, calls)| *calls > 0 && lasting.contains(it));
     let candidates =
         candidates.map(|&(it, calls)| (module.name(it), calls, module.native_bytes(it)));
     let hot = hot::choose(candidates.collect(), HOT_BYTES);

@@ -83,6 +83,8 @@ pub const ROUTINES: &[Routine] = &[
     // It saves `stack_top`; then `disk_trap` makes a far and a near call.
     Routine { name: "run_on_disk_stack", bytes: 2 + 6, nested: &[Named("enter_disk_event")] },
     routine("bios_interrupt", BIOS),
+    // It moves to the swap stack, which the pager's own calls to the BIOS show to be enough.
+    routine("bios_interrupt_aside", 0),
     routine("bios_block_move", BIOS),
     routine("driver_entry", BIOS),
     routine("video_interrupt", FOREIGN),

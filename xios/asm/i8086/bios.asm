@@ -4,7 +4,7 @@
 %include "../bios.inc"
 
         extern bios_int15, may_be_in_page, system_table, is_386, save_wide
-        extern is_in_bios, leave_bios, end_foreign
+        extern is_in_bios, leave_bios, end_foreign, swap_stack_top
 
 ; (vector, registers).
         THROUGH_STUB bios_interrupt, call_bios
@@ -51,6 +51,23 @@
         push cs
         pop ds
         jmp leave_bios
+
+; The same for the holder of the kernel lock, whose own stack is too small for the BIOS. A preempted
+; disk job may be in there too.
+        section .text.bios_interrupt_aside progbits alloc exec
+        global bios_interrupt_aside
+bios_interrupt_aside:
+        mov bx, sp
+        mov sp, swap_stack_top
+        push bx
+        mov cl, [is_in_bios]
+        push cx
+        call bios_interrupt
+        pop cx
+        mov [is_in_bios], cl
+        pop bx
+        mov sp, bx
+        ret
 
 ; (descriptors, words). It goes to the ROM, whatever programs have done to vector 15h.
         THROUGH_STUB bios_block_move, block_move

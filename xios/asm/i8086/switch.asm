@@ -5,7 +5,7 @@
 
         extern mode, stack_top, may_be_in_page, is_386, save_wide, restore_wide, enter_swap
 
-PROCESS_STACK_BYTES     equ 2300
+PROCESS_STACK_BYTES     equ 1632
 SPILL_BYTES             equ 1312        ; of that, at a switch
 SHELL_SPILL_BYTES       equ 1232        ; the same, for a shell
 DISK_STACK_BYTES        equ 2800

@@ -139,6 +139,10 @@ pub(crate) fn search_again(
     }
 }
 
+pub(crate) fn is_video(segment: Segment) -> bool {
+    (Segment(u16::from(MONOCHROME) << 8)..GRAPHICS_END).contains(&segment)
+}
+
 /// Looks for the display's segment in DS and ES. Tells whether that has newly shown the running
 /// program to write to video memory.
 pub(crate) fn watch_registers(
@@ -146,7 +150,6 @@ pub(crate) fn watch_registers(
     number: u8,
     registers: &Registers,
 ) -> bool {
-    let is_video = |segment| (Segment(u16::from(MONOCHROME) << 8)..GRAPHICS_END).contains(&segment);
     let is_found = (is_video(registers.es) || is_video(registers.ds)) && is_watched(kernel, number);
     if is_found {
         mark_direct(kernel, number);

@@ -4,7 +4,6 @@
 //! finds out by its counts, notes the divisor for that console, and takes the chip back. At each
 //! tick a console's handlers are then owed as many calls as its own divisor would have made.
 
-use crate::Dos;
 use crate::bios::direct::is_suspended;
 use crate::bios::hooks::{TIMER, USER_TIMER, can_run_hooks, flush_strokes, shorten_keyboard_hold};
 use crate::bios::mirror::mirror_direct_writes;
@@ -12,6 +11,7 @@ use crate::bios::own;
 use crate::bios::table::is_hooked;
 use crate::hooks::has_bios;
 use crate::state::{peek, poke};
+use crate::{Dos, pace};
 use quartet_machine::pc::{Pc, TICK_DIVISOR, TIMER_CLOCK};
 use quartet_machine::{Display, Interrupts};
 use rtm::Wait;
@@ -28,7 +28,7 @@ const NEARLY_OURS: u16 = TICK_DIVISOR - TICK_DIVISOR / 16;
 const DOUBT: u8 = 32;
 const MEASUREMENTS: u32 = 4;
 /// How often video memory is compared with what its serial line has been sent.
-const MIRROR_TICKS: u16 = 4;
+const MIRROR_TICKS: u16 = pace::MIRRORING as u16;
 
 /// At each tick while any console has a `Bios`.
 pub(crate) fn tick_bioses(kernel: &mut impl Dos) {
@@ -43,28 +43,31 @@ pub(crate) fn tick_bioses(kernel: &mut impl Dos) {
     if let Some((_, _, number)) = suspect {
         check_timer(kernel, number);
     }
+    let mut interval = pace::RESTING;
     for number in 0..kernel.sysdat().consoles {
         if has_bios(kernel, number) {
-            tick_bios(kernel, number);
+            interval = interval.min(tick_bios(kernel, number));
         }
     }
-}
-
-pub(crate) fn has_busy_handlers(kernel: &impl Dos) -> bool {
-    kernel.dos().keyboard_hold != 0
-        || (0..kernel.sysdat().consoles)
-            .any(|number| has_bios(kernel, number) && has_timer_handler(kernel, number))
+    if pace::is_slow(kernel) {
+        kernel.dos_mut().pace.interval = interval;
+    }
 }
 
 fn has_timer_handler(kernel: &impl Dos, number: u8) -> bool {
     is_hooked(kernel, number, TIMER) || is_hooked(kernel, number, USER_TIMER)
 }
 
-fn tick_bios(kernel: &mut impl Dos, number: u8) {
+/// Gives the ticks after which a slow machine must come here again.
+fn tick_bios(kernel: &mut impl Dos, number: u8) -> u8 {
     let ticks = rtm::ticks(kernel).wrapping_sub(peek(kernel, own!(kernel, number, last_tick)));
     poke(kernel, own!(kernel, number, last_tick), rtm::ticks(kernel));
     let mut owed = 0;
-    if has_timer_handler(kernel, number) && !is_suspended(kernel, number) {
+    let is_ticking = has_timer_handler(kernel, number) && !is_suspended(kernel, number);
+    if is_ticking {
+        // A handler that was not there last time is owed nothing for the time between.
+        let is_new = pace::is_slow(kernel) && kernel.dos().pace.interval > pace::BIOS_RATE;
+        let ticks = if is_new { 1 } else { ticks };
         owed = peek(kernel, own!(kernel, number, owed_counts))
             + u32::from(ticks) * u32::from(TICK_DIVISOR);
     }
@@ -81,6 +84,13 @@ fn tick_bios(kernel: &mut impl Dos, number: u8) {
     }
     if rtm::ticks(kernel) % MIRROR_TICKS < ticks {
         mirror_direct_writes(kernel, number);
+    }
+    match is_ticking {
+        _ if !pace::is_slow(kernel) => pace::EVERY_TICK,
+        true if peek(kernel, own!(kernel, number, divisor)) == 0 => pace::BIOS_RATE,
+        true => pace::EVERY_TICK,
+        false if cio::console(kernel, number).port().is_some() => pace::MIRRORING,
+        false => pace::RESTING,
     }
 }
 

@@ -18,7 +18,7 @@ fn call(function: u8, [ch, cl, dh, dl]: [u8; 4]) -> Option<[u8; 4]> {
     let [ax, cx, dx] = [[function, 0], [ch, cl], [dh, dl]].map(u16::from_be_bytes);
     let mut registers = Registers { ax, cx, dx, ..Registers::default() };
     // SAFETY: these functions take no buffer, and share nothing with those of a disk job.
-    unsafe { bios::call(TIME_SERVICE, &mut registers) };
+    unsafe { bios::call_from_kernel(TIME_SERVICE, &mut registers) };
     let [[ch, cl], [dh, dl]] = [registers.cx, registers.dx].map(u16::to_be_bytes);
     (!registers.carry()).then_some([ch, cl, dh, dl])
 }
