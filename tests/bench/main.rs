@@ -100,14 +100,7 @@ fn main() {
             Part::Latency => responsiveness::print_figures(),
             Part::Scale => scale::print_figures(),
             Part::Z80 => z80::report(programs.as_deref()),
-            Part::Tool => {
-                println!(
-                    "\n{:<16}{:>10}  {}",
-                    "run_ms",
-                    tool::start_to_exit().as_millis(),
-                    tool::MEANING
-                )
-            }
+            Part::Tool => tool::print_figures(),
         }
     }
 }

@@ -9,9 +9,15 @@ pub struct Job {
     pub work: &'static str,
     /// The user's files that go on the disk.
     pub needs: &'static [&'static str],
-    /// Adds its own files to that disk, calls [`boot`], and panics at any wrong result.
-    pub run: fn(HostDisk),
-    format: HostFormat,
+    run: Run,
+}
+
+/// Either panics at any wrong result.
+enum Run {
+    /// Adds its own files to that disk, and calls [`boot`].
+    OnDisk(HostFormat, fn(HostDisk)),
+    /// Uses the files where they are, through `quartet run`.
+    OnHost(fn(&Library)),
 }
 
 pub const fn job(
@@ -20,7 +26,7 @@ pub const fn job(
     needs: &'static [&'static str],
     run: fn(HostDisk),
 ) -> Job {
-    Job { program, work, needs, run, format: CPM_320 }
+    Job { program, work, needs, run: Run::OnDisk(CPM_320, run) }
 }
 
 pub const fn dos_job(
@@ -29,7 +35,16 @@ pub const fn dos_job(
     needs: &'static [&'static str],
     run: fn(HostDisk),
 ) -> Job {
-    Job { format: FAT_1440, ..job(program, work, needs, run) }
+    Job { program, work, needs, run: Run::OnDisk(FAT_1440, run) }
+}
+
+pub const fn host_job(
+    program: &'static str,
+    work: &'static str,
+    needs: &'static [&'static str],
+    run: fn(&Library),
+) -> Job {
+    Job { program, work, needs, run: Run::OnHost(run) }
 }
 
 pub enum Outcome {
@@ -45,10 +60,13 @@ impl Job {
         if !lacking.is_empty() {
             return Outcome::Lacks(lacking);
         }
-        let result = panic::catch_unwind(|| {
-            (self.run)(self.needs.iter().fold(HostDisk::blank(self.format), |disk, name| {
-                disk.with(name.rsplit(['/', ':']).next().unwrap(), library.read(name))
-            }));
+        let result = panic::catch_unwind(|| match self.run {
+            Run::OnHost(run) => run(library),
+            Run::OnDisk(format, run) => {
+                run(self.needs.iter().fold(HostDisk::blank(format), |disk, name| {
+                    disk.with(name.rsplit(['/', ':']).next().unwrap(), library.read(name))
+                }))
+            }
         });
         if result.is_ok() { Outcome::Passed } else { Outcome::Failed }
     }

@@ -8,6 +8,7 @@ mod cpm80;
 mod cpm86;
 mod dos;
 mod job;
+mod makefiles;
 mod processors;
 
 use std::path::PathBuf;
@@ -18,11 +19,12 @@ use quartet_tests::Library;
 
 use job::{Job, Outcome};
 
-const FAMILIES: [(&str, &[Job]); 5] = [
+const FAMILIES: [(&str, &[Job]); 6] = [
     ("CP/M-86", cpm86::JOBS),
     ("Concurrent", concurrent::JOBS),
     ("CP/M-80", cpm80::JOBS),
     ("DOS", dos::JOBS),
+    ("Makefile", makefiles::JOBS),
     ("Processor", processors::JOBS),
 ];
 

@@ -52,6 +52,7 @@ fn long_names_get_the_short_ones_that_mtools_gives() {
         let short = format!("{}.{}", line[..8].trim(), line[9..12].trim());
         assert_eq!(work.succeeds(&format!("run --dir A=in -- TYPE {short}"), ""), *name);
     }
+    assert_contains(&work.fails("run --dir A=in -- TYPE hello_world.asm"), r"is A:\HELLO_~3.ASM");
     let told = work.quartet("run -v --dir A=in -- VER", "").errors;
     assert_contains(&told, r#""in/€uro.txt" is A:\_URO~1.TXT"#);
 }

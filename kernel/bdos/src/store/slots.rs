@@ -17,9 +17,10 @@ pub const METADATA: Range<Slot> = 0..8;
 pub const DATA: Range<Slot> = METADATA.end..SLOTS;
 /// Where memory is short, the data ring holds just a track of a 1440K disk.
 pub const FEWEST_SLOTS: Slot = DATA.start + 18;
-/// What notes leave to the data ring, in any case and if there are plenty.
+/// What notes leave to the data ring in any case.
 const SHORTEST_RING: Slot = 8;
-const MOST_NOTES: Slot = SLOTS - FEWEST_SLOTS;
+/// A directory beyond its index is read again at each search, which costs more than a short ring.
+const MOST_NOTES: Slot = 20;
 
 /// A sector of a drive, or a note on it. Consecutive sectors have consecutive keys.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -154,8 +154,9 @@ fn run_command(mut arguments: Arguments, limits: &Limits, teller: &mut Teller) -
     drives.warnings.iter().for_each(|line| teller.tell(line));
     drives.left_out.iter().filter(|_| !arguments.quiet).for_each(|line| teller.tell(line));
     let mut notes = std::mem::take(&mut drives.folder_notes);
+    notes.extend(drives.short_names(|path| arguments.verbose || line.mentions(path)));
     if arguments.verbose {
-        notes.drain(..).chain(drives.short_names()).for_each(|line| teller.tell(line));
+        notes.drain(..).for_each(|line| teller.tell(line));
     }
 
     let floppy = system.is_floppy().then(|| system.to_scratch_file()).transpose()?;
@@ -196,7 +197,7 @@ fn run_command(mut arguments: Arguments, limits: &Limits, teller: &mut Teller) -
     let printed = paper.zip(printer).map_or(Ok(()), |(paper, to)| deliver(paper, to, limits));
     let status = outcome.as_ref().map_or(OUR_FAILURE, |outcome| explain(outcome, teller));
     let status = if status == 0 && report.has_failed { OUR_FAILURE } else { status };
-    // A file that the program did not see may be why it failed.
+    // A file that the program did not see, or knows by another name, may be why it failed.
     notes.iter().filter(|_| status != 0 && !arguments.quiet).for_each(|line| teller.tell(line));
     report.lines.iter().for_each(|line| teller.tell(line));
     outcome?;

@@ -46,10 +46,15 @@ impl FolderDrive {
         ))
     }
 
-    /// The host's path and the guest's, of all that has a long name.
-    pub fn short_names(&self) -> impl Iterator<Item = (PathBuf, String)> {
-        let long = self.tree.iter().filter(|(_, node)| node.has_long_name);
-        long.filter_map(|(key, node)| Some((self.root.join(node.path.as_ref()?), guest_path(key))))
+    /// The host's path and the guest's, of all that has a long name and `is_wanted`.
+    pub fn short_names(
+        &self,
+        is_wanted: impl Fn(&Path) -> bool,
+    ) -> impl Iterator<Item = (PathBuf, String)> {
+        self.tree.iter().filter_map(move |(key, node)| {
+            let path = node.path.as_ref().filter(|path| node.has_long_name && is_wanted(path))?;
+            Some((self.root.join(path), guest_path(key)))
+        })
     }
 
     pub fn changes(&self, disk: &ScratchDisk) -> Result<Plan<'_>> {

@@ -243,14 +243,14 @@ impl Drives {
         Ok(self.disk.served.clone())
     }
 
-    /// A line for each long name.
-    pub fn short_names(&self) -> Vec<String> {
+    /// A line for each long name whose path `is_wanted`.
+    pub fn short_names(&self, is_wanted: impl Fn(&Path) -> bool) -> Vec<String> {
         let mut lines = Vec::new();
         for (drive, copy) in &self.copies {
             let DriveCopy::Folder(folder) = copy else { continue };
             let line =
                 |(path, short)| format!("{path:?} is {}", on_drive(*drive, &format!("\\{short}")));
-            lines.extend(folder.short_names().map(line));
+            lines.extend(folder.short_names(&is_wanted).map(line));
         }
         lines
     }

@@ -139,7 +139,10 @@ pub fn scan(
 }
 
 fn own_name(name: &OsStr) -> Option<RawName> {
-    name.to_str().filter(|text| !text.ends_with('.'))?.parse().ok().map(Name::stored)
+    let text = name.to_str()?;
+    // Most long names are told at once, without the cost of an error. Accents and escapes take more bytes.
+    let is_long = text.len() > "FILENAME.TYP".len() && text.is_ascii() && !text.contains('%');
+    if is_long || text.ends_with('.') { None } else { text.parse().ok().map(Name::stored) }
 }
 
 impl Scanner<'_> {

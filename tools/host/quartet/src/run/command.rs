@@ -40,8 +40,17 @@ impl CommandLine {
         let word = self.0.get(self.program_index())?;
         let (path, text) = (Path::new(word), word.to_string_lossy());
         let is_path = ["/", "./", "../"].iter().any(|start| text.starts_with(start));
-        let is_guests = text.parse::<Name>().is_ok() && !text.contains('/');
+        let is_guests = text.parse::<Name>().is_ok() && !text.contains(['/', ' ']);
         (is_path || (!is_guests && path.is_file())).then_some(path)
+    }
+
+    /// Whether an argument has the name of this file in it.
+    pub fn mentions(&self, file: &Path) -> bool {
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        self.0
+            .iter()
+            .skip(self.program_index() + 1)
+            .any(|word| word.to_string_lossy().contains(&*name))
     }
 
     /// In the PC's characters. `program` is the guest's name for the host's program.
