@@ -38,8 +38,11 @@ AS_ONE_MODULE := RUSTC_WRAPPER=$(HOST_OUT)/examples/quartet-rustc \
 	REAL_MODE_RUSTFLAGS="-Zcross-crate-inline-threshold=always $$REAL_MODE_RUSTFLAGS"
 KERNEL_BUILD := $(AS_ONE_MODULE) $(PC_CARGO) build --locked -p quartet-xios
 
-# Elsewhere, plain `as` and `ld` are for another processor.
-ifeq ($(filter x86_64 amd64 i%86,$(shell uname -m)),)
+# Elsewhere, plain `as` and `ld` are not GNU's, or are for another processor.
+HOST_KIND := $(shell uname -s)-$(shell uname -m)
+ifeq ($(HOST_KIND),FreeBSD-amd64)
+export QUARTET_LD ?= ld.bfd
+else ifeq ($(filter Linux-x86_64 Linux-i%86,$(HOST_KIND)),)
 export QUARTET_AS ?= x86_64-linux-gnu-as
 export QUARTET_LD ?= x86_64-linux-gnu-ld
 endif
@@ -115,6 +118,7 @@ lint: build-tools
 	$(PC_CARGO) clippy --locked $(PC_CRATES) -- -D warnings
 	$(CARGO_8086) clippy --locked $(PC_CRATES) -- -D warnings
 	.ci/check-casts
+	.ci/with-rust host .ci/lint-other-hosts
 	shellcheck $(SCRIPTS)
 
 compat: $(if $(PROGRAMS),$(if $(filter 8086,$(QUARTET_KERNEL)),only-8086,image))

@@ -98,7 +98,7 @@ fn build_images(out: &Path) -> io::Result<PathBuf> {
             run(Command::new("cp").arg("-pR").arg(entry.path()).arg(&copy));
         }
     }
-    let mut make = Command::new("make");
+    let mut make = Command::new(if cfg!(target_os = "freebsd") { "gmake" } else { "make" });
     for (name, _) in env::vars_os() {
         let text = name.to_string_lossy();
         let is_cargos = ["CARGO", "RUST", "MAKE", "MFLAGS"].iter().any(|it| text.starts_with(it));

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use quartet::device::Device;
+use quartet::device::{Device, Host};
 use quartet::system::{BootMedium, System};
 
 use super::messages::{ERASE_LINE, prompt, report};
@@ -40,7 +40,7 @@ fn size(bytes: u64) -> String {
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let name = arguments.device.display();
-    let mut device = Device::open(&arguments.device, "/".as_ref())?;
+    let mut device = Device::open(&arguments.device, &Host::this())?;
     let medium = arguments.medium.unwrap_or(match device.length / KIB {
         1..=360 => BootMedium::Fat360,
         361..=720 => BootMedium::Fat720,

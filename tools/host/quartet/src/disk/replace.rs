@@ -57,7 +57,8 @@ impl Replacement {
     }
 
     pub fn commit(self) -> Result<()> {
-        self.file.sync_all()?;
+        // On macOS `sync_all` asks for more, which network file systems refuse.
+        rustix::fs::fsync(&self.file)?;
         let temporary = match self.temporary {
             Some(temporary) => temporary,
             None => {

@@ -96,7 +96,7 @@ impl Report {
         fs::create_dir_all(path.parent().unwrap_or(&folder))?;
         let file = File::options().read(true).write(true).create_new(true).open(&path)?;
         write(&file)
-            .and_then(|()| Ok(file.sync_all()?))
+            .and_then(|()| Ok(rustix::fs::fsync(&file)?))
             .inspect_err(|_| _ = fs::remove_file(&path))?;
         self.asides.extend(new.map(|new| (place.to_owned(), new.keep())));
         Ok(folder)

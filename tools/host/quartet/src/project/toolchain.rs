@@ -68,7 +68,8 @@ pub fn check_binutils() -> Result<()> {
     ensure!(
         says("as", "--help", "--32") && says("ld", "-V", "elf_i386"),
         "this needs GNU as and ld for x86. On Debian and Ubuntu: apt install binutils\n\
-         On another processor, install binutils-x86-64-linux-gnu, and set\n\
+         On FreeBSD, install binutils, and set QUARTET_LD=ld.bfd\n\
+         On macOS or another processor, install binutils for x86_64-linux-gnu, and set\n\
          QUARTET_AS=x86_64-linux-gnu-as QUARTET_LD=x86_64-linux-gnu-ld"
     );
     Ok(())

@@ -1,15 +1,21 @@
 //! A floppy, card or stick that is to be overwritten, or a file that stands for one.
 
+mod host;
+
 use std::fs::{self, File};
 use std::io::{ErrorKind, Seek, SeekFrom};
 use std::os::unix::fs::{FileExt, FileTypeExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use quartet_abi::formats::SECTOR;
 use rustix::fs::OFlags;
+
+pub use host::{Host, Kind};
 
 const PIECE: usize = 0x1_0000;
 
+#[derive(Default)]
 pub struct Device {
     path: PathBuf,
     /// `None` for a file that is yet to be made.
@@ -18,44 +24,48 @@ pub struct Device {
     pub length: u64,
     /// The maker's name for it, or nothing.
     pub model: String,
+    /// It has no cache to flush, and takes only whole sectors.
+    is_raw: bool,
 }
 
 impl Device {
-    /// Refuses a disk that is in use. `root` is `/`, where `proc` and `sys` tell of that.
-    pub fn open(path: &Path, root: &Path) -> Result<Device> {
+    /// Refuses a disk that is in use.
+    pub fn open(path: &Path, host: &Host) -> Result<Device> {
         let name = path.display();
-        let mut device = Device { path: path.into(), file: None, length: 0, model: String::new() };
-        let is_block = match fs::metadata(path) {
-            Ok(it) if it.is_file() || it.file_type().is_block_device() => !it.is_file(),
-            Ok(_) => bail!("{name} is neither a disk nor a file"),
+        let mut device = Device { path: path.into(), ..Device::default() };
+        let kind = match fs::metadata(path) {
+            Ok(it) => it.file_type(),
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 let folder = std::path::absolute(path)?.with_file_name("");
-                ensure!(!folder.starts_with(root.join("dev")), "there is no device {name}");
+                ensure!(!host.has_device(&folder), "there is no device {name}");
                 return Ok(device);
             }
             Err(error) => bail!("cannot open {name}: {error}"),
         };
-        let real = path.canonicalize()?;
-        if let Some(usage) = usage(&real, root) {
+        // Elsewhere, a disk without a cache is a character device.
+        let is_disk = kind.is_block_device() || (kind.is_char_device() && host.kind != Kind::Linux);
+        ensure!(is_disk || kind.is_file(), "{name} is neither a disk nor a file");
+        let [known, uncached] = host.names(&path.canonicalize()?);
+        if let Some(usage) = host.usage(&known)? {
             bail!("{name} is in use: {usage}");
         }
-        let facts = root.join("sys/class/block").join(real.file_name().unwrap_or_default());
-        if real.starts_with(root.join("dev")) {
-            ensure!(
-                !facts.join("partition").exists(),
-                "{name} is a partition; name the whole disk"
-            );
-            let model = fs::read_to_string(facts.join("device/model")).unwrap_or_default();
-            device.model = model.trim().into();
-        }
+        let facts = host.has_device(&known).then(|| host.facts(&known)).transpose();
+        let facts = facts.with_context(|| format!("{name} is not a disk"))?.unwrap_or_default();
+        ensure!(!facts.is_partition, "{name} is a partition; name the whole disk");
         // Linux then refuses a disk that anything holds, and lets nothing mount it meanwhile.
-        let exclusive = if is_block { OFlags::EXCL } else { OFlags::empty() };
+        let exclusive =
+            if is_disk && host.kind == Kind::Linux { OFlags::EXCL } else { OFlags::empty() };
         let mut options = File::options();
         options.read(true).write(true).custom_flags(exclusive.bits() as i32);
-        let mut file = options.open(path).with_context(|| format!("cannot open {name}"))?;
-        device.length = file.seek(SeekFrom::End(0))?;
-        ensure!(device.length != 0 || !is_block, "there is no disk in {name}");
-        Ok(Device { file: Some(file), ..device })
+        let mut file = options.open(uncached).with_context(|| format!("cannot open {name}"))?;
+        device.length = facts.length.map_or_else(|| file.seek(SeekFrom::End(0)), Ok)?;
+        ensure!(device.length != 0 || !is_disk, "there is no disk in {name}");
+        Ok(Device {
+            file: Some(file),
+            model: facts.model,
+            is_raw: facts.length.is_some(),
+            ..device
+        })
     }
 
     /// Writes `image` and reads it back. `progress` hears how many bytes of the two passes are done.
@@ -65,15 +75,18 @@ impl Device {
             Some(file) => file,
             None => File::create_new(&self.path).with_context(|| format!("cannot make {name}"))?,
         };
+        let mut image = image.to_vec();
+        image.resize(image.len().next_multiple_of(if self.is_raw { SECTOR.into() } else { 1 }), 0);
+        let flush = |()| if self.is_raw { Ok(()) } else { Ok(rustix::fs::fsync(&file)?) };
         for (at, piece) in (0..).step_by(PIECE).zip(image.chunks(PIECE)) {
-            let written = file.write_all_at(piece, at as u64).and_then(|()| file.sync_data());
+            let written = file.write_all_at(piece, at as u64).and_then(flush);
             written.with_context(|| format!("cannot write {name} at byte {at}"))?;
             progress(at + piece.len());
         }
         // Or we would read the host's cache, and not the disk.
         #[cfg(target_os = "linux")]
         rustix::fs::fadvise(&file, 0, None, rustix::fs::Advice::DontNeed)?;
-        verify(&file, image, |done| progress(image.len() + done))
+        verify(&file, &image, |done| progress(image.len() + done))
             .with_context(|| format!("{name} is faulty"))
     }
 }
@@ -90,50 +103,30 @@ fn verify(file: &File, image: &[u8], mut progress: impl FnMut(usize)) -> Result<
     Ok(())
 }
 
-/// What the host is doing with the disk or any of its partitions, if anything.
-fn usage(disk: &Path, root: &Path) -> Option<String> {
-    let read = |path: &Path| fs::read_to_string(root.join(path)).unwrap_or_default();
-    let is_ours = |source: &str| {
-        // The tables spell a space in octal.
-        let source = PathBuf::from(source.replace("\\040", " "));
-        source.is_absolute() && is_part_of(&source.canonicalize().unwrap_or(source), disk)
-    };
-    let mounts = read("proc/mounts".as_ref());
-    let mut mounts = mounts.lines().filter_map(|line| line.split_once(' '));
-    if let Some((source, rest)) = mounts.find(|(source, _)| is_ours(source)) {
-        let place = rest.split(' ').next().unwrap_or_default();
-        return Some(format!("{source} is mounted on {place}; unmount it first"));
-    }
-    if read("proc/swaps".as_ref()).lines().filter_map(|line| line.split(' ').next()).any(is_ours) {
-        return Some("it holds swap space".into());
-    }
-    let mut devices = fs::read_dir(root.join("sys/block")).ok()?.flatten();
-    let looped =
-        devices.find(|it| is_ours(read(&it.path().join("loop/backing_file")).trim_end()))?;
-    Some(format!("it is mounted through {}; unmount it first", looped.file_name().display()))
-}
-
-/// The partitions of `sdb` are `sdb1` and so on, and those of `mmcblk0` are `mmcblk0p1`.
-fn is_part_of(source: &Path, disk: &Path) -> bool {
-    let (source, disk) = (source.to_string_lossy(), disk.to_string_lossy());
-    let Some(rest) = source.strip_prefix(&*disk) else { return false };
-    let joint = if disk.ends_with(|last: char| last.is_ascii_digit()) { "p" } else { "" };
-    rest.is_empty() || rest.strip_prefix(joint).is_some_and(|number| number.parse::<u8>().is_ok())
-}
-
 #[cfg(test)]
 mod tests {
+    use std::os::unix::fs::PermissionsExt;
+
     use super::*;
 
-    /// What opening the ordinary file `dev/DISK` says, in a mock root with these files.
-    fn refusal(disk: &str, files: &[(&str, &str)]) -> Option<String> {
+    fn linux(root: &Path) -> Host {
+        Host { kind: Kind::Linux, root: root.into() }
+    }
+
+    /// Opens the ordinary file `dev/DISK`, in a mock root with these files and scripts.
+    fn open_mock(kind: Kind, disk: &str, files: &[(&str, &str)]) -> Result<Device> {
         let folder = tempfile::tempdir().unwrap();
         let root = folder.path().canonicalize().unwrap();
         for (name, text) in [(&*format!("dev/{disk}"), "disk")].iter().chain(files) {
             fs::create_dir_all(root.join(name).parent().unwrap()).unwrap();
             fs::write(root.join(name), text.replace("ROOT", root.to_str().unwrap())).unwrap();
+            fs::set_permissions(root.join(name), fs::Permissions::from_mode(0o755)).unwrap();
         }
-        Device::open(&root.join("dev").join(disk), &root).err().map(|error| error.to_string())
+        Device::open(&root.join("dev").join(disk), &Host { kind, root })
+    }
+
+    fn refusal(disk: &str, files: &[(&str, &str)]) -> Option<String> {
+        open_mock(Kind::Linux, disk, files).err().map(|error| error.to_string())
     }
 
     #[test]
@@ -159,17 +152,51 @@ mod tests {
         assert_eq!(refusal("loop1", &[mounts]), None);
     }
 
+    const DISKUTIL: &str = "#!/bin/sh\ncat <<END\n<plist><dict>\n\t<key>MediaName</key>\n\t\
+        <string>A card</string>\n\t<key>TotalSize</key>\n\t<integer>1474560</integer>\n</dict></plist>\nEND";
+    const DISKINFO: &str = "#!/bin/sh\nprintf '%s\\t512\\t1474560\\t2880\\t0\\t0\\n' \"$1\"";
+
+    #[test]
+    fn macos_and_freebsd_are_asked_for_a_disks_size_and_mounts() {
+        let mount = "#!/bin/sh\necho 'ROOT/dev/disk20s1 on /Volumes/NO NAME (msdos, local)'\n\
+                     echo 'ROOT/dev/da10s1a on /mnt (ufs, local)'";
+        let mut files = vec![
+            ("usr/sbin/diskutil", DISKUTIL),
+            ("usr/sbin/diskinfo", DISKINFO),
+            ("sbin/mount", mount),
+        ];
+        files.push(("dev/rdisk2", "raw"));
+        for (kind, disk, outcome) in [
+            (Kind::MacOs, "rdisk2", "1474560 A card raw"),
+            (Kind::MacOs, "disk2", "1474560 A card raw"),
+            (Kind::MacOs, "rdisk2s1", "name the whole disk"),
+            (Kind::MacOs, "rdisk20", "mounted on /Volumes/NO NAME;"),
+            (Kind::FreeBsd, "da1", "1474560  disk"),
+            (Kind::FreeBsd, "da1p2", "name the whole disk"),
+            (Kind::FreeBsd, "da10", "mounted on /mnt;"),
+        ] {
+            let describe = |it: Device| {
+                let mut file = it.file.unwrap();
+                file.rewind().unwrap();
+                format!("{} {} {}", it.length, it.model, std::io::read_to_string(file).unwrap())
+            };
+            let said =
+                open_mock(kind, disk, &files).map_or_else(|error| format!("{error:#}"), describe);
+            assert!(said.contains(outcome), "{disk}: {said}");
+        }
+    }
+
     #[test]
     fn a_mistyped_device_is_not_made_as_a_file() {
         let root = tempfile::tempdir().unwrap();
-        let error = Device::open(&root.path().join("dev/sdz"), root.path()).err().unwrap();
+        let error = Device::open(&root.path().join("dev/sdz"), &linux(root.path())).err().unwrap();
         assert!(error.to_string().contains("there is no device"));
     }
 
     #[test]
     fn a_byte_that_does_not_last_is_found() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        let mut device = Device::open(file.path(), "no root".as_ref()).unwrap();
+        let mut device = Device::open(file.path(), &linux("no root".as_ref())).unwrap();
         let spoil = |done| {
             if done == 2 * PIECE {
                 file.as_file().write_all_at(b"x", 70_000).unwrap();
