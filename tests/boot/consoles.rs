@@ -314,3 +314,14 @@ fn keys_without_a_character_have_the_same_codes_from_keyboard_and_terminal() {
     pc.send("\x1b[A\x1bOP");
     pc.expect_pass();
 }
+
+#[test]
+fn on_the_keyboard_too_the_prefix_and_a_digit_switch_and_other_keys_bring_the_prefix_along() {
+    let mut pc = Setup::new().boot();
+    pc.press("a ctrl-bracket_right b");
+    pc.expect_shown("A>a^]b");
+    pc.press("ctrl-bracket_right 2 c");
+    pc.expect_shown("A>c");
+    pc.press("ctrl-bracket_right 1 d");
+    pc.expect_shown("A>a^]bd");
+}

@@ -12,6 +12,7 @@ use crate::modes::{console_mode, console_mode_of};
 use crate::output::{cooked_console, put, screen_state, write};
 use crate::printer::toggle_printer_echo;
 use crate::serial::serve_serial_consoles;
+use crate::terminal_keys::PREFIX;
 use crate::window::keyboard_console;
 use quartet_abi::call::YES;
 use quartet_abi::console::{ConsoleMode, ScreenMode};
@@ -39,6 +40,7 @@ pub const RAW_READ: u8 = 0xfd;
 pub fn serve_keyboard(kernel: &mut impl Cio) {
     while let Some(code) = kernel.machine().next_scan_code() {
         let locks = kernel.cio().keyboard.locks();
+        let was_prefixed = kernel.cio().keyboard.is_prefixed;
         let key = kernel.cio_mut().keyboard.decode(code);
         if kernel.cio().keyboard.locks() != locks {
             kernel.machine().show_locks(kernel.cio().keyboard.locks());
@@ -47,7 +49,11 @@ pub fn serve_keyboard(kernel: &mut impl Cio) {
         let is_hooked = console(kernel, number).is_hooked
             && !key.is_some_and(Key::is_reserved)
             && kernel.takes_scan_code(number, code, key);
-        if let Some(key) = key.filter(|_| !is_hooked) {
+        // Ctrl-] is held back until the next key shows that it is meant for the program.
+        if let Some(key) = key.filter(|_| !is_hooked && !kernel.cio().keyboard.is_prefixed) {
+            if was_prefixed && !key.is_reserved() && key.plain() != Key::of(PREFIX) {
+                key_on_display(kernel, Key::of(PREFIX));
+            }
             key_on_display(kernel, key);
         }
     }

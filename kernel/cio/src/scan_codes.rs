@@ -5,6 +5,8 @@ use quartet_abi::console::VIRTUAL_CONSOLES;
 use quartet_machine::key::{Key, PLAIN, SHIFTED, Shifts, control};
 use quartet_text::{BACKSPACE, RUBOUT};
 
+use crate::terminal_keys::PREFIX;
+
 const RELEASED: u8 = 0x80;
 const EXTENDED: u8 = 0xe0;
 /// Starts each half of the Pause key's sequence, and so many codes follow it.
@@ -76,6 +78,8 @@ pub(crate) struct Decoder {
     to_skip: u8,
     /// The dead key that waits for its letter, or 0.
     accent: u8,
+    /// The last key was Ctrl-], after which a digit switches consoles.
+    pub is_prefixed: bool,
     layout: [Legends; PLAIN.len()],
 }
 
@@ -94,6 +98,7 @@ impl Default for Decoder {
             is_extended: false,
             to_skip: 0,
             accent: 0,
+            is_prefixed: false,
             layout: core::array::from_fn(legends),
         }
     }
@@ -123,11 +128,23 @@ impl Decoder {
                 let (key, is_down) = (code & !RELEASED, code & RELEASED == 0);
                 self.note_modifier(key, is_down, is_extended);
                 if is_down {
-                    return Some(self.key(key, is_extended)?.struck(key, self.shifts()));
+                    let typed = self.key(key, is_extended)?;
+                    return Some(self.after_prefix(typed).struck(key, self.shifts()));
                 }
             }
         }
         None
+    }
+
+    fn after_prefix(&mut self, key: Key) -> Key {
+        let was_prefixed = self.is_prefixed;
+        self.is_prefixed = !was_prefixed && key == Key::of(PREFIX);
+        match key.0.wrapping_sub(b'1'.into()) {
+            number if was_prefixed && number < VIRTUAL_CONSOLES.into() => {
+                Key::switch_to(number as u8)
+            }
+            _ => key,
+        }
     }
 
     pub fn shifts(&self) -> Shifts {
@@ -257,6 +274,15 @@ mod tests {
         assert_eq!(last_key(&[0x1d, 0x03]), Some(Key::switch_to(1)));
         assert_eq!(last_key(&[0x1d, 0x38, 0xe0, 0x53]), Some(Key::REBOOT));
         assert_eq!(last_key(&[0x1d, 0xe0, 0x46]), Some(Key::BREAK));
+    }
+
+    #[test]
+    fn a_digit_switches_consoles_only_just_after_a_single_prefix() {
+        let prefix = [0x1d, 0x1b, 0x9b, 0x9d];
+        assert_eq!(last_key(&[&prefix[..], &[0x05]].concat()), Some(Key::switch_to(3)));
+        assert_eq!(last_key(&[&prefix[..], &[0x06]].concat()), Some(Key::of(b'5')));
+        assert_eq!(last_key(&[&prefix[..], &[0x1e, 0x02]].concat()), Some(Key::of(b'1')));
+        assert_eq!(last_key(&[&prefix[..], &prefix, &[0x02]].concat()), Some(Key::of(b'1')));
     }
 
     #[test]

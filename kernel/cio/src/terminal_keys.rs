@@ -9,7 +9,7 @@ const KEYS: Dialect =
     Dialect { openers: &[(b'[', Tail::NUMBERS), (b'O', Tail::NUMBERS)], syntax: Syntax::Ansi };
 
 /// Before a digit, it switches consoles; before `c`, it is Ctrl+Break; with `a`, it is Alt.
-const PREFIX: u8 = control(b']');
+pub(crate) const PREFIX: u8 = control(b']');
 /// The ticks after which an ESC with nothing behind it is the Escape key.
 const ESCAPE_PATIENCE: u8 = 4;
 

@@ -169,10 +169,7 @@ pub fn finish(kernel: &mut (impl Startup + MaySleep)) {
 }
 
 fn greet(kernel: &mut (impl Startup + MaySleep)) {
-    cio::say(kernel, b"Ctrl+1 to Ctrl+4 switch consoles");
-    if cio::mirror(kernel).is_some() {
-        cio::say(kernel, b"; on a serial terminal, Ctrl-] and then 1 to 4");
-    }
+    cio::say(kernel, b"Ctrl+1 to Ctrl+4 switch consoles, and so does Ctrl-] and then 1 to 4");
     cio::say(kernel, b".\r\nHELP lists the commands.\r\n\r\n");
 }
 
