@@ -4,7 +4,7 @@ use crate::board::{Board, Mainboard};
 use crate::lock::{Locked, without_interrupts};
 use crate::port::IoPort;
 use crate::stubs;
-use core::sync::atomic::{AtomicU8, AtomicU16, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicU8, AtomicU16, Ordering::Relaxed};
 use quartet_abi::system::TICKS_PER_SECOND;
 use quartet_machine::Events;
 use quartet_machine::pc::{TICK_DIVISOR as DIVISOR, TIMER_CLOCK as CLOCK};
@@ -44,6 +44,7 @@ static TIMER: Locked<Timer> = Locked::new(Timer { bios_phase: 0, phase: 0, untak
 pub const POSTPONES_TICKS: bool = cfg!(target_pointer_width = "16");
 /// How many ticks may be untaken before the kernel hears of them.
 static POSTPONED: AtomicU8 = AtomicU8::new(0);
+static TELLS_MODE: AtomicBool = AtomicBool::new(false);
 
 /// Such a processor also comes too late to read the count just after a tick, so the handler does.
 static COUNT_AT_TICK: AtomicU16 = AtomicU16::new(0);
@@ -58,6 +59,13 @@ pub fn start() {
     if POSTPONES_TICKS {
         COUNT_AT_TICK.store(DIVISOR, Relaxed);
     }
+    // v86 is an AT with an 8253, which gives the two halves of its count in place of the mode.
+    TELLS_MODE.store(Mainboard::can_read_timer_mode() && has_our_mode() & has_our_mode(), Relaxed);
+}
+
+fn has_our_mode() -> bool {
+    CONTROL.write(LATCH_STATUS);
+    COUNTER_0.read() & MODE == RATE_GENERATOR
 }
 
 /// Tells whether the BIOS is due a tick too.
@@ -114,13 +122,7 @@ fn count() -> u16 {
 /// `None` if a program is known to have changed the mode.
 pub fn read() -> Option<u16> {
     let count = || if POSTPONES_TICKS { COUNT_AT_TICK.load(Relaxed) } else { count() };
-    without_interrupts(|| {
-        if !Mainboard::can_read_timer_mode() {
-            return Some(count());
-        }
-        CONTROL.write(LATCH_STATUS);
-        (COUNTER_0.read() & MODE == RATE_GENERATOR).then(count)
-    })
+    without_interrupts(|| (!TELLS_MODE.load(Relaxed) || has_our_mode()).then(count))
 }
 
 /// The chip does not tell its divisor, but counts down from it. Interrupts are off only for the

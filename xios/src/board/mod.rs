@@ -38,7 +38,7 @@ pub trait Board {
     /// What IRQ 0 needs besides the end of the interrupt.
     fn acknowledge_tick();
 
-    /// Whether the timer is an 8254, which can tell its mode.
+    /// Whether the timer may be an 8254, which can tell its mode.
     fn can_read_timer_mode() -> bool;
 
     /// `None` without a battery-backed clock, or if it holds no time. Needs interrupts off.
