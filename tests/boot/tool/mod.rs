@@ -2,6 +2,7 @@
 
 mod boot;
 mod drives;
+mod foreign;
 mod limits;
 mod makefiles;
 mod names;

@@ -13,6 +13,9 @@ use disks::Images;
 use processes::{Outcome, session};
 use quartet::disk::{Disk, Format, Image, diskdefs};
 
+/// A file with holes can be huge on a tiny disk.
+const LARGEST_READ: u32 = 1 << 16;
+
 pub struct Target {
     pub name: &'static str,
     /// Gives what the screen shows in the end, or what the host tool found.
@@ -37,7 +40,19 @@ targets! {
     cmd "started",
     exe "started",
     rsx "started",
-    imd "ONE",
+    imd "first line",
+    dsk "first line",
+    extended_dsk "first line",
+    teledisk "first line",
+    teledisk_lzw "1500",
+    teledisk_lzhuf "1500",
+    copyqm "first line",
+    qrst "first line",
+    ldbs "first line",
+    jv3 "first line",
+    apridisk "first line",
+    amstrad_directory "first line",
+    other_fat "inner line",
     disk_definition "found",
     escapes "done",
     command_line "two",
@@ -72,13 +87,17 @@ fn image(head: &[u8], bytes: usize, filler: u8) -> Vec<u8> {
     image
 }
 
-/// What the host tool makes of an image.
+/// What the host tool reads in the files of an image.
 fn examine(image: Vec<u8>) -> Option<String> {
     let image = Image::from_bytes(image, None).ok()?;
     let volume = image.volume(None).ok()?;
     let _ = volume.check(&mut |_| {});
-    let files = volume.mount().ok()?.walk().ok()?;
-    Some(files.iter().map(|file| file.entry.name.to_string()).collect())
+    let (mut disk, mut found) = (volume.mount().ok()?, Vec::new());
+    for file in disk.walk().ok()?.iter().filter(|it| it.entry.size < LARGEST_READ) {
+        let _ = disk.read(file, &mut found);
+        found.truncate(LARGEST_READ as usize);
+    }
+    Some(String::from_utf8_lossy(&found).into())
 }
 
 fn use_floppy(image: Vec<u8>, commands: &str) -> String {
@@ -120,8 +139,21 @@ fn rsx(input: &[u8]) -> String {
     finish(with_files(&[("R.RSX", input), ("P.CMD", &program)]), "p\rr.rsx\rp\r")
 }
 
-fn imd(input: &[u8]) -> String {
+/// Each kind of image file has a target, so that it starts from a seed of its own.
+fn image_file(input: &[u8]) -> String {
     examine(input.to_vec()).unwrap_or_default()
+}
+
+use {
+    image_file as imd, image_file as dsk, image_file as extended_dsk, image_file as teledisk,
+    image_file as teledisk_lzw, image_file as teledisk_lzhuf, image_file as copyqm,
+    image_file as qrst, image_file as ldbs, image_file as jv3, image_file as apridisk,
+    image_file as other_fat,
+};
+
+/// Its first sector gives its format.
+fn amstrad_directory(input: &[u8]) -> String {
+    image_file(&image(input, 180 * 1024, 0xe5))
 }
 
 fn disk_definition(input: &[u8]) -> String {

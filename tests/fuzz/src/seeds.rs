@@ -1,7 +1,9 @@
 //! Sound input for each parser. Independent tools make the disks.
 
+use std::process::Command;
+
 use quartet::disk::Format;
-use quartet_tests::{CPM_FORMATS, HostDisk, HostFormat, assemble, noise};
+use quartet_tests::{CPM_FORMATS, HostDisk, HostFormat, assemble, noise, run_tool};
 
 /// Where the directory of a 160K disk starts.
 pub const CPM_DIRECTORY: usize = 4096;
@@ -87,6 +89,104 @@ pub fn imd() -> Vec<u8> {
         }
     }
     file
+}
+
+/// The start of a PCW's 180K disk: its format, its directory and one file.
+pub fn amstrad_directory() -> Vec<u8> {
+    let mut disk = vec![0, 0, 40, 9, 2, 1, 3, 2];
+    disk.resize(9 * SECTOR, 0xe5);
+    disk.extend(
+        &bytes(&HostDisk::blank(CPM_FORMATS[0]).with("ONE", "first line\r\n"))[CPM_DIRECTORY..]
+            [..5 * SECTOR],
+    );
+    disk
+}
+
+/// That disk as libdsk stores it. A DSK file is cut after two tracks.
+fn from_libdsk(kind: &str) -> Vec<u8> {
+    let disk = HostDisk::blank(CPM_FORMATS[0]);
+    let (raw, file) = (disk.path(), disk.path().with_extension(kind));
+    let mut whole = amstrad_directory();
+    whole.resize(180 * 1024, 0xe5);
+    std::fs::write(&raw, whole).unwrap();
+    let options = ["-itype", "raw", "-format", "pcw180", "-otype", kind];
+    run_tool(Command::new("dsktrans").args(options).args([&raw, &file]));
+    let mut bytes = std::fs::read(file).unwrap();
+    if matches!(kind, "dsk" | "edsk") {
+        bytes.truncate(256 + 2 * (256 + 9 * SECTOR));
+    }
+    bytes
+}
+
+macro_rules! from_libdsk {
+    ($($name:ident $kind:literal),*) => {$(
+        pub fn $name() -> Vec<u8> {
+            from_libdsk($kind)
+        }
+    )*};
+}
+
+from_libdsk!(dsk "dsk", extended_dsk "edsk", teledisk "tele", copyqm "copyqm", qrst "qrst", ldbs "ldbs");
+
+pub fn teledisk_lzw() -> Vec<u8> {
+    include_bytes!("../../../tools/host/quartet/tests/disk/data/lzw.td0").into()
+}
+
+pub fn teledisk_lzhuf() -> Vec<u8> {
+    include_bytes!("../../../tools/host/quartet/tests/disk/data/lzhuf.td0").into()
+}
+
+/// With the cylinder and the number of each.
+fn amstrad_sectors() -> Vec<(u8, u8, Vec<u8>)> {
+    let disk = amstrad_directory();
+    (0..)
+        .zip(disk.chunks(SECTOR))
+        .map(|(index, data)| (index / 9, index % 9 + 1, data.into()))
+        .collect()
+}
+
+pub fn jv3() -> Vec<u8> {
+    let sectors = amstrad_sectors();
+    let mut file: Vec<u8> = sectors.iter().flat_map(|it| [it.0, it.1, 0x83]).collect();
+    file.resize(2901 * 3 + 1, 0xff);
+    file.extend(sectors.into_iter().flat_map(|it| it.2));
+    file
+}
+
+pub fn apridisk() -> Vec<u8> {
+    let mut file = b"ACT Apricot disk image\x1a\x04".to_vec();
+    file.resize(128, 0);
+    for (cylinder, number, data) in amstrad_sectors() {
+        let is_uniform = data.iter().all(|&byte| byte == data[0]);
+        file.extend([1, 0, 0x1d, 0xe3]);
+        file.extend(if is_uniform { [0x5a, 0x3e, 16, 0, 3, 0] } else { [0x90, 0x9e, 16, 0, 0, 2] });
+        file.extend([0, 0, 0, number, cylinder, 0]);
+        file.extend(if is_uniform { vec![0, 2, data[0]] } else { data });
+    }
+    file
+}
+
+/// A tiny FAT32, up to its last file.
+pub fn other_fat() -> Vec<u8> {
+    let disk = HostDisk::blank(HostFormat::Fat { kib: 160 });
+    let options = ["-F", "32", "-s", "1", "-R", "2", "-f", "1", "-a"];
+    run_tool(Command::new("mkfs.fat").args(options).arg(disk.path()));
+    let mut image = bytes(&disk);
+    let word = |at: usize| usize::from(u16::from_le_bytes([image[at], image[at + 1]]));
+    let (table, root) = (word(14) * SECTOR, (word(14) + word(36)) * SECTOR);
+    // mtools refuses so few clusters. The root leads to DIR, and that to INNER.
+    let entry = |name: &[u8; 11], attributes: u8, cluster: u8, size: u8| {
+        [&name[..], &[attributes], &[0; 14], &[cluster, 0, size, 0, 0, 0]].concat()
+    };
+    image.truncate(root);
+    image[table + 12..table + 20].fill(0xff);
+    for start in
+        [entry(b"DIR        ", 0x10, 3, 0), entry(b"INNER      ", 0, 4, 10), b"inner line".into()]
+    {
+        image.extend(start);
+        image.resize(image.len().next_multiple_of(SECTOR), 0);
+    }
+    image
 }
 
 pub fn disk_definition() -> Vec<u8> {

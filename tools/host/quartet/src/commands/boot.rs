@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use quartet::console::{self, Ending};
 use quartet::drives::{
     Completion, DriveOptions, Drives, Given, SECOND_FLOPPY, Source, Wishes, for_floppy_drive,
+    for_floppy_drive_as,
 };
 use quartet::emulator::{Config, Floppy, Machine};
 use quartet::kept_disk::KeptDisk;
@@ -113,13 +114,13 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
 }
 
 fn image_path(given: &Given) -> Option<PathBuf> {
-    let Source::Image(path) = &given.source else { return None };
+    let Source::Image(path, _) = &given.source else { return None };
     path.canonicalize().ok()
 }
 
 /// A usual floppy image for B: goes into the PC's second drive, where it is written at once.
 fn take_second_floppy(given: &mut Vec<Given>) -> Option<Floppy> {
     let index = given.iter().position(|it| it.drive == SECOND_FLOPPY)?;
-    let Source::Image(path) = &given[index].source else { return None };
-    for_floppy_drive(path).ok().inspect(|_| _ = given.remove(index))
+    let Source::Image(path, asked) = &given[index].source else { return None };
+    for_floppy_drive_as(path, asked).ok().inspect(|_| _ = given.remove(index))
 }

@@ -31,6 +31,11 @@ pub enum Blank {
 }
 
 impl Blank {
+    /// In bytes.
+    pub fn largest_hard_disk(system: System) -> u64 {
+        MIB * if system == System::Fat { MOST_FAT_MIB } else { MOST_CPM_MIB }
+    }
+
     pub(super) fn write(&self, container: &Shared, label: &Label) -> Result<()> {
         match self {
             Blank::Cpm(definition) => Volume::cpm(container, definition).complete(),
@@ -68,8 +73,8 @@ fn format_fat_floppy(container: &Shared, format: &FatFormat, label: &Label) -> R
 }
 
 fn format_hard_disk(container: &Shared, system: System, bytes: u64, label: &Label) -> Result<()> {
-    let largest = if system == System::Fat { MOST_FAT_MIB } else { MOST_CPM_MIB };
-    ensure!((MIB..=largest * MIB).contains(&bytes), "such a hard disk has 1M to {largest}M");
+    let largest = Blank::largest_hard_disk(system);
+    ensure!((MIB..=largest).contains(&bytes), "such a hard disk has 1M to {}M", largest / MIB);
     let sectors = (bytes / u64::from(SECTOR)) as u32;
     // As a BIOS translates it: the fewest heads that leave at most 1,024 cylinders.
     let track = u32::from(SECTORS_PER_TRACK);

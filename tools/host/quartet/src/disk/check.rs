@@ -47,6 +47,9 @@ impl Volume {
     /// `progress` hears how many files have been seen.
     pub fn check(&self, progress: &mut dyn FnMut(u32)) -> Result<Report> {
         let mut report = self.run_checker(None, progress)?;
+        if self.description.is_none() {
+            return Ok(report);
+        }
         let mut gaps = self.gaps()?;
         gaps.append(&mut report.findings);
         Ok(Report { findings: gaps, ..report })
@@ -54,6 +57,7 @@ impl Volume {
 
     /// Mends what CHKDSK mends, and tells what is still wrong.
     pub fn repair(&self, now: Stamp, progress: &mut dyn FnMut(u32)) -> Result<Report> {
+        self.refuse_if_read_only()?;
         // Filling the gaps would make lost data pass for sound.
         if let Some(gap) = self.gaps()?.iter().find(|gap| !gap.is_harmless) {
             bail!(
@@ -78,14 +82,15 @@ impl Volume {
         let (disk, mut found) =
             (&mut self.view.clone(), Collector { findings: Vec::new(), progress });
         let outcome = match self.description {
-            Description::Fat(bpb) => fat::check(
+            None => return self.direct()?.check(),
+            Some(Description::Fat(bpb)) => fat::check(
                 disk,
                 &fat::Layout::new(bpb),
                 repair,
                 &mut FromZeros::new_zeroed(),
                 &mut found,
             ),
-            Description::Cpm(format, oddities) => {
+            Some(Description::Cpm(format, oddities)) => {
                 let mut layout = cpm::Layout::of_floppy(&format);
                 layout.oddities = oddities;
                 cpm::check(

@@ -1,40 +1,25 @@
-//! What holds a disk's sectors: a raw image, which may stop short, or an ImageDisk file.
+//! What holds a disk's sectors: a raw image, which may stop short, or a file of [`Sectors`].
 
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use quartet_disk_formats::cpm::FORMATTED;
 
 use super::format::RECORD_BYTES;
-use super::imd::{self, Imd};
+use super::sectors::{HEAD_BYTES, Kind, MOST_BYTES, Sectors};
 use super::tracks::{Sides, Spot, Tracks};
 
-/// No floppy comes near it.
-const LARGEST_IMD: u64 = 32 << 20;
-const LONGEST_SIGNATURE: u64 = 16;
-
 /// Signatures of what we do not read, with its name and the command that makes it readable.
-const FOREIGN: [(&[&[u8]], &str, &str); 10] = [
-    (
-        &[b"TD\0", b"td\0"],
-        "a TeleDisk (TD0) file",
-        "dsktrans -itype tele -otype imd IMAGE disk.imd",
-    ),
+const FOREIGN: [(&[&[u8]], &str, &str); 7] = [
     (
         &[b"HXCPICFE", b"HXCHFEV3"],
         "an HxC (HFE) file",
         "hxcfe -finput:IMAGE -conv:IMD_IMG -foutput:disk.imd",
     ),
     (&[b"SCP"], "a SuperCard Pro flux file", "hxcfe -finput:IMAGE -conv:IMD_IMG -foutput:disk.imd"),
-    (&[b"MV - CPC"], "a CPCEMU file", "dsktrans -itype dsk -otype imd IMAGE disk.imd"),
-    (
-        &[b"EXTENDED CPC"],
-        "an extended CPCEMU file",
-        "dsktrans -itype edsk -otype imd IMAGE disk.imd",
-    ),
-    (&[b"CQ\x14"], "a CopyQM file", "dsktrans -itype copyqm -otype imd IMAGE disk.imd"),
+    (&[b"BZh9"], "a bzip2 file", "bzip2 -dc IMAGE >disk.img"),
     (
         &[b"QFI\xFB", b"KDMV", b"conectix", b"<<< "],
         "a virtual machine's disk",
@@ -48,7 +33,7 @@ const FOREIGN: [(&[&[u8]], &str, &str); 10] = [
 pub enum Container {
     Memory(Vec<u8>),
     File { file: File, length: u64 },
-    Imd(Imd),
+    Sectors(Sectors),
 }
 
 impl Container {
@@ -56,20 +41,33 @@ impl Container {
     pub fn open(mut file: File, shown: &str) -> Result<Container> {
         let length = file.seek(SeekFrom::End(0))?;
         ensure!(length != 0, "it is empty");
-        let mut head = vec![0; length.min(LONGEST_SIGNATURE) as usize];
+        let mut head = vec![0; length.min(HEAD_BYTES as u64) as usize];
         file.read_exact_at(&mut head, 0)?;
         for (signatures, what, command) in FOREIGN {
             if signatures.iter().any(|signature| head.starts_with(signature)) {
                 bail!("it is {what}. Convert it first: {}", command.replace("IMAGE", shown));
             }
         }
-        if !head.starts_with(imd::SIGNATURE) {
+        let Some(kind) = Kind::of(&head, length) else {
             return Ok(Container::File { file, length });
-        }
-        ensure!(length <= LARGEST_IMD, "it is too long for an ImageDisk file");
+        };
+        ensure!(length <= MOST_BYTES as u64, "it is too long for its kind, {}", kind.name);
         let mut bytes = vec![0; length as usize];
         file.read_exact_at(&mut bytes, 0)?;
-        Imd::parse(&bytes).map(Container::Imd).context("it is a damaged ImageDisk file")
+        Sectors::parse(kind, bytes).map(Container::Sectors)
+    }
+
+    pub fn in_memory(bytes: Vec<u8>) -> Result<Container> {
+        match Kind::of(&bytes, bytes.len() as u64) {
+            Some(kind) => Sectors::parse(kind, bytes).map(Container::Sectors),
+            None => Ok(Container::Memory(bytes)),
+        }
+    }
+
+    /// `None` for a raw image.
+    pub fn kind(&self) -> Option<&'static Kind> {
+        let Container::Sectors(sectors) = self else { return None };
+        Some(sectors.kind)
     }
 
     /// Of a raw image.
@@ -77,7 +75,7 @@ impl Container {
         match self {
             Container::Memory(bytes) => Some(bytes.len() as u64),
             Container::File { length, .. } => Some(*length),
-            Container::Imd(_) => None,
+            Container::Sectors(_) => None,
         }
     }
 
@@ -92,7 +90,7 @@ impl Container {
                 there.copy_from_slice(&bytes[start as usize..][..there.len()])
             }
             Container::File { file, .. } => file.read_exact_at(there, start)?,
-            Container::Imd(_) => {}
+            Container::Sectors(_) => {}
         }
         Ok(there.len())
     }
@@ -108,7 +106,7 @@ impl Container {
                 file.write_all_at(bytes, start)?;
                 *length = end.max(*length);
             }
-            Container::Imd(_) => return Err(io::ErrorKind::Unsupported.into()),
+            Container::Sectors(_) => return Err(io::ErrorKind::Unsupported.into()),
         }
         Ok(())
     }
@@ -134,7 +132,7 @@ impl Container {
         doubt: u8,
     ) -> io::Result<bool> {
         let spoil = |bytes: &mut [u8]| bytes.iter_mut().for_each(|byte| *byte ^= doubt);
-        let Container::Imd(imd) = self else {
+        let Container::Sectors(sectors) = self else {
             let present = self.read_raw(tracks.place_in_raw_image(spot), into)?;
             spoil(&mut into[present..]);
             return Ok(present == into.len());
@@ -142,8 +140,10 @@ impl Container {
         let mut is_sound = true;
         for (byte, record) in (spot.byte..).step_by(RECORD_BYTES).zip(into.as_chunks_mut().0) {
             *record = [FORMATTED; RECORD_BYTES];
-            let place = place_in_imd(imd, tracks, Spot { byte, ..spot });
-            if !place.is_some_and(|(cylinder, head, byte)| imd.read(cylinder, head, byte, record)) {
+            let place = place_among(sectors, tracks, Spot { byte, ..spot });
+            if !place
+                .is_some_and(|(cylinder, head, byte)| sectors.read(cylinder, head, byte, record))
+            {
                 spoil(record);
                 is_sound = false;
             }
@@ -152,15 +152,16 @@ impl Container {
     }
 
     pub fn write(&mut self, tracks: &Tracks, spot: Spot, bytes: &[u8]) -> io::Result<()> {
-        let Container::Imd(imd) = self else {
+        let Container::Sectors(sectors) = self else {
             return self.write_raw(tracks.place_in_raw_image(spot), bytes);
         };
         for (byte, record) in (spot.byte..).step_by(RECORD_BYTES).zip(bytes.as_chunks().0) {
-            let place = place_in_imd(imd, tracks, Spot { byte, ..spot });
-            if !place.is_some_and(|(cylinder, head, byte)| imd.write(cylinder, head, byte, record))
+            let place = place_among(sectors, tracks, Spot { byte, ..spot });
+            if !place
+                .is_some_and(|(cylinder, head, byte)| sectors.write(cylinder, head, byte, record))
             {
                 return Err(io::Error::other(
-                    "that needs a sector that the ImageDisk file has as bad or missing",
+                    "that needs a sector that the image has as bad or missing",
                 ));
             }
         }
@@ -169,30 +170,32 @@ impl Container {
 }
 
 /// The cylinder, the head and the byte of that track.
-fn place_in_imd(imd: &Imd, tracks: &Tracks, spot: Spot) -> Option<(u64, u8, usize)> {
-    let real_bytes = u64::from(imd.sectors_per_track() * imd.sector_bytes());
-    // A definition may take a whole cylinder for a track, or a part of one.
-    let position = if tracks.track_bytes().is_multiple_of(real_bytes)
+fn place_among(sectors: &Sectors, tracks: &Tracks, spot: Spot) -> Option<(u64, u8, usize)> {
+    let real_bytes = u64::from(sectors.sectors_per_track() * sectors.sector_bytes());
+    let is_as_on_the_disk = tracks.heads.is_some() || tracks.sector_bytes == sectors.sector_bytes();
+    // A definition may take a whole cylinder for a track, or a part of one, or make its tracks up.
+    let position = if !is_as_on_the_disk
+        || tracks.track_bytes().is_multiple_of(real_bytes)
         || real_bytes.is_multiple_of(tracks.track_bytes())
     {
         spot.track * tracks.track_bytes() + spot.byte
     } else {
         Some(spot.track * real_bytes + spot.byte).filter(|_| spot.byte < real_bytes)?
     };
-    let track = imd.tracks_in(tracks.offset)? + position / real_bytes;
-    let heads = u64::from(heads_in_use(imd, tracks, real_bytes));
+    let track = sectors.tracks_in(tracks.offset)? + position / real_bytes;
+    let heads = u64::from(heads_in_use(sectors, tracks, real_bytes));
     Some((track / heads, (track % heads) as u8, (position % real_bytes) as usize))
 }
 
 /// A format with one side ignores whatever the other holds.
-fn heads_in_use(imd: &Imd, tracks: &Tracks, real_bytes: u64) -> u32 {
+fn heads_in_use(sectors: &Sectors, tracks: &Tracks, real_bytes: u64) -> u32 {
     let (needed, one_side) =
-        (tracks.end() - tracks.offset, u64::from(imd.cylinders()) * real_bytes);
+        (tracks.end() - tracks.offset, u64::from(sectors.cylinders()) * real_bytes);
     // Made from a raw image, it has all the tracks in order, whatever shape was taken for them.
-    let is_exact = needed == one_side * u64::from(imd.heads());
+    let is_exact = needed == one_side * u64::from(sectors.heads());
     match tracks.heads {
         Some(heads) if !is_exact => heads.into(),
-        _ if tracks.sides != Sides::InTurn || needed > one_side => imd.heads(),
+        _ if tracks.sides != Sides::InTurn || needed > one_side => sectors.heads(),
         _ => 1,
     }
 }

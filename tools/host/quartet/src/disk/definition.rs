@@ -5,19 +5,21 @@ use quartet_abi::fcb::DirectoryEntry;
 use quartet_abi::formats::{CPM_FORMATS, CpmFormat, Geometry, Oddities, SECTOR, TrackOrder};
 use quartet_abi::partition::{CPM_MARK, CPM_MARK_OFFSET, CpmLayout};
 use quartet_bdos::Description;
-use quartet_disk_formats::cpm::{Blocks, MAP_BYTES, MOST_BLOCKS, MOST_NARROW_BLOCKS, floppy_mark};
+use quartet_disk_formats::cpm::{MAP_BYTES, MOST_BLOCKS, MOST_NARROW_BLOCKS, floppy_mark};
 
 use super::tracks::{Sides, Tracks, skew_table};
 
 pub(super) const ENTRY_BYTES: u32 = quartet_disk_formats::ENTRY as u32;
 const RECORD_BYTES: u32 = quartet_abi::fcb::RECORD as u32;
-const EXTENT_BYTES: u32 = 16384;
+pub(super) const EXTENT_BYTES: u32 = 16384;
 const SMALLEST_BLOCK: u32 = 1024;
 /// The kernel reads ahead by tracks. Those that no PC floppy has are given a partition's length.
 const LONGEST_PC_TRACK: u32 = 18;
 const PARTITION_TRACK: u8 = 16;
 const MOST_ENTRIES: u32 = 8192;
-const MOST_DIRECTORY_BLOCKS: u32 = 16;
+/// cpmtools goes beyond what any CP/M does. These are the limits of reading such a disk.
+const MOST_ENTRIES_TO_READ: u32 = 1 << 16;
+const LARGEST_BLOCK_TO_READ: u32 = 1 << 16;
 /// Keeps a slip of the pen from making an image of terabytes.
 const LARGEST_IMAGE: u64 = 4 << 30;
 const SECTORS_IN_A_MEGABYTE: u32 = 2048;
@@ -36,10 +38,14 @@ pub struct Definition {
     pub(super) counts_unused_bytes: bool,
     /// What tells the kernel this format, and where in the first sector.
     pub(super) mark: Option<(u16, Vec<u8>)>,
+    /// cpmtools ignores the keyword `sides`, so its raw images have the tracks in order.
+    pub(super) has_sides_keyword: bool,
+    /// About lines of its diskdef that were ignored.
+    pub remarks: Vec<String>,
 }
 
 impl Definition {
-    /// Those that are known without a `diskdefs` file.
+    /// Quartet's own formats, and the 8-inch one. `foreign` has those of other machines.
     pub fn built_in() -> impl Iterator<Item = Definition> {
         let partitions = [8, 32].map(|megabytes| Definition {
             name: format!("hd{megabytes}"),
@@ -58,6 +64,8 @@ impl Definition {
             extents: None,
             counts_unused_bytes: false,
             mark: None,
+            has_sides_keyword: false,
+            remarks: Vec::new(),
         }
     }
 
@@ -95,7 +103,7 @@ impl Definition {
             per_track: 26,
             count: 77,
             sides: Sides::InTurn,
-            heads: None,
+            heads: Some(1),
             skew: skew_table(26, 6),
             reserved_sectors: 2 * 26,
         };
@@ -106,20 +114,34 @@ impl Definition {
         self.mark.as_ref().is_some_and(|(_, mark)| *mark == CPM_MARK)
     }
 
+    /// Whether the two read and write a raw image alike.
+    pub(super) fn is_laid_out_as(&self, other: &Definition) -> bool {
+        let layout = |it: &Definition| {
+            let sizes =
+                (it.block_bytes, it.entries, it.reserved_blocks(), it.extents_in_an_entry());
+            (Tracks { heads: None, ..it.tracks.clone() }, sizes)
+        };
+        layout(self) == layout(other)
+    }
+
     /// Everything else here counts on this having passed.
     pub(super) fn validate(&self) -> Result<()> {
         let Definition { tracks, block_bytes, entries, .. } = self;
-        let is_size =
-            |bytes: u32, least| bytes.is_power_of_two() && (least..=EXTENT_BYTES).contains(&bytes);
         ensure!(
-            is_size(tracks.sector_bytes, RECORD_BYTES),
+            tracks.sector_bytes.is_power_of_two()
+                && (ENTRY_BYTES..=EXTENT_BYTES).contains(&tracks.sector_bytes),
             "seclen must be 128, 256, 512, 1024 or so on"
         );
+        let unit = tracks.sector_bytes.clamp(RECORD_BYTES, SMALLEST_BLOCK);
         ensure!(
-            is_size(*block_bytes, SMALLEST_BLOCK),
-            "blocksize must be 1024, 2048, 4096, 8192 or 16384"
+            (unit..=LARGEST_BLOCK_TO_READ).contains(block_bytes)
+                && block_bytes.is_multiple_of(unit),
+            "blocksize must be whole sectors, such as 1024, 2048 or 4096, and at most 64K"
         );
-        ensure!((1..=MOST_ENTRIES).contains(entries), "maxdir must be 1 to {MOST_ENTRIES}");
+        ensure!(
+            (1..=MOST_ENTRIES_TO_READ).contains(entries),
+            "maxdir must be 1 to {MOST_ENTRIES_TO_READ}"
+        );
         ensure!(
             tracks.track_bytes().saturating_mul(tracks.count.into()).saturating_add(tracks.offset)
                 <= LARGEST_IMAGE,
@@ -129,31 +151,38 @@ impl Definition {
             tracks.sides == Sides::InTurn || tracks.count.is_multiple_of(2),
             "with two sides, tracks must be even"
         );
-        let (blocks, directory) = (self.blocks(), self.reserved_blocks());
-        ensure!(
-            (self.entry_blocks()..=MOST_DIRECTORY_BLOCKS.max(self.entry_blocks()))
-                .contains(&directory),
-            "dirblks must hold maxdir entries, and be at most {MOST_DIRECTORY_BLOCKS}"
-        );
-        ensure!(blocks > directory.into(), "it leaves no room for files");
-        ensure!(
-            blocks <= MOST_BLOCKS.into(),
-            "it has {blocks} blocks, and the most is {MOST_BLOCKS}"
-        );
-        let most = self.most_extents();
-        ensure!(most != 0, "CP/M cannot have over 256 blocks of 1024 bytes");
-        ensure!(
-            self.extents.is_none_or(|extents| extents.is_power_of_two() && extents <= most),
-            "logicalextents must be a power of two, and at most {most}"
-        );
+        ensure!(self.reserved_blocks() >= self.entry_blocks(), "dirblks must hold maxdir entries");
+        ensure!(self.blocks() > self.reserved_blocks().into(), "it leaves no room for files");
+        let most = self.most_extents().max(1);
+        ensure!(self.extents.is_none_or(|it| it <= most), "logicalextents must be at most {most}");
         Ok(())
     }
 
-    fn blocks(&self) -> u64 {
+    /// Why the kernel cannot use such a disk, if it cannot.
+    pub(super) fn obstacle(&self) -> Option<String> {
+        let Definition { tracks, block_bytes, entries, .. } = self;
+        let is_usual_block =
+            block_bytes.is_power_of_two() && (SMALLEST_BLOCK..=EXTENT_BYTES).contains(block_bytes);
+        let spare_blocks = self.reserved_blocks() - self.entry_blocks();
+        Some(match self.blocks() {
+            _ if tracks.sector_bytes < RECORD_BYTES => "its sectors are under 128 bytes".into(),
+            _ if !is_usual_block => format!("its blocks have {block_bytes} bytes"),
+            _ if *entries > MOST_ENTRIES => format!("it has over {MOST_ENTRIES} entries"),
+            _ if spare_blocks > u8::MAX.into() => format!("it has {spare_blocks} spare blocks"),
+            blocks if blocks > MOST_BLOCKS.into() => format!("it has over {MOST_BLOCKS} blocks"),
+            _ if self.most_extents() == 0 => "it has over 256 blocks of 1024 bytes".into(),
+            _ if !self.extents_in_an_entry().is_power_of_two() => {
+                "its logicalextents is no power of two".into()
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn blocks(&self) -> u64 {
         self.tracks.volume_bytes() / u64::from(self.block_bytes)
     }
 
-    fn entry_blocks(&self) -> u32 {
+    pub(super) fn entry_blocks(&self) -> u32 {
         (self.entries * ENTRY_BYTES).div_ceil(self.block_bytes)
     }
 
@@ -162,8 +191,18 @@ impl Definition {
         self.directory_blocks.unwrap_or(self.entry_blocks())
     }
 
-    pub(super) fn first_block(&self, entry: &DirectoryEntry) -> u16 {
-        Blocks::new(self.block_shift(), self.blocks() as u16, Oddities::NONE).get(&entry.map, 0)
+    fn block_number_bytes(&self) -> usize {
+        if self.blocks() > MOST_NARROW_BLOCKS.into() { 2 } else { 1 }
+    }
+
+    /// A hole is block 0.
+    pub(super) fn blocks_of(&self, entry: &DirectoryEntry) -> impl Iterator<Item = u64> {
+        let number = |bytes: &[u8]| bytes.iter().rfold(0, |it, &byte| it << 8 | u64::from(byte));
+        entry.map.chunks(self.block_number_bytes()).map(number)
+    }
+
+    pub(super) fn extents_in_an_entry(&self) -> u64 {
+        self.extents.unwrap_or(self.most_extents()).max(1).into()
     }
 
     fn block_shift(&self) -> u8 {
@@ -171,12 +210,14 @@ impl Definition {
     }
 
     fn most_extents(&self) -> u32 {
-        let number_bytes = if self.blocks() > MOST_NARROW_BLOCKS.into() { 2 } else { 1 };
-        self.block_bytes * (MAP_BYTES as u32 / number_bytes) / EXTENT_BYTES
+        self.block_bytes * (MAP_BYTES / self.block_number_bytes()) as u32 / EXTENT_BYTES
     }
 
     /// The disk as the kernel is to see it: block 0 comes first, and all sectors are in order.
-    pub(super) fn description(&self) -> Description {
+    pub(super) fn description(&self) -> Option<Description> {
+        if self.obstacle().is_some() {
+            return None;
+        }
         let Tracks { sector_bytes, per_track, .. } = self.tracks;
         let is_like_a_pc = sector_bytes == u32::from(SECTOR) && per_track <= LONGEST_PC_TRACK;
         let per_track = if is_like_a_pc { per_track as u8 } else { PARTITION_TRACK };
@@ -193,7 +234,7 @@ impl Definition {
             spare_blocks: (self.reserved_blocks() - self.entry_blocks()) as u8,
             map_halvings: self.extents.map_or(0, |used| (self.most_extents() / used).ilog2() as u8),
         };
-        Description::Cpm(format, oddities)
+        Some(Description::Cpm(format, oddities))
     }
 
     /// `mkfs.cpm` stops at the end of the directory's last track.

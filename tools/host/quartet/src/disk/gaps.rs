@@ -16,7 +16,7 @@ use super::mounted::Mounted;
 use super::name::Place;
 use super::volume::Volume;
 
-const SOME_ARE_LOST: &str = "some of its sectors are bad or missing";
+pub(super) const SOME_ARE_LOST: &str = "some of its sectors are bad or missing";
 
 fn lost(place: Option<Place>, what: &str) -> Finding {
     Finding { place, message: what.into(), is_harmless: false }
@@ -25,6 +25,9 @@ fn lost(place: Option<Place>, what: &str) -> Finding {
 impl Volume {
     /// The cause comes first, and is harmless by itself.
     pub fn gaps(&self) -> Result<Vec<Finding>> {
+        if self.description.is_none() {
+            return Ok(self.direct()?.check()?.findings);
+        }
         let Some(cause) = self.cause_of_gaps()? else { return Ok(Vec::new()) };
         let mut findings = vec![Finding { place: None, message: cause, is_harmless: true }];
         if self.view.doubtful_sectors(0..self.view.system_bytes)? != 0 {
@@ -62,7 +65,8 @@ impl Volume {
     }
 
     fn files_that_differ(&self, inverted: &Volume) -> Result<Vec<Finding>> {
-        let (mut plain, mut inverted) = (self.mount()?, inverted.mount()?);
+        let (mut plain, mut inverted) =
+            (self.in_kernel()?.read_only()?, inverted.in_kernel()?.read_only()?);
         let all = plain.walk().context("cannot list its files")?;
         let differing = all.into_iter().filter(|file| {
             let digest = |disk: &mut Mounted| {
@@ -118,7 +122,7 @@ impl Volume {
 
     /// In order: the bytes of each, and whether it ends a chain. A CP/M disk has none.
     fn used_clusters(&self) -> Result<Vec<(Range<u64>, bool)>> {
-        let Description::Fat(bpb) = self.description else { return Ok(Vec::new()) };
+        let Some(Description::Fat(bpb)) = self.description else { return Ok(Vec::new()) };
         let bytes = |sectors: u32| u64::from(sectors) * u64::from(SECTOR);
         let mut fat = vec![0; bytes(bpb.sectors_per_fat.into()) as usize];
         self.view.read_bytes(bytes(bpb.fat(0)), &mut fat)?;

@@ -3,19 +3,20 @@
 
 use std::cell::RefCell;
 use std::fs::{self, File};
-use std::io::Write;
 use std::os::unix::fs::{FileExt, FileTypeExt};
 use std::path::Path;
 use std::rc::Rc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use quartet_disk_tools::Label;
+use quartet_disk_tools::partitions::System;
 
+use super::asked::Asked;
 use super::blank::Blank;
 use super::container::Container;
 use super::definition::Definition;
 use super::lock::Lock;
-use super::recognise::{Contents, recognise};
+use super::recognise::{Contents, as_named, recognise};
 use super::replace::Replacement;
 use super::view::Shared;
 use super::volume::Volume;
@@ -29,6 +30,8 @@ pub enum Stage {
 
 pub struct Image {
     pub contents: Contents,
+    /// The one that the user chose.
+    pub partition: Option<usize>,
     container: Shared,
     /// Only if it may be changed.
     change: Option<(Replacement, Option<Lock>)>,
@@ -41,38 +44,25 @@ fn for_a_shell(path: &Path) -> String {
 }
 
 impl Image {
-    /// For reading. `format` is for a CP/M disk that is not recognised unasked.
-    pub fn open(path: &Path, format: Option<&Definition>) -> Result<Image> {
+    /// For reading.
+    pub fn open(path: &Path, asked: &Asked) -> Result<Image> {
         let kind = fs::metadata(path)?.file_type();
         ensure!(kind.is_file() || kind.is_block_device(), "it is not a regular file");
-        Image::of(Container::open(File::open(path)?, &for_a_shell(path))?, format, None)
+        Image::of(Container::open(File::open(path)?, &for_a_shell(path))?, asked, None)
     }
 
-    /// For reading a raw image that has no name yet.
-    pub(crate) fn of_file(file: &File) -> Result<Image> {
-        Image::of(
-            Container::File { file: file.try_clone()?, length: file.metadata()?.len() },
-            None,
-            None,
-        )
+    /// Of a file that has no name yet. Changes go straight to it, and [`flush`](Self::flush) ends them.
+    pub(crate) fn of_file(file: &File, asked: &Asked) -> Result<Image> {
+        Image::of(Container::open(file.try_clone()?, "IMAGE")?, asked, None)
     }
 
     /// It is read and changed in memory.
     pub fn from_bytes(bytes: Vec<u8>, format: Option<&Definition>) -> Result<Image> {
-        let container = if bytes.starts_with(super::imd::SIGNATURE) {
-            Container::Imd(super::imd::Imd::parse(&bytes)?)
-        } else {
-            Container::Memory(bytes)
-        };
-        Image::of(container, format, None)
+        Image::known_as(Rc::new(RefCell::new(Container::in_memory(bytes)?)), format)
     }
 
     /// For changing.
-    pub fn edit(
-        path: &Path,
-        format: Option<&Definition>,
-        progress: &mut dyn FnMut(Stage),
-    ) -> Result<Image> {
+    pub fn edit(path: &Path, asked: &Asked, progress: &mut dyn FnMut(Stage)) -> Result<Image> {
         let lock = Lock::take(path, || progress(Stage::Waiting))?;
         let replacement = Replacement::of(path)?;
 
@@ -84,7 +74,7 @@ impl Image {
             }
             in_memory => in_memory,
         };
-        Image::of(container, format, Some((replacement, Some(lock))))
+        Image::of(container, asked, Some((replacement, Some(lock))))
     }
 
     /// Nothing is at `path` until it is saved. A CP/M floppy gets no label here.
@@ -94,31 +84,56 @@ impl Image {
         let lock = path.exists().then(|| Lock::take(path, || {})).transpose()?;
         let mut replacement = Replacement::of(path)?;
         replacement.may_replace = replaces;
-        let file = replacement.file.try_clone()?;
-        let container = Rc::new(RefCell::new(Container::File { file, length: 0 }));
+        let image = Image::blank_in(&replacement.file, blank, label)?;
+        Ok(Image { change: Some((replacement, lock)), ..image })
+    }
+
+    /// In a file that is empty.
+    pub(crate) fn blank_in(file: &File, blank: &Blank, label: &Label) -> Result<Image> {
+        let container =
+            Rc::new(RefCell::new(Container::File { file: file.try_clone()?, length: 0 }));
         blank.write(&container, label)?;
-        Ok(Image {
-            contents: recognise(&container, blank.definition())?,
-            container,
-            change: Some((replacement, lock)),
-        })
+        Image::known_as(container, blank.definition())
+    }
+
+    fn known_as(container: Shared, format: Option<&Definition>) -> Result<Image> {
+        let contents = match format {
+            Some(definition) => as_named(&container, definition)?,
+            None => recognise(&container, &Vec::new)?,
+        };
+        Ok(Image { contents, partition: None, container, change: None })
     }
 
     fn of(
         container: Container,
-        format: Option<&Definition>,
+        asked: &Asked,
         change: Option<(Replacement, Option<Lock>)>,
     ) -> Result<Image> {
         let container = Rc::new(RefCell::new(container));
-        Ok(Image { contents: recognise(&container, format)?, container, change })
+        let mut contents = asked.contents(&container)?;
+        if let Some(slice) = asked.slice {
+            contents.choose_slice(slice)?;
+        }
+        let image = Image { contents, partition: asked.partition, container, change };
+        if let Some((name, system)) = asked.expected().filter(|_| !asked.is_shared) {
+            let found = image.volume(None)?;
+            ensure!(
+                found.is_fat() == (system == System::Fat),
+                "its format is {}, not {name}",
+                found.format
+            );
+        }
+        Ok(image)
     }
 
-    pub fn is_imd(&self) -> bool {
-        self.container.borrow().length().is_none()
+    /// What kind of file it is. `None` for a raw image.
+    pub fn container(&self) -> Option<&'static str> {
+        self.container.borrow().kind().map(|kind| kind.name)
     }
 
-    /// Without a number, the first partition that can be used.
+    /// Without a number, the partition that the user chose, or else the first that can be used.
     pub fn volume(&self, partition: Option<usize>) -> Result<&Volume> {
+        let partition = partition.or(self.partition);
         let partitions = match (&self.contents, partition) {
             (Contents::Whole(volume), None) => return Ok(volume),
             (Contents::Whole(_), Some(_)) => bail!("it has no partitions"),
@@ -147,16 +162,24 @@ impl Image {
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         match &*self.container.borrow() {
             Container::Memory(bytes) => Ok(bytes.clone()),
-            Container::Imd(imd) => Ok(imd.to_bytes()),
+            Container::Sectors(sectors) => Ok(sectors.to_bytes()),
             Container::File { .. } => bail!("it is not in memory"),
         }
     }
 
-    pub fn save(self) -> Result<()> {
-        let (mut replacement, _lock) = self.change.context("it was opened for reading")?;
-        if let Container::Imd(imd) = &*self.container.borrow() {
-            replacement.file.write_all(&imd.to_bytes())?;
+    /// Gives `file` what has been kept in memory. A raw image is in it already.
+    pub(crate) fn flush(&self, file: &File) -> Result<()> {
+        if let Container::Sectors(sectors) = &*self.container.borrow() {
+            let bytes = sectors.to_bytes();
+            file.write_all_at(&bytes, 0)?;
+            file.set_len(bytes.len() as u64)?;
         }
+        Ok(())
+    }
+
+    pub fn save(mut self) -> Result<()> {
+        let (replacement, _lock) = self.change.take().context("it was opened for reading")?;
+        self.flush(&replacement.file)?;
         replacement.commit()
     }
 }

@@ -1,6 +1,7 @@
 //! What a mounted disk holds. A damaged tree is walked as far as it makes sense, and no further.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::io::Write;
 use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
@@ -20,8 +21,9 @@ use super::name::{Name, Place};
 /// The most that one entry of a CP/M directory maps.
 const LONGEST_ENTRY: u32 = 256 << 10;
 const ENTRIES_IN_A_RECORD: usize = quartet_disk_formats::ENTRIES_PER_RECORD as usize;
-const DEEPEST: usize = 128;
-const MOST_ENTRIES: u64 = 1 << 18;
+pub(super) const DEEPEST: usize = 128;
+pub(super) const MOST_ENTRIES: u64 = 1 << 18;
+pub(super) const SAME_NAME: &str = "an earlier entry has the same name";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entry {
@@ -43,9 +45,55 @@ pub struct Listed {
     pub(super) stretches: Vec<Range<u32>>,
 }
 
+impl Entry {
+    pub(super) fn on_fat(name: Name, dos: DosAttributes, size: u32, stamp: DosStamp) -> Entry {
+        let (mut attributes, is_folder) = (dos.as_cpm(), dos.contains(DosAttributes::DIRECTORY));
+        if is_folder {
+            attributes -= Attributes::ARCHIVED;
+        }
+        Entry { name, attributes, size, updated: stamp.unpack(), is_folder }
+    }
+}
+
 impl Listed {
     pub fn refuse_if_flawed(&self) -> Result<()> {
         self.flaw.as_ref().map_or(Ok(()), |flaw| bail!("{flaw}"))
+    }
+}
+
+/// A file system that is only to be read, whether by the kernel or not.
+pub trait Readable {
+    /// Every user's files, in the directory's order. A folder comes before what it holds.
+    fn walk(&mut self) -> Result<Vec<Listed>>;
+
+    fn label(&mut self) -> Result<Option<String>>;
+
+    /// Gives the number of bytes that were holes in the file, and have become zeros.
+    fn read(&mut self, file: &Listed, to: &mut dyn Write) -> Result<u32>;
+
+    fn set_password(&mut self, password: &str) -> Result<()>;
+}
+
+impl Readable for Mounted {
+    fn walk(&mut self) -> Result<Vec<Listed>> {
+        Mounted::walk(self)
+    }
+
+    fn label(&mut self) -> Result<Option<String>> {
+        if !self.is_fat {
+            return Ok(cpm_label(&self.entries(WILDCARD)?));
+        }
+        self.enter(None, &[])?;
+        let label = self.search(DosAttributes::LABEL)?;
+        Ok(label.first().map(|found| Name::spelled(&found.name).as_label()))
+    }
+
+    fn read(&mut self, file: &Listed, to: &mut dyn Write) -> Result<u32> {
+        Mounted::read(self, file, to)
+    }
+
+    fn set_password(&mut self, password: &str) -> Result<()> {
+        Mounted::set_password(self, password)
     }
 }
 
@@ -53,25 +101,11 @@ impl Mounted {
     /// Every user's files, in the directory's order. A folder comes before what it holds.
     pub fn walk(&mut self) -> Result<Vec<Listed>> {
         if !self.is_fat {
-            return self.cpm_files();
+            return Ok(cpm_files(&self.entries(WILDCARD)?).map(|(file, _)| file).collect());
         }
         let mut all = Vec::new();
         self.walk_folder(&[], &mut all, &mut BTreeSet::new())?;
         Ok(all)
-    }
-
-    pub fn label(&mut self) -> Result<Option<String>> {
-        let name = if self.is_fat {
-            self.enter(None, &[])?;
-            self.search(DosAttributes::LABEL)?.first().map(|found| Name::spelled(&found.name))
-        } else {
-            let label = self
-                .entries(WILDCARD)?
-                .into_iter()
-                .find(|entry| entry.user == DirectoryEntry::LABEL);
-            label.map(|label| label.name.into())
-        };
-        Ok(name.map(Name::as_label))
     }
 
     /// With [`WILDCARD`] for a drive, all of them; with 0, one for each file.
@@ -98,40 +132,6 @@ impl Mounted {
             slot = self.call(FileCall::FSnext)? as u8;
         }
         Ok(entries)
-    }
-
-    fn cpm_files(&mut self) -> Result<Vec<Listed>> {
-        let directory = self.entries(WILDCARD)?;
-        let has_label = directory.iter().any(|entry| entry.user == DirectoryEntry::LABEL);
-        let users = file_users(has_label);
-        let mut files = BTreeMap::<(u8, Name), Vec<usize>>::new();
-        for (index, entry) in directory.iter().enumerate().filter(|(_, entry)| entry.user < users) {
-            files.entry((entry.user, entry.name.into())).or_default().push(index);
-        }
-        let mut files: Vec<_> = files.into_iter().collect();
-        files.sort_by_key(|(_, indices)| indices[0]);
-        let listed = files.into_iter().map(|((user, name), mut indices)| {
-            indices.sort_by_key(|&index| directory[index].extent_number());
-            let (first, ends) =
-                (indices[0], indices.iter().map(|&index| end_byte(&directory[index])));
-            let entry = Entry {
-                name,
-                attributes: directory[first].name.attributes() - Attributes::INTERFACE,
-                size: ends.max().unwrap_or(0),
-                updated: stamp_of(&directory, first).map(|stamp| Tod { stamp, bcd_second: 0 }),
-                is_folder: false,
-            };
-            let ends =
-                indices.iter().map(|&index| directory[index].end_record() * u32::from(RECORD));
-            let stretches = ends.map(|end| end.saturating_sub(LONGEST_ENTRY)..end).collect();
-            Listed {
-                place: Place { user: Some(user), path: vec![name] },
-                entry,
-                flaw: None,
-                stretches,
-            }
-        });
-        Ok(listed.collect())
     }
 
     fn walk_folder(
@@ -167,7 +167,7 @@ impl Mounted {
             let stretches = std::iter::once(0..entry.size).collect();
             all.push(Listed { place: place.clone(), entry, flaw: None, stretches });
             all[index].flaw = if !names.insert(entry.name) {
-                Some("an earlier entry has the same name".into())
+                Some(SAME_NAME.into())
             } else if entry.is_folder {
                 self.walk_folder(&place.path, all, seen).err().map(|error| error.to_string())
             } else {
@@ -190,21 +190,50 @@ impl Mounted {
     }
 }
 
+/// Each with the indices of its entries, in the order of its extents.
+pub(super) fn cpm_files(
+    directory: &[DirectoryEntry],
+) -> impl Iterator<Item = (Listed, Vec<usize>)> {
+    let has_label = directory.iter().any(|entry| entry.user == DirectoryEntry::LABEL);
+    let users = file_users(has_label);
+    let mut files = BTreeMap::<(u8, Name), Vec<usize>>::new();
+    for (index, entry) in directory.iter().enumerate().filter(|(_, entry)| entry.user < users) {
+        files.entry((entry.user, entry.name.into())).or_default().push(index);
+    }
+    let mut files: Vec<_> = files.into_iter().collect();
+    files.sort_by_key(|(_, indices)| indices[0]);
+    files.into_iter().map(|((user, name), mut indices)| {
+        indices.sort_by_key(|&index| directory[index].extent_number());
+        let (first, ends) = (indices[0], indices.iter().map(|&index| end_byte(&directory[index])));
+        let entry = Entry {
+            name,
+            attributes: directory[first].name.attributes() - Attributes::INTERFACE,
+            size: ends.max().unwrap_or(0),
+            updated: stamp_of(directory, first).map(|stamp| Tod { stamp, bcd_second: 0 }),
+            is_folder: false,
+        };
+        let ends = indices.iter().map(|&index| directory[index].end_record() * u32::from(RECORD));
+        let stretches = ends.map(|end| end.saturating_sub(LONGEST_ENTRY)..end).collect();
+        let place = Place { user: Some(user), path: vec![name] };
+        (Listed { place, entry, flaw: None, stretches }, indices)
+    })
+}
+
+pub(super) fn cpm_label(directory: &[DirectoryEntry]) -> Option<String> {
+    let label = directory.iter().find(|entry| entry.user == DirectoryEntry::LABEL)?;
+    Some(Name::from(label.name).as_label())
+}
+
 fn stamp_of(directory: &[DirectoryEntry], index: usize) -> Option<Stamp> {
     Some(sfcb_slot(directory, index)?.stamps.updated).filter(|stamp| stamp.day != 0)
 }
 
 fn entry_of(found: &Found) -> Entry {
-    let (dos, Found { date, time, .. }) = (DosAttributes(found.attributes), *found);
-    let (mut attributes, is_folder) = (dos.as_cpm(), dos.contains(DosAttributes::DIRECTORY));
-    if is_folder {
-        attributes -= Attributes::ARCHIVED;
-    }
-    Entry {
-        name: Name::spelled(&found.name),
-        attributes,
-        size: found.size,
-        updated: DosStamp { time, date }.unpack(),
-        is_folder,
-    }
+    let Found { date, time, size, attributes, .. } = *found;
+    Entry::on_fat(
+        Name::spelled(&found.name),
+        DosAttributes(attributes),
+        size,
+        DosStamp { time, date },
+    )
 }

@@ -55,6 +55,16 @@ impl std::fmt::Display for Full {
     }
 }
 
+/// The error for a file that a password protects. Not every command can be given one.
+#[derive(Debug)]
+pub struct NeedsPassword;
+
+impl std::fmt::Display for NeedsPassword {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("it needs its password")
+    }
+}
+
 pub struct Mounted {
     files: Box<FileSystem<Ram, ImageDrive>>,
     caller: Caller,
@@ -306,7 +316,10 @@ impl Mounted {
     fn on_name(&mut self, function: u16, name: Name) -> Result<u16> {
         let (stem, kind) = name.parts();
         let is_plain = stem[0] != b' ' && !stem.iter().chain(kind).any(|&byte| is_forbidden(byte));
-        ensure!(is_plain, "its name has illegal characters, which \"check --repair\" mends");
+        ensure!(
+            is_plain,
+            "its name has illegal characters, which \"quartet disk check\" can repair"
+        );
         self.ram.put(PATH, &layer::Place { name: name.into(), ..layer::Place::default() });
         self.dos_call(
             FileCall::Int21Fcb,
@@ -344,10 +357,10 @@ impl Mounted {
         let reply = self.files.call(&mut self.caller, call, ARGUMENT);
         reply.map(|reply| reply.ax).map_err(|failure| {
             self.view.explain(match failure.error {
-                FileError::Fault(Fault::Password) => "it needs its password: --password WORD",
+                FileError::Fault(Fault::Password) => return anyhow::anyhow!(NeedsPassword),
                 FileError::Fault(Fault::Damaged) => "its blocks or clusters lead off the disk",
                 FileError::Fault(Fault::Wildcard) => {
-                    "its name has a wildcard in it, which \"check --repair\" mends"
+                    "its name has a wildcard in it, which \"quartet disk check\" can repair"
                 }
                 other => other.message(),
             })

@@ -13,9 +13,11 @@ use quartet_disk_tools::{BLANK, Sector};
 
 use super::container::Container;
 use super::definition::Definition;
+use super::foreign::{self, ROMWBW_PARTITION};
 use super::format::Format;
-use super::guess::{guess, is_whole, lone_partition};
-use super::tracks::Tracks;
+use super::guess::{as_used, guess, has_files, is_whole, lone_partition};
+use super::reading::Reading;
+use super::tracks::{Sides, Tracks};
 use super::view::{Shared, View};
 use super::volume::Volume;
 
@@ -36,6 +38,39 @@ pub enum Contents {
     Partitioned(Vec<Partition>),
 }
 
+impl Contents {
+    pub(super) fn states_its_format(&self) -> bool {
+        !matches!(self, Contents::Whole(Volume { is_guessed: true, .. }))
+    }
+
+    pub(super) fn choose_slice(&mut self, slice: u32) -> Result<()> {
+        let mut volumes: Vec<&mut Volume> = match self {
+            Contents::Whole(volume) => vec![volume],
+            Contents::Partitioned(all) => all.iter_mut().flat_map(|it| &mut it.volume).collect(),
+        };
+        volumes.retain(|it| it.definition.as_ref().is_some_and(foreign::has_slices));
+        ensure!(!volumes.is_empty(), "it has no RomWBW slices");
+        for volume in volumes {
+            ensure!(slice < volume.slices, "its last slice is {}", volume.slices - 1);
+            let tracks = &mut volume.view.tracks;
+            tracks.offset += u64::from(slice) * (tracks.end() - tracks.offset);
+            volume.definition.iter_mut().for_each(|it| it.tracks.offset = tracks.offset);
+        }
+        Ok(())
+    }
+}
+
+/// With the count of the slices that start before `end` and within the image, if it has slices.
+fn with_slices(mut volume: Volume, end: u64) -> Volume {
+    if volume.definition.as_ref().is_some_and(foreign::has_slices) {
+        let (tracks, length) = (&volume.view.tracks, volume.view.container.borrow().length());
+        let [room, present] = [end, length.unwrap_or(0)].map(|it| it.saturating_sub(tracks.offset));
+        let size = tracks.end() - tracks.offset;
+        volume.slices = (room / size).min(present.div_ceil(size)).max(1) as u32;
+    }
+    volume
+}
+
 fn first_sectors(container: &Shared, first: u32) -> Result<[Sector; 2]> {
     let mut sectors = [BLANK; 2];
     View::new(container, Tracks::of_sectors(first, 2)).read_bytes(0, sectors.as_flattened_mut())?;
@@ -48,11 +83,8 @@ fn bpb_in(sector: &Sector) -> Bpb {
 
 fn has_bpb(sector: &Sector) -> Result<bool> {
     bpb_in(sector).is_present().map_err(|fault| match fault {
-        Fault::Fat32 => anyhow!("it is FAT32, which Quartet does not use"),
-        _ => anyhow!(
-            "it is a FAT disk, but the parameters in its first sector are damaged, or its sectors \
-             are not of 512 bytes"
-        ),
+        Fault::Fat32 => anyhow!("it is FAT32, but its first sector or its table is damaged"),
+        _ => anyhow!("it is a FAT disk, but the parameters in its first sector are damaged"),
     })
 }
 
@@ -67,19 +99,35 @@ fn is_cut_cpm_floppy(first: &Sector, sectors: u32) -> bool {
     named.is_some_and(|format| sectors < format.geometry.sectors().min(bpb_in(first).sectors()))
 }
 
-/// `named` overrides whatever the image says.
-pub fn recognise(container: &Shared, named: Option<&Definition>) -> Result<Contents> {
-    if let Some(definition) = named {
-        if let Container::Imd(imd) = &*container.borrow() {
-            let whole_tracks = imd.tracks_in(definition.tracks.offset);
-            ensure!(
-                whole_tracks.is_some(),
-                "the offset of {} lies inside one of its tracks",
-                definition.name
-            );
-        }
-        return Ok(Contents::Whole(Volume::cpm(container, definition)));
+/// The definition overrides whatever the image says.
+pub fn as_named(container: &Shared, named: &Definition) -> Result<Contents> {
+    let [first, _] = first_sectors(container, 0)?;
+    let completed = foreign::completed(named, &container.borrow(), &first);
+    let mut definition = as_used(container, completed);
+    if let Container::Sectors(sectors) = &*container.borrow() {
+        let whole_tracks = sectors.tracks_in(definition.tracks.offset);
+        ensure!(
+            whole_tracks.is_some(),
+            "the offset of {} lies inside one of its tracks",
+            named.name
+        );
     }
+    if definition.has_sides_keyword && definition.tracks.sides != Sides::InTurn {
+        let mut in_order = definition.clone();
+        in_order.tracks.sides = Sides::InTurn;
+        let (stated, plain) =
+            (Reading::of(container, &definition)?, Reading::of(container, &in_order)?);
+        let is_better = plain.is_clearly_better_than(stated) || plain.is_complete_unlike(stated);
+        let [in_stated, in_plain] = [&definition, &in_order].map(|it| has_files(container, it));
+        if in_plain && (!in_stated || is_better) {
+            definition = in_order;
+        }
+    }
+    Ok(Contents::Whole(with_slices(Volume::cpm(container, &definition), u64::MAX)))
+}
+
+/// If it fails, the message suggests those of `others` that fit.
+pub fn recognise(container: &Shared, others: &dyn Fn() -> Vec<Definition>) -> Result<Contents> {
     let [first, second] = first_sectors(container, 0)?;
     if let Some(volume) = floppy(container, &first, &second) {
         return Ok(Contents::Whole(volume));
@@ -95,23 +143,36 @@ pub fn recognise(container: &Shared, named: Option<&Definition>) -> Result<Conte
         {
             return in_partition(container, 0, sectors, u32::MAX).map(Contents::Whole);
         }
+        if !is_cut_cpm_floppy(&first, sectors)
+            && let Some(volume) = Volume::other_fat(container, 0, &first)
+        {
+            return Ok(Contents::Whole(volume));
+        }
         if first.ends_with(&BOOT_SIGNATURE)
             && let Some(found) = partitions(container, &first)?
         {
-            return Ok(Contents::Partitioned(found));
+            // RomWBW's boot sector lists a partition far beyond the end, even on a floppy.
+            let is_a_pretence = found.iter().all(|it| it.first_sector >= sectors || it.number == 0);
+            let whole = is_a_pretence.then(|| guess(container, &first, &Vec::new).ok().flatten());
+            return Ok(match whole.flatten().filter(|it| !it.is_native()) {
+                Some(volume) => Contents::Whole(with_slices(volume, u64::MAX)),
+                None => Contents::Partitioned(found),
+            });
         }
-    }
-    if let Some(volume) = guess(container, &first)? {
+    } else if let Some(volume) = Volume::other_fat(container, 0, &first) {
         return Ok(Contents::Whole(volume));
+    }
+    if let Some(volume) = guess(container, &first, others)? {
+        return Ok(Contents::Whole(with_slices(volume, u64::MAX)));
     }
     has_bpb(&first)?;
     let size = match &*container.borrow() {
-        Container::Imd(imd) => format!(
+        Container::Sectors(sectors) => format!(
             "{} cylinders, {} heads, {} sectors of {} bytes",
-            imd.cylinders(),
-            imd.heads(),
-            imd.sectors_per_track(),
-            imd.sector_bytes()
+            sectors.cylinders(),
+            sectors.heads(),
+            sectors.sectors_per_track(),
+            sectors.sector_bytes()
         ),
         _ => format!("{} bytes", length.unwrap_or(0)),
     };
@@ -153,12 +214,14 @@ fn raw_geometry(length: u64, first: &Sector, second: &Sector) -> Option<Geometry
 /// What the kernel would make of the image in a floppy drive.
 fn floppy(container: &Shared, first: &Sector, second: &Sector) -> Option<Volume> {
     let geometry = match &*container.borrow() {
-        Container::Imd(imd) if imd.sector_bytes() == u32::from(SECTOR) => Geometry::new(
-            imd.cylinders() as u16,
-            imd.heads() as u8,
-            imd.sectors_per_track() as u8,
-            TrackOrder::Alternating,
-        ),
+        Container::Sectors(sectors) if sectors.sector_bytes() == u32::from(SECTOR) => {
+            Geometry::new(
+                sectors.cylinders() as u16,
+                sectors.heads() as u8,
+                sectors.sectors_per_track() as u8,
+                TrackOrder::Alternating,
+            )
+        }
         raw => raw_geometry(raw.length()?, first, second)?,
     };
     let (mut bpb, ending) = (bpb_in(first), *first.last_chunk()?);
@@ -185,6 +248,11 @@ fn in_partition(container: &Shared, first_sector: u32, sectors: u32, room: u32) 
     if has_cpm_mark(&first) && sectors >= CpmLayout::SMALLEST {
         return Ok(Volume::cpm(container, &Definition::of_partition(first_sector, sectors)));
     }
+    if !has_bpb(&first).unwrap_or(false)
+        && let Some(volume) = Volume::other_fat(container, first_sector, &first)
+    {
+        return Ok(volume);
+    }
     ensure!(has_bpb(&first)?, "it is unformatted, or has an unknown format");
     let bpb = bpb_in(&first);
     ensure!(bpb.fits(room), "its file system is larger than the partition");
@@ -208,6 +276,12 @@ fn partitions(container: &Shared, first: &Sector) -> Result<Option<Vec<Partition
         });
         let volume = match overlapped {
             Some(other) => Err(format!("it overlaps partition {}", other.number)),
+            None if part.kind == ROMWBW_PARTITION => {
+                let end = (u64::from(part.first) + u64::from(part.sectors)) * u64::from(SECTOR);
+                let first = foreign::first_slice(part.first).filter(|it| it.tracks.end() <= end);
+                let volume = first.map(|it| with_slices(Volume::cpm(container, &it), end));
+                volume.ok_or_else(|| "it is too small for a RomWBW slice".into())
+            }
             None if !part.kind.gets_a_letter() => {
                 Err(format!("its type, {:02X}h, is neither FAT nor CP/M", part.kind.0))
             }
@@ -218,7 +292,25 @@ fn partitions(container: &Shared, first: &Sector) -> Result<Option<Vec<Partition
             (part.kind, part.is_active, part.first, part.sectors);
         found.push(Partition { number, kind, is_active, first_sector, sectors, volume });
     }
+    found.extend(slices_before(container, &found));
     Ok(Some(found))
+}
+
+/// RomWBW's older layout keeps its slices in the room before the partitions. They get the number 0.
+fn slices_before(container: &Shared, partitions: &[Partition]) -> Option<Partition> {
+    let sectors = partitions.iter().map(|it| it.first_sector).min()?;
+    let end = u64::from(sectors) * u64::from(SECTOR);
+    let first =
+        foreign::first_slice(0).filter(|it| it.tracks.end() <= end && has_files(container, it))?;
+    let volume = Ok(with_slices(Volume::cpm(container, &first), end));
+    Some(Partition {
+        number: 0,
+        kind: ROMWBW_PARTITION,
+        is_active: false,
+        first_sector: 0,
+        sectors,
+        volume,
+    })
 }
 
 /// The name of a standard FAT floppy, or else `fat12` or `fat16`.

@@ -22,7 +22,7 @@ pub struct Tracks {
     /// On all sides together.
     pub count: u32,
     pub sides: Sides,
-    /// Of a PC floppy. A cpmtools definition does not say.
+    /// Of a built-in floppy format. A cpmtools definition does not say.
     pub heads: Option<u8>,
     /// The place in its track of each logical sector; empty if they are in order.
     pub skew: Vec<u32>,

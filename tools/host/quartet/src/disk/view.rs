@@ -110,6 +110,17 @@ impl View {
         Ok(count)
     }
 
+    /// Whether any byte of a range is missing or was misread.
+    pub fn lacks(&self, range: Range<u64>) -> io::Result<bool> {
+        let length = self.container.borrow().length().filter(|_| self.tracks.are_in_order());
+        match length {
+            Some(length) => {
+                Ok(self.tracks.offset + self.tracks.reserved_bytes() + range.end > length)
+            }
+            None => Ok(self.doubtful_sectors(range)? != 0),
+        }
+    }
+
     /// Keeps the cause of a failure for [`explain`](Self::explain).
     pub fn succeeded<T>(&self, outcome: io::Result<T>) -> bool {
         outcome.map_err(|error| self.failure.replace(Some(error))).is_ok()

@@ -16,7 +16,7 @@ use super::report::{Report, Room};
 use super::scratch_disk::{Area, SECTOR_BYTES, ScratchDisk};
 use super::shape::{Extent, Shape};
 use super::write_back::CHANGED_ON_THE_HOST;
-use crate::disk::{Image, Lock, Replacement};
+use crate::disk::{Asked, Image, Lock, Replacement};
 use crate::sparse::{self, Digest, Stretch};
 
 pub struct ImageDrive {
@@ -150,7 +150,7 @@ impl ImageDrive {
 
     /// `None` if the drive is no longer FAT.
     fn end_of_used_clusters(&self, file: &File) -> Option<u64> {
-        let image = Image::of_file(file).ok()?;
+        let image = Image::of_file(file, &Asked::default()).ok()?;
         let volume = image.volume_at(self.shape.placement.first_sector)?;
         volume.end_of_used_clusters().ok().filter(|_| volume.is_fat())
     }

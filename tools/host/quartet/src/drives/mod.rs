@@ -8,6 +8,7 @@ mod converted;
 mod fat;
 mod folder;
 mod image;
+mod image_options;
 mod large_programs;
 mod options;
 mod original;
@@ -31,6 +32,7 @@ use quartet_abi::host::{Medium, ORDER_MARK, Order, Pipes, Placement};
 use zerocopy::FromZeros;
 
 use crate::clock;
+use crate::disk::{Asked, Image};
 use crate::emulator::ServedDisk;
 use crate::sparse::Stretch;
 use crate::system::System;
@@ -43,8 +45,8 @@ pub use program::Program;
 pub use report::Report;
 use scan::{Reach, scan};
 use scratch_disk::{Area, SECTOR_BYTES, ScratchDisk};
-pub use shape::for_floppy_drive;
 use shape::{Extent, Kind, Shape};
+pub use shape::{for_floppy_drive, for_floppy_drive_as};
 
 /// A:, else the last letter before the RAM disk's, away from those that users choose.
 const SYSTEM_LETTERS: &[u8; 16] = b"ALKJIHGFEDCBPONM";
@@ -146,8 +148,8 @@ impl Drives {
                     }
                     drives.add_folder(*drive, path, tree, options)?;
                 }
-                Source::Image(path) => {
-                    let (kind, file) = (shape::examine(path)?, path.canonicalize()?);
+                Source::Image(path, asked) => {
+                    let (kind, file) = (shape::examine(path, asked)?, path.canonicalize()?);
                     let is_new = images.iter().all(|(_, other, ..)| *other != file);
                     ensure!(is_new, "one image cannot be in two drives");
                     images.push((*drive, file, path, kind));
@@ -200,14 +202,15 @@ impl Drives {
                 let (placement, copy) = ImageDrive::copy(path, shape, &mut self.disk)?;
                 Ok((placement, DriveCopy::Image(copy.into())))
             }
-            Kind::Files(image) => {
+            Kind::Files(image, asked) => {
+                self.warnings.extend(notes(path, &image, &asked));
                 self.has_large_program |= large_programs::in_image(&image);
                 if let Some(loss) = image.volume(None)?.gaps()?.iter().find(|it| !it.is_harmless) {
                     self.warnings
                         .push(format!("{name} is damaged ({loss}). See \"quartet disk check\""));
                 }
                 let (placement, copy) =
-                    ConvertedDrive::copy(path, &mut self.disk, &mut self.left_out)?;
+                    ConvertedDrive::copy(path, &asked, &mut self.disk, &mut self.left_out)?;
                 Ok((placement, DriveCopy::Converted(copy)))
             }
         }
@@ -268,9 +271,7 @@ impl Drives {
                 DriveCopy::Folder(folder) => {
                     folder.changes(disk).map(|plan| plan.carry_out(drive, folders, &mut report))
                 }
-                DriveCopy::Converted(image) => {
-                    image.changes(disk).map(|plan| plan.carry_out(drive, images, &mut report))
-                }
+                DriveCopy::Converted(image) => image.write_back(disk, drive, images, &mut report),
                 DriveCopy::Image(image) => image.write_back(disk, drive, images, &mut report),
             };
             if let Err(error) = outcome {
@@ -290,6 +291,12 @@ fn lend(files: Tree, tree: &mut Tree) {
     for (key, node) in files {
         tree.entry(key).or_insert(Node { path: None, ..node });
     }
+}
+
+/// What the user may not expect of an image.
+fn notes(path: &Path, image: &Image, asked: &Asked) -> Vec<String> {
+    let notes = image.volume(None).into_iter().flat_map(|volume| volume.notes(asked));
+    notes.map(|note| format!("{}: {note}", path.display())).collect()
 }
 
 fn add_system(system: &System, disk: &mut ScratchDisk) -> Result<(Placement, Area)> {

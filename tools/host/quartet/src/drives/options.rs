@@ -10,10 +10,13 @@ use clap::{Arg, ArgAction, ArgMatches, Command, Error, ValueHint};
 use glob::{MatchOptions, Pattern};
 use quartet_abi::Drive;
 
+use super::image_options::ImageOptions;
+use crate::disk::Asked;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Source {
     Folder(PathBuf),
-    Image(PathBuf),
+    Image(PathBuf, Asked),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,11 +73,13 @@ fn option(name: &'static str, source: fn(PathBuf) -> Source) -> Arg {
 
 impl clap::Args for DriveOptions {
     fn augment_args(command: Command) -> Command {
-        let disk = option("disk", Source::Image).value_name("X=IMAGE");
+        let disk =
+            option("disk", |path| Source::Image(path, Asked::default())).value_name("X=IMAGE");
         let folder = option("dir", Source::Folder).value_name("X=FOLDER");
-        command
+        let command = command
             .arg(disk.value_hint(ValueHint::FilePath).help("Make a disk image drive X:, A to P"))
-            .arg(folder.value_hint(ValueHint::DirPath).help("Make a folder drive X:, A to P"))
+            .arg(folder.value_hint(ValueHint::DirPath).help("Make a folder drive X:, A to P"));
+        ImageOptions::augment_args(command)
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -98,6 +103,8 @@ impl clap::FromArgMatches for DriveOptions {
             }
             all.push(given.clone());
         }
+        let applied = ImageOptions::from_arg_matches(matches)?.apply(&mut all);
+        applied.map_err(|message| Error::raw(ErrorKind::ArgumentConflict, message))?;
         Ok(DriveOptions(all))
     }
 

@@ -16,7 +16,7 @@ use quartet_disk_tools::Sector;
 use zerocopy::FromBytes;
 
 use super::scratch_disk::SECTOR_BYTES;
-use crate::disk::{Contents, Image, SeemsCut, Volume, usual_geometry};
+use crate::disk::{Asked, Contents, Image, Partition, Undecided, Volume, usual_geometry};
 use crate::emulator::Floppy;
 
 /// What an image file is to the kernel.
@@ -25,7 +25,7 @@ pub enum Kind {
     /// It can have the sectors. There is no image for a floppy of no format, which FORMAT can use.
     Sectors(Shape, Option<Image>),
     /// It cannot read this format or container, and can only be given the files.
-    Files(Image),
+    Files(Image, Asked),
 }
 
 pub struct Shape {
@@ -59,7 +59,7 @@ impl Shape {
     }
 }
 
-pub fn examine(path: &Path) -> Result<Kind> {
+pub fn examine(path: &Path, asked: &Asked) -> Result<Kind> {
     let name = path.display();
     let metadata = fs::metadata(path).with_context(|| format!("cannot open {name}"))?;
     ensure!(metadata.is_file(), "{name} is not a disk image file; --dir takes a folder");
@@ -69,9 +69,9 @@ pub fn examine(path: &Path) -> Result<Kind> {
     File::open(path)
         .and_then(|file| file.read_exact_at(start, 0))
         .with_context(|| format!("cannot open {name}"))?;
-    let image = match (Image::open(path, None), usual_geometry(length)) {
+    let image = match (Image::open(path, asked), usual_geometry(length)) {
         // The kernel would take the start of a larger disk for an empty small one.
-        (Err(error), Some(geometry)) if !error.is::<SeemsCut>() => {
+        (Err(error), Some(geometry)) if !error.is::<Undecided>() && asked.is_silent() => {
             let shape =
                 Shape { placement: floppy(geometry), extent: Extent::Whole, first, marked: first };
             return Ok(Kind::Sectors(shape, None));
@@ -82,11 +82,13 @@ pub fn examine(path: &Path) -> Result<Kind> {
     };
     let volume = image.volume(None).with_context(|| format!("cannot use {name}"))?;
     let rivals = volume.rivals.join(" or ");
-    ensure!(rivals.is_empty(), "the format of {name} could be {} or {rivals}", volume.format);
-    let is_known =
-        volume.is_fat() || volume.format.starts_with("hd") || cpm_floppy(volume).is_some();
-    if !is_known || image.is_imd() {
-        return Ok(Kind::Files(image));
+    ensure!(
+        rivals.is_empty(),
+        "the format of {name} could be {} or {rivals}. Say which: --format NAME",
+        volume.format
+    );
+    if !volume.is_native() || image.container().is_some() {
+        return Ok(Kind::Files(image, asked.clone()));
     }
     let shape = shape_of(&image, first, length).with_context(|| format!("cannot use {name}"))?;
     Ok(Kind::Sectors(shape, Some(image)))
@@ -95,8 +97,11 @@ pub fn examine(path: &Path) -> Result<Kind> {
 fn shape_of(image: &Image, first: Sector, length: u64) -> Result<Shape> {
     let (placement, marked) = match &image.contents {
         Contents::Whole(volume) => (placement_of(volume), marked(volume, first)),
-        Contents::Partitioned(_) => {
-            (partition_in(&first).context("it has no primary partition")?, first)
+        Contents::Partitioned(all) => {
+            let usable = |it: &&Partition| it.volume.as_ref().is_ok_and(Volume::is_native);
+            let chosen = all.iter().find(|it| Some(it.number) == image.partition).map(partition);
+            let usual = || partition_in(&first).or(all.iter().find(usable).map(partition));
+            (chosen.or_else(usual).context("it has no partition that can be used")?, first)
         }
     };
     let mut shape = Shape { placement, extent: Extent::Whole, first, marked };
@@ -124,6 +129,17 @@ fn placement_of(volume: &Volume) -> Placement {
         ..Placement::default()
     };
     volume.tracks().geometry().map_or(partition, floppy)
+}
+
+fn partition(partition: &Partition) -> Placement {
+    let Partition { kind: partition_type, first_sector, sectors, .. } = *partition;
+    Placement {
+        medium: Medium::PARTITION,
+        partition_type,
+        first_sector,
+        sectors,
+        ..Placement::default()
+    }
 }
 
 fn marked(volume: &Volume, mut first: Sector) -> Sector {
@@ -167,14 +183,18 @@ pub fn partition_in(first: &Sector) -> Option<Placement> {
 /// For one of the emulator's own floppy drives, which goes by the file's length. That must agree
 /// with what the disk says of itself, if it says anything.
 pub fn for_floppy_drive(path: &Path) -> Result<Floppy> {
+    for_floppy_drive_as(path, &Asked::default())
+}
+
+pub fn for_floppy_drive_as(path: &Path, asked: &Asked) -> Result<Floppy> {
     let floppy = Floppy::open(path)?;
     let by_length = usual_geometry(fs::metadata(path)?.len());
-    let agrees = match examine(path) {
+    let agrees = match examine(path, asked) {
         Ok(Kind::Sectors(shape, _)) => {
             Some(shape.placement.geometry()) == by_length && shape.marked == shape.first
         }
-        Ok(Kind::Files(_)) => false,
-        Err(error) => !error.is::<SeemsCut>(),
+        Ok(Kind::Files(..)) => false,
+        Err(error) => !error.is::<Undecided>() && asked.is_silent(),
     };
     ensure!(
         agrees,

@@ -9,14 +9,14 @@ use std::io::{ErrorKind, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use quartet_abi::Drive;
 use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW, utimensat};
 
 use super::Completion;
 use super::original::Original;
 use super::report::Report;
-use crate::disk::{Lock, replace_file};
+use crate::disk::replace_file;
 
 pub const ERASED: &str = ".quartet-erased";
 pub const CHANGED_ON_THE_HOST: &str = "it was changed on the host during the run";
@@ -40,10 +40,6 @@ pub struct Plan<'a> {
     /// For the user. What is lost fails the run.
     pub warnings: Vec<String>,
     pub lost: Vec<String>,
-    /// Others lock the file while they change it.
-    is_of_an_image: bool,
-    /// Why what is written can only be set aside.
-    refusal: Option<String>,
 }
 
 impl<'a> Plan<'a> {
@@ -58,21 +54,7 @@ impl<'a> Plan<'a> {
             lost: Vec::new(),
             new_folders,
             erased_folders,
-            is_of_an_image: false,
-            refusal: None,
         }
-    }
-
-    /// `after` is `None` if nothing has changed.
-    pub fn of_image(path: &'a Path, before: &'a [u8], after: Option<Vec<u8>>) -> Result<Plan<'a>> {
-        let (folder, name) = path.parent().zip(path.file_name()).context("no file")?;
-        let change =
-            after.map(|after| Change { path: name.into(), before: Some(Ok(before)), after });
-        Ok(Plan { written: Vec::from_iter(change), is_of_an_image: true, ..Plan::new(folder) })
-    }
-
-    pub fn refused_because(self, cause: String) -> Plan<'a> {
-        Plan { refusal: Some(cause), ..self }
     }
 
     pub fn carry_out(self, drive: Drive, completion: Completion, report: &mut Report) {
@@ -197,12 +179,8 @@ impl<'a> Plan<'a> {
 
     /// Tells whether there was anything to do.
     fn write(&self, change: &Change) -> Result<bool> {
-        if let Some(cause) = &self.refusal {
-            bail!("{cause}");
-        }
         let path = self.root.join(&change.path);
         self.make_folder(change.path.parent().unwrap_or(Path::new("")))?;
-        let _lock = self.is_of_an_image.then(|| Lock::take(&path, || {})).transpose()?;
         let now = self.read(&change.path)?;
         if now.as_ref() == Some(&change.after) {
             return Ok(false);

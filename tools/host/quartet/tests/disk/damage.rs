@@ -3,7 +3,7 @@
 use std::io::sink;
 
 use fastrand::Rng;
-use quartet::disk::{Contents, Image, Place, diskdefs, imd::Imd};
+use quartet::disk::{Contents, Image, Place, diskdefs};
 
 use super::*;
 
@@ -175,7 +175,9 @@ fn the_parsers_survive_damage_and_an_imagedisk_file_is_written_back_as_it_was() 
     bench.disk("put a.img diskdefs");
     bench.run("dsktrans -itype raw -format ibm160 -otype imd a.img a.imd");
     let (imd, definitions) = (bench.read("a.imd"), bench.read("diskdefs"));
-    assert!(Imd::parse(&imd).unwrap().to_bytes() == imd);
+    let format = diskdefs::find(&definitions, "pc160").unwrap();
+    let parse = |bytes: &[u8]| Image::from_bytes(bytes.to_vec(), format.as_ref());
+    assert!(parse(&imd).unwrap().to_bytes().unwrap() == imd);
     for seed in 0..1000 {
         let (mut random, mut imd, mut definitions) =
             (Rng::with_seed(seed), imd.clone(), definitions.clone());
@@ -184,8 +186,8 @@ fn the_parsers_survive_damage_and_an_imagedisk_file_is_written_back_as_it_was() 
             imd[there] = random.u8(..);
             definitions[here] = b"0199 \n"[random.usize(..6)];
         }
-        if let Ok(parsed) = Imd::parse(&imd) {
-            assert!(parsed.to_bytes() == imd, "seed {seed}");
+        if let Ok(parsed) = parse(&imd) {
+            assert!(parsed.to_bytes().unwrap() == imd, "seed {seed}");
         }
         if let Ok(Some(format)) = diskdefs::find(&definitions, "pc160") {
             let image = Image::from_bytes(vec![0xE5; 163840], Some(&format)).unwrap();

@@ -35,13 +35,55 @@ fn disks_of_any_definition_trade_files_with_cpmtools() {
         bench.trade_with_cpmtools(name, name, &format!(" --diskdefs diskdefs --format {name}"));
         bench.refuses(&format!("put {name} diskdefs --format none"), "no format is called");
     }
-    for name in ["table", "large", "spare", "halved"] {
-        bench.refuses(&format!("put {name} diskdefs"), "--format NAME");
+    for name in ["table", "large", "halved"] {
+        bench.refuses(&format!("put {name} diskdefs"), &format!("fit: {name}"));
     }
     bench.run("cpmcp -f plain plain diskdefs 21:");
     assert_eq!(bench.disk("get plain -f plain 21:diskdefs --as -"), DEFINITIONS);
     bench.write("later", [noise(1, 3 * 128 * 128), bench.read("plain")].concat());
     assert_eq!(bench.paths("ls later -f later"), ["3:OURS.BIN", "7:THEIRS.BIN", "21:DISKDEFS"]);
+}
+
+/// cpmtools takes these, though no CP/M would, or though they are written carelessly.
+#[test]
+fn a_definition_is_read_as_cpmtools_reads_it() {
+    let bench = Bench::new();
+    bench.write("a.bin", noise(1, 150_001));
+    let usual = "diskdef x\nseclen 512\ntracks 80\nsectrk 10\nblocksize 2048\nmaxdir 64\nboottrk 1";
+    for (lines, is_writable) in [
+        ("tracks 0144", true),
+        ("tracks 80 of them", true),
+        ("skew none", true),
+        ("maker Acme", true),
+        ("dirblks 20", true),
+        ("skew 2\nskewtab 0,1,2,3,4,5,6,7,9,8,10", true),
+        ("sides extsurface", true),
+        ("sides outout", true),
+        ("sides outback\nboottrk 0", true),
+        ("sides outback\ntracks 81", true),
+        ("blocksize 3072", false),
+        ("seclen 64\nsectrk 80", false),
+        ("tracks 800\nmaxdir 9000", false),
+        ("tracks 16000", false),
+        ("blocksize 4096\nlogicalextents 3", false),
+    ] {
+        bench.write("diskdefs", format!("{usual}\n{lines}\nend\n"));
+        bench.write("a.img", "");
+        bench.run("mkfs.cpm -f x a.img");
+        bench.run("cpmcp -T raw -f x a.img a.bin 2:");
+        bench.disk("get -f x a.img 2:a.bin --as got --force");
+        assert!(bench.read("got") == bench.read("a.bin"), "{lines}");
+        if is_writable {
+            bench.disk("put -f x a.img diskdefs");
+            bench.run("cpmcp -T raw -f x a.img 0:diskdefs got");
+            assert!(bench.read("got") == bench.read("diskdefs"), "{lines}");
+        } else {
+            bench.refuses("put -f x a.img diskdefs", "can only be read, as");
+        }
+    }
+    bench.write("diskdefs", format!("{usual}\nskwe 3\nend\n"));
+    let said = bench.output("quartet disk new -f x b.img").stderr;
+    assert!(String::from_utf8_lossy(&said).contains("line 8: \"skwe\" is not a keyword"));
 }
 
 #[test]
@@ -127,7 +169,6 @@ fn a_definition_that_makes_no_sense_is_refused_with_the_cause() {
         ("maxdir 48", "", "maxdir is missing"),
         ("maxdir 48", "maxdirs 48", "\"maxdirs\" is not a keyword"),
         ("0,6,3", "0,6,6", "each of 0 to 7 once"),
-        ("tracks 70", "tracks 700", "over 256 blocks"),
         ("tracks 70", "tracks 4294967295", "over 4G"),
         ("boottrk 3", "boottrk 70", "no room"),
     ] {

@@ -125,15 +125,12 @@ fn a_new_hard_disk_takes_a_file_too_large_for_an_fcb() {
 fn what_is_not_served_is_named() {
     let bench = Bench::new();
     bench.disk("new a.img --format fat360");
-    bench.run("dsktrans -itype raw -format ibm360 -otype tele a.img a.td0");
-    let advice = "dsktrans -itype tele -otype imd a.td0 disk.imd";
-    bench.refuses("ls a.td0", &format!("TeleDisk (TD0) file. Convert it first: {advice}"));
-    bench.run(advice);
-    assert_eq!(bench.json("info disk.imd")["format"], "fat360");
+    bench.run("gzip a.img");
+    bench.refuses("ls a.img.gz", "gzip file. Convert it first: gzip -dc a.img.gz >disk.img");
     bench.write("a.hfe", [b"HXCPICFE".as_slice(), &[0; 2000]].concat());
     bench.refuses("put a.hfe diskdefs", "(HFE) file. Convert it first: hxcfe");
     bench.run("mkfs.fat -C -F 32 big.img 40000");
-    bench.refuses("ls big.img", "FAT32");
+    bench.refuses("put big.img diskdefs", "FAT32 can only be read");
     for (contents, words) in [
         (vec![], "empty"),
         (vec![0; 163840], "unknown"),

@@ -1,10 +1,13 @@
 //! `quartet disk` as a user runs it, judged by cpmtools, mtools, fsck.fat, sfdisk and libdsk.
 
+mod containers;
 mod damage;
 mod files;
 mod foreign;
 mod formats;
+mod machines;
 mod names;
+mod other_fats;
 mod safety;
 
 use std::fs;
@@ -22,6 +25,12 @@ impl Bench {
     fn new() -> Bench {
         let bench = Bench(tempfile::tempdir().unwrap());
         bench.write("diskdefs", include_str!("../../../../../docs/diskdefs"));
+        bench
+    }
+
+    fn with_cpmtools_definitions() -> Bench {
+        let bench = Bench::new();
+        bench.write("diskdefs", fs::read("/etc/cpmtools/diskdefs").unwrap());
         bench
     }
 

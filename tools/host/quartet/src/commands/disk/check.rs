@@ -71,7 +71,7 @@ pub fn run(Arguments { source, repair }: &Arguments) -> Result<Outcome> {
 fn volumes(image: &Image, wanted: Option<usize>) -> Result<Vec<Numbered<'_>>> {
     Ok(match (&image.contents, wanted) {
         (Contents::Partitioned(all), None) => {
-            let ours = all.iter().filter(|it| it.kind.gets_a_letter());
+            let ours = all.iter().filter(|it| it.kind.gets_a_letter() || it.volume.is_ok());
             ours.map(|it| (Some(it.number), it.volume.as_ref())).collect()
         }
         _ => vec![(wanted, Ok(image.volume(wanted)?))],

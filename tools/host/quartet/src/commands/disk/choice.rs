@@ -1,7 +1,7 @@
 //! Which files of an image the user means.
 
 use anyhow::{Result, bail};
-use quartet::disk::{Listed, Mounted, Pattern, Users};
+use quartet::disk::{Listed, Pattern, Readable, Users};
 
 /// Whose files, and the key to them.
 #[derive(clap::Args)]
@@ -15,7 +15,7 @@ pub struct Owner {
 }
 
 impl Owner {
-    pub fn unlock(&self, disk: &mut Mounted) -> Result<()> {
+    pub fn unlock(&self, disk: &mut dyn Readable) -> Result<()> {
         self.password.as_ref().map_or(Ok(()), |password| disk.set_password(password))
     }
 

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use quartet::clock;
-use quartet::disk::{Listed, Mounted, Pattern, Replacement, text};
+use quartet::disk::{Listed, Pattern, Readable, Replacement, text};
 
 use super::progress::{Meter, Metered};
 use super::{Chosen, Outcome, Owner, Source, choose, is_broken_pipe, list, shown, warn};
@@ -53,7 +53,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, prints_json: bool) -> Result<Outcome> {
     let Arguments { source, patterns, owner, name, recursive, .. } = arguments;
     let (mut disk, report) = source.mount(&source.open()?)?;
-    owner.unlock(&mut disk)?;
+    owner.unlock(&mut *disk)?;
     let all = disk.walk()?;
     let mut chosen = choose(&all, patterns, owner.users())?;
     if !recursive {
@@ -77,15 +77,17 @@ pub fn run(arguments: &Arguments, prints_json: bool) -> Result<Outcome> {
     let (mut copied, mut succeeded) = (Vec::new(), true);
     for (Chosen { file, .. }, target) in chosen.iter().zip(&targets) {
         let outcome = if prints {
-            read(&mut disk, file, arguments.text, &mut Metered(stdout(), &mut meter))
+            read(&mut *disk, file, arguments.text, &mut Metered(stdout(), &mut meter))
         } else {
-            save(&mut disk, file, target, arguments, &mut meter)
+            save(&mut *disk, file, target, arguments, &mut meter)
         };
         let damage = report.harm().find(|finding| finding.place.as_ref() == Some(&file.place));
         succeeded &= outcome.is_ok() && damage.is_none();
         match outcome {
             Err(error) if is_broken_pipe(&error) => return Err(error),
-            Err(error) => warn(format!("cannot copy {}: {error:#}", file.place)),
+            Err(error) => {
+                warn(format!("cannot copy {}: {:#}", file.place, super::with_hint(error)))
+            }
             Ok(()) => {
                 damage.inspect(|finding| warn(format!("copied, but damaged: {finding}")));
                 let mut json = list::as_json(file);
@@ -149,7 +151,7 @@ fn targets(arguments: &Arguments, chosen: &[Chosen]) -> Result<Vec<PathBuf>> {
 }
 
 fn save(
-    disk: &mut Mounted,
+    disk: &mut dyn Readable,
     file: &Listed,
     target: &Path,
     arguments: &Arguments,
@@ -172,7 +174,7 @@ fn save(
     new.commit().with_context(|| shown(target))
 }
 
-fn read(disk: &mut Mounted, file: &Listed, is_text: bool, to: &mut dyn Write) -> Result<()> {
+fn read(disk: &mut dyn Readable, file: &Listed, is_text: bool, to: &mut dyn Write) -> Result<()> {
     if file.entry.is_folder {
         return Ok(());
     }

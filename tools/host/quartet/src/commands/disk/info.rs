@@ -2,9 +2,7 @@
 
 use anyhow::Result;
 use quartet::disk::{Contents, Image, Report, Sides, Volume};
-use quartet_abi::fcb::RECORD;
 use quartet_abi::formats::SECTOR;
-use quartet_bdos::Description;
 use serde_json::{Map, Value};
 
 use super::{Outcome, Progress, Source};
@@ -23,8 +21,7 @@ pub fn run(Arguments { source }: &Arguments) -> Result<Outcome> {
 type Facts = Vec<(&'static str, Value)>;
 
 pub fn describe(image: &Image, wanted: Option<usize>) -> Result<Outcome> {
-    let mut facts: Facts =
-        vec![("container", if image.is_imd() { "ImageDisk" } else { "raw" }.into())];
+    let mut facts: Facts = vec![("container", image.container().unwrap_or("raw").into())];
     let (Contents::Partitioned(all), None) = (&image.contents, wanted) else {
         facts.extend(facts_of(image.volume(wanted)?)?);
         return Ok(Outcome { text: as_text(&facts), json: as_json(facts), succeeded: true });
@@ -74,12 +71,10 @@ fn facts_of(volume: &Volume) -> Result<Facts> {
         Sides::OutAndBack => facts.push(("sides", "out and back".into())),
         Sides::OutAndOut => facts.push(("sides", "out and out".into())),
     }
-    let (block_bytes, entries) = match volume.description {
-        Description::Cpm(format, _) => {
-            (u64::from(RECORD) << format.block_shift, format.directory_entries)
-        }
-        Description::Fat(bpb) => (bytes(bpb.sectors_per_cluster.into()), bpb.root_entries),
-    };
+    if volume.slices > 1 {
+        facts.push(("slices", volume.slices.into()));
+    }
+    let (block_bytes, entries) = volume.block_bytes_and_entries();
     facts.extend([
         ("block_bytes", block_bytes.into()),
         ("directory_entries", entries.into()),

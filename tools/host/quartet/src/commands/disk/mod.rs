@@ -4,7 +4,6 @@
 
 mod check;
 mod choice;
-mod formats;
 mod get;
 mod info;
 mod list;
@@ -18,7 +17,8 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
+use quartet::disk::NeedsPassword;
 use serde_json::Value;
 
 use super::messages::tell;
@@ -73,8 +73,12 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     });
     match printed {
         Err(error) if is_broken_pipe(&error) => Ok(ExitCode::FAILURE),
-        other => other,
+        other => other.map_err(with_hint),
     }
+}
+
+fn with_hint(error: anyhow::Error) -> anyhow::Error {
+    if error.is::<NeedsPassword>() { anyhow!("{error:#}: --password WORD") } else { error }
 }
 
 fn is_broken_pipe(error: &anyhow::Error) -> bool {

@@ -5,11 +5,10 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, ensure};
 use quartet::clock;
-use quartet::disk::{Blank, Format, Image, Name};
+use quartet::disk::{Asked, Blank, Format, HARD_DISKS, Image, Name, format_names};
 use quartet_disk_tools::Label;
 use quartet_disk_tools::partitions::System;
 
-use super::formats::{self, HARD_DISKS, definition};
 use super::{Outcome, info};
 
 const USUAL_FLOPPY: &str = "fat1440";
@@ -17,7 +16,7 @@ const USUAL_HARD_DISK: u64 = 32 << 20;
 
 /// Make an empty image
 #[derive(clap::Args)]
-#[command(after_help = format!("Formats: {}; or a cpmtools definition.", formats::names()))]
+#[command(after_help = format!("Formats: {}; or a cpmtools definition.", format_names()))]
 pub struct Arguments {
     pub image: PathBuf,
     /// [default: fat1440, or with --size hd-fat]
@@ -61,7 +60,8 @@ fn blank(arguments: &Arguments) -> Result<Blank> {
     if let Some(Format::Fat(format)) = own.as_deref().and_then(Format::named) {
         return Ok(Blank::Fat(format));
     }
-    definition(format.as_deref(), diskdefs.as_deref())?.map(Blank::Cpm).context("name a --format")
+    let asked = Asked { format: format.clone(), diskdefs: diskdefs.clone(), ..Asked::default() };
+    asked.definition()?.map(Blank::Cpm).context("say which of its definitions: --format NAME")
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -77,6 +77,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         disk.set_time(label.made);
         disk.set_label(name)?;
     }
+    image.volume(None)?.notes(&Asked::default()).iter().for_each(super::warn);
     let json = info::describe(&image, None)?.json;
     image.save()?;
     Ok(Outcome { text: String::new(), json, succeeded: true })

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-use quartet::disk::{Contents, Definition, Format, Image, Mounted, Report, Stage, Volume};
+use anyhow::Result;
+use quartet::disk::{Asked, Contents, Image, Readable, Report, Stage, Volume};
 
-use super::formats::definition;
 use super::{Progress, shown, warn};
 
 /// The image that an action is about.
@@ -21,6 +20,9 @@ pub struct Source {
     /// Of a hard disk, as `info` numbers them [default: the first]
     #[arg(short, long, value_name = "NUMBER")]
     pub partition: Option<usize>,
+    /// Of a RomWBW disk [default: 0]
+    #[arg(long, value_name = "NUMBER")]
+    slice: Option<u32>,
 }
 
 impl Source {
@@ -28,38 +30,27 @@ impl Source {
         format!("{} is unchanged", shown(&self.image))
     }
 
-    fn open_as(&self, open: impl FnOnce(Option<&Definition>) -> Result<Image>) -> Result<Image> {
-        let name = self.format.as_deref();
-        // A FAT disk always tells its own format.
-        let is_fat = |name| {
-            matches!(Format::named(name), Some(Format::Fat(_)))
-                || ["fat12", "fat16", "hd-fat"].contains(&name)
-        };
-        let is_own =
-            name.is_some_and(|name| is_fat(name) || name == "hd-cpm") && self.diskdefs.is_none();
-        let format = if is_own { None } else { definition(name, self.diskdefs.as_deref())? };
-        let image = open(format.as_ref())?;
-        if let Some(name) = name.filter(|_| is_own) {
-            let found = image.volume(self.partition)?;
-            ensure!(found.is_fat() == is_fat(name), "its format is {}, not {name}", found.format);
-        }
-        Ok(image)
+    fn asked(&self) -> Asked {
+        let (format, diskdefs) = (self.format.clone(), self.diskdefs.clone());
+        Asked { format, diskdefs, partition: self.partition, slice: self.slice, is_shared: false }
+    }
+
+    fn with_notes(&self, image: Image) -> Image {
+        image.volume(None).into_iter().flat_map(|it| it.notes(&self.asked())).for_each(warn);
+        image
     }
 
     pub fn open(&self) -> Result<Image> {
-        self.open_as(|format| Image::open(&self.image, format))
+        Image::open(&self.image, &self.asked()).map(|image| self.with_notes(image))
     }
 
     pub fn edit(&self) -> Result<Image> {
         let mut progress = Progress::new();
-        self.open_as(|format| {
-            Image::edit(&self.image, format, &mut |stage| match stage {
-                Stage::Waiting => {
-                    warn(format!("waiting for another change to {}", shown(&self.image)))
-                }
-                Stage::Copying { done, total } => progress.share("Copying the image", done, total),
-            })
-        })
+        let image = Image::edit(&self.image, &self.asked(), &mut |stage| match stage {
+            Stage::Waiting => warn(format!("waiting for another change to {}", shown(&self.image))),
+            Stage::Copying { done, total } => progress.share("Copying the image", done, total),
+        });
+        image.map(|image| self.with_notes(image))
     }
 
     /// Says so if it had to choose.
@@ -74,7 +65,7 @@ impl Source {
     }
 
     /// Warns of damage, which does not stop reading.
-    pub fn mount(&self, image: &Image) -> Result<(Mounted, Report)> {
+    pub fn mount(&self, image: &Image) -> Result<(Box<dyn Readable>, Report)> {
         let volume = self.volume(image)?;
         let report = volume.check(&mut Progress::of_check())?;
         if let Some(finding) = report.harm().next() {
