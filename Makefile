@@ -1,10 +1,11 @@
 define HELP
 make run      Build, and boot in QEMU. GUI=1 opens a window; B=disk.img puts a disk into B:.
 make image    Write build/quartet.img, the other boot media and the host tool build/quartet.
+make web      Write build/web, a static site that boots the floppy in a browser.
 make install  Install the tool, which carries the system: PREFIX=folder, or else /usr/local.
 make dist     Pack the same files into build/$(PACKAGE).tar.gz.
-make test     Run the lints, the host tests and the boot tests, and try installing.
-make lint     Run rustfmt, clippy and shellcheck.
+make test     Run the lints, the host, boot and browser tests, and try installing.
+make lint     Run rustfmt, clippy, shellcheck, ESLint and tsc.
 make compat   Run real programs: PROGRAMS=folder. QUARTET_KERNEL=8086 runs them on the XT's kernel.
 make bench    Measure speed and memory. PROGRAMS=folder adds MBASIC and ZEXDOC; PEERS="a.img b.img"
               measures other systems too.
@@ -19,6 +20,7 @@ endef
 KEPT_DISK := .quartet/a.img
 PACKAGE := quartet-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -m)
 PREFIX ?= /usr/local
+NPM_PROJECT := build/npm
 PROFILE := kernel/profile.txt
 PROFILE_8086 := build/i8086/profile.txt
 
@@ -52,7 +54,7 @@ QUARTET_NASM ?= nasm
 XIOS_ASM := $(sort $(wildcard xios/asm/i386/*.asm xios/asm/at/*.asm))
 XIOS_ASM_8086 := $(sort $(wildcard $(foreach folder,i8086 at xt,xios/asm/$(folder)/*.asm)))
 DISK_FILES := $(sort $(wildcard tools/pc/disk/*))
-SCRIPTS := $(wildcard .ci/* linker/cargo-*)
+SCRIPTS := $(wildcard .ci/* linker/cargo-* tools/web/assemble)
 
 # These take what the user typed from the environment, so that the shell never parses it.
 override B := $(value B)
@@ -62,7 +64,7 @@ override PREFIX := $(value PREFIX)
 override DESTDIR := $(value DESTDIR)
 export B PROGRAMS PEERS PREFIX DESTDIR
 
-.PHONY: help image package install dist run debug test lint compat bench profile fuzz soak clean host-crates pc-crates program-crates kernel-crates kernel-crates-8086 only-8086 build-tools
+.PHONY: help image web test-web npm-project package install dist run debug test lint compat bench profile fuzz soak clean host-crates pc-crates program-crates kernel-crates kernel-crates-8086 only-8086 build-tools
 .DELETE_ON_ERROR:
 
 help:
@@ -92,6 +94,21 @@ install: package
 dist: package
 	tar -czf build/$(PACKAGE).tar.gz -C build $(PACKAGE)
 
+web: build/quartet.img npm-project
+	@tools/web/assemble $< $(NPM_PROJECT)/node_modules/v86 build/web
+
+# npm works on a copy, so that its packages stay out of the sources.
+npm-project: $(NPM_PROJECT)/.installed
+	@rm -rf $(NPM_PROJECT)/page $(NPM_PROJECT)/test
+	@cp -R tools/web/. $(NPM_PROJECT)
+
+$(NPM_PROJECT)/.installed: tools/web/package.json tools/web/package-lock.json tools/web/.npmrc
+	@.ci/install web
+	@mkdir -p $(@D)
+	@cp $^ $(@D)
+	cd $(@D) && npm ci
+	@touch $@
+
 run: build/quartet.img
 	@.ci/install run $(if $(filter-out 0,$(GUI)),gui)
 	@mkdir -p $(dir $(KEPT_DISK))
@@ -104,12 +121,16 @@ debug: build/quartet.img
 
 # Boot tests spend most of their time waiting for the emulator's floppy motors.
 test: export RUST_TEST_THREADS ?= $(shell echo $$((3 * $$(getconf _NPROCESSORS_ONLN))))
-test: lint only-8086
+test: lint only-8086 test-web
 	@.ci/install run test
 	$(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude)
 	.ci/check-installing
 
-lint: build-tools
+test-web: web
+	@.ci/install test browser
+	QUARTET_ROOT="$$PWD" npm --prefix $(NPM_PROJECT) test
+
+lint: build-tools npm-project
 	@.ci/install lint
 	$(HOST_CARGO) fmt --all --check
 	$(HOST_CARGO) clippy --locked --workspace $(PC_CRATES:-p=--exclude) --all-targets \
@@ -120,6 +141,7 @@ lint: build-tools
 	.ci/check-casts
 	.ci/with-rust host .ci/lint-other-hosts
 	shellcheck $(SCRIPTS)
+	npm --prefix $(NPM_PROJECT) run lint
 
 compat: $(if $(PROGRAMS),$(if $(filter 8086,$(QUARTET_KERNEL)),only-8086,image))
 	$(if $(PROGRAMS),,$(error Name the folder that holds the programs: make compat PROGRAMS=folder))
