@@ -32,7 +32,7 @@ OUT_8086 := $(CARGO_TARGET_DIR)/i8086/real-mode
 HOST_CARGO := .ci/with-rust host cargo
 PC_CARGO := .ci/with-rust real-mode linker/cargo-real-mode
 CARGO_8086 := .ci/with-rust real-mode linker/cargo-8086
-PC_CRATES := -p quartet-sdk -p quartet-z80 -p quartet-cpm80 -p quartet-commands -p quartet-sdk-checks -p quartet-boot -p quartet-xios
+PC_CRATES := -p quartet-sdk -p quartet-z80 -p quartet-cpm80 -p quartet-emulation -p quartet-commands -p quartet-sdk-checks -p quartet-boot -p quartet-xios
 PROGRAM_CRATES := $(subst -p quartet-boot -p quartet-xios,,$(PC_CRATES))
 LINK := $(HOST_OUT)/examples/quartet-link
 # The kernel's crates leave their code to the last, so that the wrapper sees all of it at once.

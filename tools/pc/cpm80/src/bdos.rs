@@ -1,15 +1,17 @@
 //! The BDOS: one `match` over the functions, and those for characters. `abi::cpm80` lists them.
 
-use crate::console::{RAW_POLL, RAW_READ, RAW_STATUS};
 use crate::machine::Machine;
 use crate::memory::IO_BYTE;
 use crate::scb::field;
 use crate::{bios, names};
+use quartet_emulation::console::{RAW_POLL, RAW_READ, RAW_STATUS};
 use quartet_sdk::abi::call::*;
 use quartet_sdk::abi::console::ConsoleMode;
 use quartet_sdk::abi::cpm80::call::*;
 use quartet_sdk::abi::fcb::MOST_AT_ONCE;
 use quartet_sdk::raw::{self, GET};
+use quartet_z80::Registers;
+use zerocopy::IntoBytes;
 
 pub const YES: u16 = 0xff;
 pub const FAILED: u16 = 0xff;
@@ -150,7 +152,8 @@ impl Machine {
             _ if wants_control_c => false,
             ALWAYS_READY => true,
             NEVER_READY => false,
-            _ => self.waiting.ask(&self.registers, self.memory),
+            // The refresh register counts by itself.
+            _ => self.waiting.ask(Registers { r: 0, ..self.registers }.as_bytes(), self.memory),
         }
     }
 

@@ -2,20 +2,20 @@
 
 use crate::machine::Machine;
 use crate::memory::{ALLOCATION_VECTOR, DEFAULT_DMA, DPB, DPH};
-use crate::personality::under_1_1;
 use crate::scb::field;
 use core::mem::offset_of;
+use quartet_emulation::disks;
+use quartet_emulation::personality::under_1_1;
 use quartet_sdk::abi::call::*;
 use quartet_sdk::abi::dpb::Dpb;
 use quartet_sdk::abi::error::FAILURE;
-use quartet_sdk::abi::fcb::{Attributes, Fcb, FileName};
+use quartet_sdk::abi::fcb::Fcb;
 use quartet_sdk::abi::file_error::{Fault, UNSUCCESSFUL};
 use quartet_sdk::abi::{Drive, User};
 use quartet_sdk::file::RETURN_ERRORS;
 use quartet_sdk::{drive, raw};
 
 const GET_USER: u8 = 0xff;
-const NAME: u16 = offset_of!(Fcb, name) as u16;
 const R2: u16 = offset_of!(Fcb, random) as u16 + 2;
 
 impl Machine {
@@ -69,26 +69,17 @@ impl Machine {
                 Fault::OutOfRange.code().into()
             }
             F_OPEN | F_CLOSE | F_DELETE | F_MAKE | F_ATTRIB => {
-                let mut name: FileName = memory.get(fcb.wrapping_add(NAME));
-                name.set(Attributes::F5, false);
-                name.set(Attributes::F6, false);
-                memory.put(fcb.wrapping_add(NAME), &name);
+                disks::clear_options(memory.0.at(fcb));
                 under_1_1(|| raw::call_at(function, memory.0.at(fcb)))
             }
             _ => raw::call_at(function, memory.0.at(fcb)),
         }
     }
 
-    /// These programs reset drives as a matter of course, and cannot know of other consoles. So a
-    /// drive that another program uses is passed over without a word.
     #[inline(never)]
     fn reset(&mut self, function: u8, drives: u16) -> u16 {
-        let flushed = raw::call(DRV_FLUSH, 0).ax;
-        raw::call(F_ERRMODE, RETURN_ERRORS);
-        let drives = if function == DRV_ALLRESET { u16::MAX } else { drives };
-        if raw::call(function, drives).ax != 0 {
-            drive::members(drives).for_each(|drive| _ = raw::call(DRV_RESET, 1 << drive.0));
-        }
+        let flushed =
+            disks::reset(function, if function == DRV_ALLRESET { u16::MAX } else { drives });
         if function == DRV_ALLRESET {
             self.memory.set_word(field!(files.dma), DEFAULT_DMA);
         }
@@ -99,10 +90,7 @@ impl Machine {
     /// Of the default drive.
     #[inline(never)]
     pub fn copy_dpb(&self) -> Option<Dpb> {
-        let reply = raw::call(DRV_DPB, 0);
-        let mut dpb: Dpb = raw::get(reply.result().ok().and(Some(reply.address()))?);
-        // An 8-bit system counts a track in records.
-        dpb.sectors_per_track <<= dpb.sector_shift;
+        let mut dpb = disks::parameters()?;
         if !self.is_cpm3() {
             dpb.checked_records &= !Dpb::PERMANENT;
         }

@@ -2,14 +2,13 @@
 //!
 //! Each entry of the BDOS and the BIOS is a HALT, at which the interpreter returns. `machine` then
 //! hands the call to `bdos` or `bios`, which pass it to the kernel with pointers into the 64K, so
-//! there is no file logic here. Every byte to or from the user passes through `console`.
+//! there is no file logic here. Every byte to or from the user passes through the `Console`.
 #![no_std]
 #![forbid(unsafe_code)]
 
 mod bdos;
 mod bios;
 mod command;
-mod console;
 mod disks;
 mod kept;
 mod line;
@@ -19,10 +18,8 @@ mod memory;
 mod names;
 mod options;
 mod patches;
-mod personality;
 mod rsx;
 mod scb;
-mod waiting;
 
 use machine::Machine;
 use options::Options;

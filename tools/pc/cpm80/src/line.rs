@@ -1,8 +1,8 @@
 //! Function 10, which reads a line with the kernel's editor.
 
 use crate::machine::Machine;
-use crate::personality::under;
 use crate::scb::field;
+use quartet_emulation::personality::under;
 use quartet_sdk::abi::Personality;
 
 /// In DX, makes the kernel edit the text at the DMA address.

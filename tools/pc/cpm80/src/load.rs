@@ -5,6 +5,8 @@ use crate::machine::Machine;
 use crate::memory::{PAGE, TPA};
 use crate::rsx;
 use core::mem::offset_of;
+use quartet_emulation::command::open_program;
+use quartet_emulation::disks::set_dma;
 use quartet_sdk::abi::FarPtr;
 use quartet_sdk::abi::call::*;
 use quartet_sdk::abi::com_file::{self, Kind};
@@ -15,7 +17,6 @@ use quartet_sdk::{fail, raw};
 
 const END_OF_FILE: u8 = Fault::UnwrittenData.code();
 const NO_ROOM: u16 = 0xfe;
-const DISPLAY_ERRORS: u16 = 0;
 /// Where a PRL file's header gives the length of its code.
 const PRL_LENGTH: u16 = 1;
 
@@ -37,8 +38,7 @@ impl Machine {
             // With memory full, one more read tells whether the file goes on.
             let spare = raw::address_of_mut(&mut spare);
             let dma = if room == 0 { spare } else { self.memory.0.at(end) };
-            raw::call(F_DMASEG, dma.segment.0);
-            raw::call(F_DMAOFF, dma.offset);
+            set_dma(dma);
             raw::call(F_MULTISEC, room.max(1));
             match raw::call_at(F_READ, fcb).to_le_bytes() {
                 [0, _] if room == 0 => return Err(NO_ROOM),
@@ -72,14 +72,11 @@ impl Machine {
 
     /// With its RSXs. Whatever goes wrong ends CPM80 with a message.
     #[inline(never)]
-    pub fn load_program(&mut self, &Found { drive, name, password, user, .. }: &Found) {
-        let mut fcb = Fcb::new(drive, name);
+    pub fn load_program(&mut self, program: &Found) {
+        let name = program.name;
+        let mut fcb = Fcb::new(program.drive, name);
         let fcb = raw::address_of_mut(&mut fcb);
-        raw::call(F_ERRMODE, DISPLAY_ERRORS);
-        raw::call(F_USERNUM, user.into());
-        raw::call(F_DMASEG, fcb.segment.0);
-        raw::call(F_DMAOFF, raw::offset_of(&password));
-        raw::call_at(F_OPEN, fcb);
+        open_program(program, fcb);
         let outcome = self.read_file(fcb, TPA);
         raw::call_at(F_CLOSE, fcb);
         raw::call(F_USERNUM, self.known.files.user.into());

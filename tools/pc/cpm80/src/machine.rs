@@ -1,17 +1,18 @@
 //! The machine: its state, the loop that runs it, and the end of a program.
 
-use crate::console::Console;
 use crate::memory::*;
 use crate::options::{Options, Version};
-use crate::personality::under_1_1;
 use crate::scb::Scb;
-use crate::waiting::Waiting;
 use crate::{bios, rsx};
+use quartet_emulation::console::Console;
+use quartet_emulation::personality::under_1_1;
+use quartet_emulation::waiting::Waiting;
+use quartet_sdk::abi::Paragraphs;
 use quartet_sdk::abi::call::DRV_RESET;
 use quartet_sdk::abi::cpm80::call::{GET_IO_BYTE, SET_IO_BYTE};
 use quartet_sdk::abi::process::return_code;
 use quartet_sdk::show::Hex;
-use quartet_sdk::{println, process, raw};
+use quartet_sdk::{OrFail, println, process, raw};
 use quartet_z80::{HALT, Interpreter, Processor, Registers};
 
 /// The code of a system entry.
@@ -47,7 +48,7 @@ enum Stop {
 
 impl Machine {
     pub fn new(options: Options) -> Machine {
-        let memory = Memory::allocate();
+        let memory = Memory::allocate(Paragraphs(0)).or_fail("CPM80");
         memory.put(BDOS_TRAP, &TRAP);
         memory.put(RETURN_TRAP, &TRAP);
         bios::install(memory);
@@ -60,7 +61,7 @@ impl Machine {
             interpreter: Interpreter::fastest(options.processor.unwrap_or(Processor::Z80)),
             memory,
             registers: Registers::default(),
-            console: Console::new(&options),
+            console: Console::new(options.terminal),
             waiting: Waiting::default(),
             known,
             lowest_rsx: LOADER,

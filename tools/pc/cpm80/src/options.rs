@@ -1,7 +1,8 @@
 //! What the user chooses in brackets, before the program's name.
 
 use crate::kept;
-use crate::personality::under;
+use quartet_emulation::command::split_options;
+use quartet_emulation::personality::under;
 use quartet_sdk::abi::Personality;
 use quartet_sdk::{fail, process};
 use quartet_terminals::Choice;
@@ -31,16 +32,9 @@ impl Options {
         let version = if is_old { Version::Cpm22 } else { Version::Cpm3 };
         let terminal = Choice::default();
         let mut options = Options { version, processor: None, terminal, started_under };
-        let (words, line) = match tail {
-            [b'[', rest @ ..] => {
-                let end = rest.iter().position(|&it| it == b']').unwrap_or_else(|| usage());
-                (&rest[..end], rest[end + 1..].trim_ascii_start())
-            }
-            line => (&[][..], line),
-        };
-        for word in words.split(|&it| it == b',' || it <= b' ') {
+        let (words, line) = split_options(tail).unwrap_or_else(|| usage());
+        for word in words {
             match word {
-                b"" => {}
                 b"2.2" | b"2" => options.version = Version::Cpm22,
                 b"3" => options.version = Version::Cpm3,
                 b"8080" => options.processor = Some(Processor::I8080),

@@ -3,11 +3,11 @@
 
 use crate::bdos::YES;
 use crate::bios::{address_of, own_jump};
-use crate::console::{RAW_POLL, RAW_READ, RAW_STATUS};
 use crate::line::LineBuffer;
 use crate::machine::Machine;
 use crate::memory::Jump;
 use crate::scb::field;
+use quartet_emulation::console::{RAW_POLL, RAW_READ, RAW_STATUS};
 use quartet_sdk::abi::call::*;
 use quartet_sdk::abi::console::ConsoleMode;
 use quartet_sdk::abi::cpm80::bios::{AUXIN, AUXOUT, CONIN, CONOUT, CONST, LIST, WBOOT};

@@ -1,5 +1,5 @@
-//! Whose rules the kernel follows: those of CP/M-86 Plus, which are CP/M 3's, but for the few calls
-//! that need those of CP/M-86 1.1, which are 2.2's.
+//! Whose rules the kernel follows: those of CP/M-86 Plus, which are CP/M 3's, or those of CP/M-86 1.1,
+//! which are 2.2's.
 
 use quartet_sdk::abi::Personality;
 use quartet_sdk::abi::call::P_UNDER;
@@ -12,6 +12,7 @@ pub fn under(personality: Personality) -> Personality {
     Personality::from_code(before as u8).unwrap_or_default()
 }
 
+/// For an emulator that otherwise runs under Plus.
 pub fn under_1_1<T>(work: impl FnOnce() -> T) -> T {
     under(Personality::Cpm11);
     let result = work();

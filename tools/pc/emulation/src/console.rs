@@ -3,16 +3,15 @@
 //! Ctrl-C ends a program, except while that reads unfiltered keys as an editor does: from its first
 //! such call until it asks for an echoed key or a line. Output never changes this.
 
-use crate::options::Options;
 use quartet_sdk::abi::FarPtr;
 use quartet_sdk::abi::call::*;
 use quartet_sdk::abi::console::{ConsoleMode, Point};
 use quartet_sdk::abi::shell::variable::HAS_INPUT;
 use quartet_sdk::show::Sink;
 use quartet_sdk::{console, raw, variables, window};
-use quartet_terminals::Terminal;
+use quartet_terminals::{Choice, Terminal};
 
-/// The values of E for function 6 that are not characters.
+/// The arguments of function 6 that are not characters.
 pub const RAW_POLL: u8 = 0xff;
 pub const RAW_STATUS: u8 = 0xfe;
 pub const RAW_READ: u8 = 0xfd;
@@ -51,9 +50,9 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(options: &Options) -> Console {
+    pub fn new(choice: Choice) -> Console {
         let mut screen = Screen(window::cursor_address(raw::call(C_GET, 0).ax as u8));
-        let terminal = Terminal::new(options.terminal, &mut screen);
+        let terminal = Terminal::new(choice, &mut screen);
         let is_redirected = has_input();
         Console {
             terminal,

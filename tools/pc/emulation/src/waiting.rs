@@ -1,12 +1,10 @@
 //! Whether a status call reports redirected input.
 //!
-//! The kernel sees only the emulator, whose calls all look alike. So CPM80 applies the system's
-//! rule itself, to the state of the 8-bit program.
+//! The kernel sees only the emulator, whose calls all look alike. So the emulator applies the
+//! system's rule itself, to the state of its program.
 
-use crate::memory::{Memory, PAGE};
+use crate::memory::Memory;
 use quartet_waiting::{Poll, Rule, Verdict, Watch, digest, mix};
-use quartet_z80::Registers;
-use zerocopy::IntoBytes;
 
 #[derive(Default)]
 pub struct Waiting {
@@ -20,12 +18,11 @@ pub struct Waiting {
 }
 
 impl Waiting {
+    /// `memory` is where the program keeps its variables.
     #[inline(never)]
-    pub fn ask(&mut self, registers: &Registers, memory: Memory) -> bool {
+    pub fn ask(&mut self, registers: &[u8], memory: Memory) -> bool {
         self.polls = self.polls.wrapping_add(1);
-        // The refresh register counts by itself.
-        let place = digest(0, Registers { r: 0, ..*registers }.as_bytes());
-        let poll = Poll { time: self.polls, follows_poll: true, place };
+        let poll = Poll { time: self.polls, follows_poll: true, place: digest(0, registers) };
         self.is_promised |= match self.watch.judge(&Rule::EMULATED, poll, || sum(memory)) {
             Verdict::Working => false,
             Verdict::Presumed => !self.can_block,
@@ -46,6 +43,7 @@ impl Waiting {
 
 #[inline(never)]
 fn sum(memory: Memory) -> u32 {
+    const PAGE: u16 = 256;
     (0..PAGE).fold(0, |sum, page| {
         let words: [u32; PAGE as usize / 4] = memory.get(page * PAGE);
         words.iter().copied().fold(sum, mix)
