@@ -7,8 +7,8 @@ make dist     Pack the same files into build/$(PACKAGE).tar.gz.
 make test     Run the lints, the host, boot and browser tests, and try installing.
 make lint     Run rustfmt, clippy, shellcheck, ESLint and tsc.
 make compat   Run real programs: PROGRAMS=folder. QUARTET_KERNEL=8086 runs them on the XT's kernel.
-make bench    Measure speed and memory. PROGRAMS=folder adds MBASIC and ZEXDOC; PEERS="a.img b.img"
-              measures other systems too.
+make bench    Measure speed and memory. PROGRAMS=folder adds MBASIC, ZEXDOC and ZCC;
+              PEERS="a.img b.img" measures other systems too.
 make profile  Count the kernel's calls, and write $(PROFILE), from which hot code is chosen.
 make fuzz     Fuzz the parsers: DURATION=seconds for each, PARSERS="cmd exe" for only those.
 make soak     Keep four consoles busy for an hour of guest time.
@@ -32,7 +32,7 @@ OUT_8086 := $(CARGO_TARGET_DIR)/i8086/real-mode
 HOST_CARGO := .ci/with-rust host cargo
 PC_CARGO := .ci/with-rust real-mode linker/cargo-real-mode
 CARGO_8086 := .ci/with-rust real-mode linker/cargo-8086
-PC_CRATES := -p quartet-sdk -p quartet-z80 -p quartet-cpm80 -p quartet-emulation -p quartet-commands -p quartet-sdk-checks -p quartet-boot -p quartet-xios
+PC_CRATES := -p quartet-sdk -p quartet-z80 -p quartet-cpm80 -p quartet-emulation -p quartet-z8000 -p quartet-cpm8k -p quartet-commands -p quartet-sdk-checks -p quartet-boot -p quartet-xios
 PROGRAM_CRATES := $(subst -p quartet-boot -p quartet-xios,,$(PC_CRATES))
 LINK := $(HOST_OUT)/examples/quartet-link
 # The kernel's crates leave their code to the last, so that the wrapper sees all of it at once.

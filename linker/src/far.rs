@@ -106,7 +106,7 @@ fn rewrite_line(
         ("calll", _) => match thunk_for(line).unwrap_or(operand) {
             local if local.starts_with(".L") => bail!("`{line}` calls into a function"),
             memory if memory.starts_with('*') => format!("lcallw {memory}"),
-            name if is_near(name) || name == crate::generated::CALL.name => {
+            name if is_near(name) || name.starts_with(crate::generated::CALL.name) => {
                 format!("{NEAR_CALL} {name}")
             }
             name => format!("{FAR_CALL} {name}"),

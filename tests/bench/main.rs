@@ -4,9 +4,11 @@
 mod peers;
 mod responsiveness;
 mod scale;
+mod stamps;
 mod tool;
 mod transfers;
 mod z80;
+mod z8000;
 
 use std::fs::File;
 use std::io::BufReader;
@@ -52,7 +54,7 @@ struct Arguments {
     /// The parts to measure, if not all
     #[arg(long, value_delimiter = ',')]
     only: Vec<Part>,
-    /// Holds MBASIC.COM and ZEXDOC.COM, at any depth, for the Z80's figures
+    /// Holds MBASIC.COM, ZEXDOC.COM and ZCC's folder, at any depth, for the interpreters' figures
     #[arg(long)]
     programs: Option<PathBuf>,
     /// Boot floppies of CP/M-86 or DOS systems, to be measured beside Quartet
@@ -68,6 +70,7 @@ enum Part {
     Latency,
     Scale,
     Z80,
+    Z8000,
     Tool,
 }
 
@@ -100,6 +103,7 @@ fn main() {
             Part::Latency => responsiveness::print_figures(),
             Part::Scale => scale::print_figures(),
             Part::Z80 => z80::report(programs.as_deref()),
+            Part::Z8000 => z8000::report(programs.as_deref()),
             Part::Tool => tool::print_figures(),
         }
     }

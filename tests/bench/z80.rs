@@ -3,17 +3,14 @@
 //! instruction counts as one, on both sides. The two must print the same.
 
 use std::path::Path;
-use std::time::Duration;
 use std::{fs, thread};
 
 use iz80::{Cpu, Machine, PlainMachine, Reg8, Reg16};
 use quartet_abi::call::{C_WRITE, C_WRITESTR, F_DMAOFF, F_READ, F_READRAND, S_BDOSVER};
-use quartet_tests::{Library, Setup, assemble_file, assemble_z80_file, project_path};
+use quartet_tests::{Library, Setup, assemble_z80_file, project_path};
 
-/// ZEXDOC takes some fifty billion instructions.
-const PATIENCE: Duration = Duration::from_secs(3 * 3600);
-/// What RDTSC advances by for each, under `Setup::counting_instructions`.
-const TIME_PER_INSTRUCTION: u64 = 32;
+use crate::stamps;
+
 const LIMIT: f64 = 25.0;
 
 /// The file that a BASIC is told to run.
@@ -53,23 +50,11 @@ fn results(output: &str) -> Vec<&str> {
     lines.flat_map(|line| line.split(|it| it <= ' ')).filter(|word| !word.is_empty()).collect()
 }
 
-/// Gives the instructions and the output. All files are on M:, where nothing is waited for.
+/// Gives the instructions and the output.
 fn in_guest(program: &[u8], tail: &str, source: &str) -> (u64, String) {
-    let stamp = assemble_file(&project_path("tests/bench/stamp.asm"), &[]);
-    let setup =
-        Setup::new().file("WORK.CPM", program).file(SOURCE, source).file("STAMP.CMD", stamp);
-    let mut pc = setup.counting_instructions().boot();
-    pc.patience = PATIENCE;
-    for command in ["copy work.* m:", "copy stamp.cmd m:", "copy cpm80.cmd m:", "m:"] {
-        pc.run(command);
-    }
-    let stamps = pc.run(&format!("stamp >a ! cpm80 work {tail} >out ! stamp >b ! type a ! type b"));
-    let stamp = |digits| u64::from_str_radix(digits, 16).ok();
-    let [start, end] = results(&stamps).into_iter().filter_map(stamp).collect::<Vec<_>>()[..]
-    else {
-        panic!("expected two stamps in {stamps}")
-    };
-    ((end - start) / TIME_PER_INSTRUCTION, pc.run("type out"))
+    let setup = Setup::new().file("WORK.CPM", program).file(SOURCE, source);
+    let mut pc = stamps::boot(setup, &["work.*", "cpm80.cmd"]);
+    (stamps::count(&mut pc, &format!("cpm80 work {tail}")), pc.run("type out"))
 }
 
 /// As much of CP/M as the workloads use: console output, and one file to read.

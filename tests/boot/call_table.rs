@@ -66,6 +66,22 @@ fn page() -> String {
     for Call { number, name, summary } in quartet_abi::bios_table!(bios_rows) {
         writeln!(page, "| {number} | {name} | {summary} |").unwrap();
     }
+    page += "\n## Z8000 programs\n\n\
+        Put the number into R5 and the argument into R7, or a segmented address into RR6, and execute\n\
+        `SC #2`. The result is in R7. Any other number gives FFFFh. [cpm8000.md](cpm8000.md) has more;\n\
+        the tables come from `kernel/abi/src/cpm8000.rs`.\n\n| Number | Purpose |\n|---:|---|\n";
+    for (number, summary) in quartet_abi::cpm8000::BDOS {
+        writeln!(page, "| {number} | {summary} |").unwrap();
+    }
+    page += "\n`SC #3` calls the BIOS, with the number in R3, arguments in RR4 and RR6, and the result in\n\
+        RR6.\n\n| Number | Name | Purpose |\n|---:|---|---|\n";
+    for Call { number, name, summary } in quartet_abi::z8000_bios_table!(bios_rows) {
+        writeln!(page, "| {number} | {name} | {summary} |").unwrap();
+    }
+    page += "\n`SC #1` works on the address in RR6.\n\n| RR2 | R5 | Purpose |\n|---|---|---|\n";
+    for (length, code, summary) in quartet_abi::cpm8000::MEMORY_CALLS {
+        writeln!(page, "| {length} | {code} | {summary} |").unwrap();
+    }
     page
 }
 
@@ -111,6 +127,23 @@ fn every_8_bit_call_is_made_by_a_test_program() {
     for Call { number, name, .. } in quartet_abi::bios_table!(bios_rows) {
         let is_made = is_made(format!("BIOS {number},")) || is_made(format!("db {number}, 0"));
         assert!(is_made, "no test program calls {name}");
+    }
+}
+
+#[test]
+fn every_z8000_call_is_made_by_a_test_program() {
+    let programs = files_in("tests/programs/cpm8000");
+    let calls = programs.iter().flat_map(|program| program.1.lines()).filter_map(|line| {
+        let mut words = line.trim().split([' ', ',']);
+        Some((words.next()?, words.next()?.parse().ok()?))
+    });
+    let calls: Vec<(&str, u8)> = calls.collect();
+    for &(number, _) in quartet_abi::cpm8000::BDOS {
+        let is_made = calls.contains(&("OS", number)) || calls.contains(&("GIVES", number));
+        assert!(is_made, "no test program calls function {number}");
+    }
+    for Call { number, name, .. } in quartet_abi::z8000_bios_table!(bios_rows) {
+        assert!(calls.contains(&("BIOS", number)), "no test program calls {name}");
     }
 }
 

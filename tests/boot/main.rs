@@ -8,6 +8,7 @@ mod commands;
 mod console;
 mod consoles;
 mod cpm80;
+mod cpm8000;
 mod debugging;
 mod disk_change;
 mod disks;

@@ -61,7 +61,7 @@ fn mbasic(disk: HostDisk) {
     disk.check();
 }
 
-fn show_console(pc: &mut Pc, console: u32, text: &str) {
+pub fn show_console(pc: &mut Pc, console: u32, text: &str) {
     pc.send(format!("\x1d{console}"));
     pc.expect_shown(text);
 }

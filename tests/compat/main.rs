@@ -5,11 +5,13 @@
 
 mod concurrent;
 mod cpm80;
+mod cpm8000;
 mod cpm86;
 mod dos;
 mod job;
 mod makefiles;
 mod processors;
+mod z8001;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -19,10 +21,11 @@ use quartet_tests::Library;
 
 use job::{Job, Outcome};
 
-const FAMILIES: [(&str, &[Job]); 6] = [
+const FAMILIES: [(&str, &[Job]); 7] = [
     ("CP/M-86", cpm86::JOBS),
     ("Concurrent", concurrent::JOBS),
     ("CP/M-80", cpm80::JOBS),
+    ("CP/M-8000", cpm8000::JOBS),
     ("DOS", dos::JOBS),
     ("Makefile", makefiles::JOBS),
     ("Processor", processors::JOBS),

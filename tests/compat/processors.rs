@@ -1,10 +1,11 @@
-//! Programs that test an 8080 or a Z80 against what real ones gave.
+//! Programs that test an 8080, a Z80 or a Z8001 against what real ones gave.
 
 use std::time::Duration;
 
 use quartet_tests::{HostDisk, assert_contains, assert_lacks};
 
-use crate::job::{Job, boot, job};
+use crate::job::{Job, boot, dos_job, job};
+use crate::z8001;
 
 pub const JOBS: &[Job] = &[
     job("TST8080", "finds the 8080 operational", &["TST8080.COM"], |disk| {
@@ -31,6 +32,7 @@ pub const JOBS: &[Job] = &[
     job("ZEXALL", "passes all 67 groups, with flags 3 and 5", &["ZEXALL.COM"], |disk| {
         exercise(&disk, "zexall", "  OK", 67);
     }),
+    dos_job("Z8001", "agrees with the captures from a real chip", &["Z8001.TXT"], z8001::compare),
 ];
 
 fn run(disk: &HostDisk, command: &str) -> String {

@@ -160,6 +160,8 @@ macro_rules! constants {
     };
 }
 
+pub(crate) use constants;
+
 pub mod bios {
     bios_table!(constants);
 }

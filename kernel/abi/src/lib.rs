@@ -26,6 +26,7 @@ pub mod cmd;
 pub mod com_file;
 pub mod console;
 pub mod cpm80;
+pub mod cpm8000;
 pub mod device_name;
 pub mod dos;
 pub mod dos_calls;

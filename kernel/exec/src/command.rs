@@ -1,8 +1,8 @@
 //! Finding and opening what a command line names. `launch` starts it.
 
 use crate::Exec;
-use crate::cpm80::{is_8_bit, open_interpreter};
 use crate::explain::explain;
+use crate::interpreters::{is_8_bit, open_interpreter};
 use crate::search::open_program;
 use core::mem::offset_of;
 use quartet_abi::dos_name::DosName;
@@ -77,12 +77,13 @@ pub fn open_command<'a>(
     }
 }
 
-/// A SUB file is run by SUBMIT and an 8-bit program by CPM80, with the whole line as its tail.
+/// A SUB file is run by SUBMIT, an 8-bit program by CPM80 and a Z8000 one by CPM8K, with the whole
+/// line as its tail.
 fn find_and_open<'a>(kernel: &mut (impl Exec + MaySleep), line: &'a [u8]) -> Result<Command<'a>> {
     let (mut spec, mut tail) = split_command(line)?;
     if !matches!(
         &*spec.kind(),
-        b"   " | b"CMD" | b"COM" | b"EXE" | b"BAT" | b"CPM" | b"SUB" | b"RSX"
+        b"   " | b"CMD" | b"COM" | b"EXE" | b"BAT" | b"CPM" | b"Z8K" | b"SUB" | b"RSX"
     ) {
         return Err(Error::IllegalType);
     }
@@ -99,8 +100,8 @@ fn find_and_open<'a>(kernel: &mut (impl Exec + MaySleep), line: &'a [u8]) -> Res
         open_program(kernel, &mut spec)
             .inspect_err(|&error| explain(kernel, b"submit", error))
             .map_err(|_| REPORTED)?;
-    } else if is_8_bit(kernel, &mut spec) {
-        (spec, tail) = (open_interpreter(kernel)?, line);
+    } else if spec.kind() == b"Z8K" || is_8_bit(kernel, &mut spec) {
+        (spec, tail) = (open_interpreter(kernel, spec.kind() == b"Z8K")?, line);
     }
     let name = kernel.memory().get(files::own_fcb(kernel).plus(offset_of!(Fcb, name) as u16));
     let format = match &*spec.kind() {

@@ -13,7 +13,7 @@ pub fn explain(kernel: &mut (impl Exec + MaySleep), word: &[u8], error: Error) {
         Error::Terminated | REPORTED => return,
         Error::BadOpen => "Command not found",
         Error::IllegalDrive => "No such drive",
-        Error::IllegalType => "Not a CMD, COM, EXE, BAT, CPM, SUB or RSX file",
+        Error::IllegalType => "Not a CMD, COM, EXE, BAT, CPM, Z8K, SUB or RSX file",
         Error::IllegalPassword => "Password too long",
         Error::OverDosLimit => "Needs more memory than SETDOS allows",
         Error::NoSystemFile => "Needs the disk that Quartet started from",

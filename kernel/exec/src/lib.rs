@@ -4,10 +4,10 @@
 
 mod base_page;
 mod command;
-mod cpm80;
 mod environment;
 mod explain;
 mod fault;
+mod interpreters;
 mod launch;
 mod layout;
 mod load;
@@ -17,10 +17,10 @@ mod search;
 mod settings;
 
 pub use command::{Command, Format, fetch_line, open_command, rsp_queue, split_command};
-pub use cpm80::is_8_bit;
 pub use environment::{bytes_of_text, make_variables, variables};
 pub use explain::explain;
 pub use fault::{Fault, report_fault};
+pub use interpreters::is_8_bit;
 pub use launch::{free_all_but_uda, replace_program, start_command};
 pub use load::{Image, LoadAs, load, load_with_rsxs};
 pub use process::{adopt, check_descriptor, discard, launch, launch_from_uda, reserve_process};

@@ -7,7 +7,7 @@ use quartet_abi::dos::{self, MAX_DIRECTORY};
 use quartet_abi::error::REPORTED;
 use quartet_abi::process::SecondFlags;
 use quartet_abi::shell::{COMMAND_TYPES, search};
-use quartet_abi::{Drive, Error, Result, call, cpm80};
+use quartet_abi::{Drive, Error, Result, call, cpm80, cpm8000};
 use quartet_bdos::{Failure, LOAD_DRIVE};
 use quartet_text::FileSpec;
 use rtm::MaySleep;
@@ -95,7 +95,7 @@ fn open_any_type(
             return Ok(true);
         }
     }
-    for kind in [b"BAT", &cpm80::TYPE] {
+    for kind in [b"BAT", &cpm80::TYPE, &cpm8000::TYPE] {
         spec.kind().copy_from_slice(kind);
         if files::open_to_read(kernel, spec)? {
             return Ok(true);

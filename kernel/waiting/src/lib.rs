@@ -1,4 +1,4 @@
-//! The one rule for "this program is waiting for input". The kernel and CPM80 both apply it.
+//! The one rule for "this program is waiting for input". The kernel and the emulators apply it.
 //!
 //! A program polls for one of two reasons. It may be waiting, and hangs if it is never given its
 //! input. Or it is at work and looks for a key to stop it, as BASIC does at every statement, and
@@ -62,7 +62,7 @@ impl Rule {
         ..Rule::FILE
     };
 
-    /// A file or a job's lines, for an 8-bit program. Its times are counts of polls.
+    /// A file or a job's lines, for an emulated program. Its times are counts of polls.
     pub const EMULATED: Rule = Rule {
         longest_loop: ANY_LOOP,
         looks: &[5, 6, 7, 8],

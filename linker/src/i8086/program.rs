@@ -11,11 +11,10 @@ use quartet_i8086::{HEADER, Module, TRAP, byte_lines};
 use std::path::Path;
 
 const SOURCE: &str = include_str!("program.s");
-const ROUTINES: &[Routine] = &[
+const ROUTINES: [Routine; 3] = [
     Routine { name: "system_call", bytes: 14, nested: &[] },
     Routine { name: "far_copy", bytes: 6, nested: &[] },
     Routine { name: "call_via_frame", bytes: 8, nested: &[] },
-    generated::CALL,
 ];
 
 pub fn link_all(ir: &str, folder: &Path) -> Result<Vec<(String, usize)>> {
@@ -28,9 +27,11 @@ fn link_one(module: &Module, entry: &str, stem: &Path) -> Result<Vec<u8>> {
     let roots = Vec::from_iter([entry, PANIC].iter().filter_map(|name| module.find(name)));
     let reached = module.reachable(&roots, |_| false);
     let is_called = |name: &str| module.find(name).is_some_and(|it| reached.contains(&it));
-    let generated = is_called(generated::CALL.name).then(|| {
+    let mut names = reached.iter().map(|&it| module.name(it));
+    let suffix = names.find_map(|name| name.strip_prefix(generated::CALL.name));
+    let generated = suffix.map(generated::statics_for).map(|statics| {
         let bytes_of = |name| module.data().find(|it| module.name(it.0) == name).map(|it| it.1);
-        Vec::from_iter(generated::STATICS.into_iter().filter_map(bytes_of).flatten().copied())
+        Vec::from_iter(statics.into_iter().filter_map(bytes_of).flatten().copied())
     });
     let stack = if generated.is_some() { Stack::InOwnPages } else { Stack::AtEnd };
 
@@ -41,15 +42,19 @@ fn link_one(module: &Module, entry: &str, stem: &Path) -> Result<Vec<u8>> {
         text += &format!("{}{}:\n", byte_lines(&bytes), generated::END);
     }
     text += &format!(".section .text.start, \"ax\"\n{}", start_code(entry, stack));
-    for name in ROUTINES.iter().map(|it| it.name).filter(|name| is_called(name)) {
-        let routine = SOURCE.split("\n\n").filter(|it| it.contains(&format!("{name}:\n")));
+    let call = format!("{}{}", generated::CALL.name, suffix.unwrap_or_default());
+    let source = SOURCE.replace(generated::CALL.name, &call);
+    let call = Routine { name: call.leak(), ..generated::CALL };
+    let routines = Vec::from_iter(ROUTINES.into_iter().chain([call]));
+    for name in routines.iter().map(|it| it.name).filter(|name| is_called(name)) {
+        let routine = source.split("\n\n").filter(|it| it.contains(&format!("{name}:\n")));
         text.extend(routine.map(|it| format!(".globl {name}\n{it}\n")));
     }
     let start = [binutils::assemble(&text, &stem.with_added_extension("start.s"))?];
     let (linked, output) =
         super::link_small(module, &start, entry, size_of::<BasePage>() as u16, stem)?;
     // A panic may come at any depth.
-    let mut walker = Walker::new(module, &output, ROUTINES);
+    let mut walker = Walker::new(module, &output, &routines);
     let reserve = walker.deepest(&[Root::Named(PANIC)], STACK_RESERVE)?.bytes();
     program::finish(&linked, &walker.deepest(&[Root::Named(entry)], reserve)?, stack, stem)
 }

@@ -40,6 +40,7 @@ targets! {
     cmd "started",
     exe "started",
     rsx "started",
+    z8k "Segmented",
     imd "first line",
     dsk "first line",
     extended_dsk "first line",
@@ -137,6 +138,23 @@ fn exe(input: &[u8]) -> String {
 fn rsx(input: &[u8]) -> String {
     let program = seeds::program_with_rsx();
     finish(with_files(&[("R.RSX", input), ("P.CMD", &program)]), "p\rr.rsx\rp\r")
+}
+
+/// What CPM8K would load. Each section must lie within its segment, and under the base page.
+fn z8k(input: &[u8]) -> String {
+    let head = image(input, quartet_xout::HEAD_BYTES, 0).try_into().expect("it has that length");
+    let top = input.last().map_or(0, |&last| 0x1_0000 >> (last % 17));
+    let layout = match quartet_xout::Layout::new(&head, top) {
+        Ok(layout) => layout,
+        Err(flaw) => return flaw.explanation().into(),
+    };
+    for extent in layout.stored.iter().filter(|extent| extent.length != 0) {
+        let is_beside_stack = extent.segment == layout.stack.segment;
+        let limit = if is_beside_stack { layout.stack.start.into() } else { 0x1_0000 };
+        assert!(u32::from(extent.start) + extent.length <= limit, "{extent:?} is out of bounds");
+        assert!(extent.segment < quartet_xout::SYSTEM_SEGMENT);
+    }
+    format!("{:?}", layout.kind)
 }
 
 /// Each kind of image file has a target, so that it starts from a seed of its own.

@@ -63,6 +63,11 @@ pub fn exe() -> Vec<u8> {
     header.iter().flat_map(|word| word.to_le_bytes()).chain([0x90; 16]).collect()
 }
 
+/// The first record of a program, and a byte that leaves it all memory.
+pub fn z8k() -> Vec<u8> {
+    [&assemble("cpm8000/segments", &[])[..quartet_xout::HEAD_BYTES], &[0]].concat()
+}
+
 pub fn rsx() -> Vec<u8> {
     assemble("rsx", &["LETTER='R'", "REMOVE=0", "PROGRAM_FLAGS=10h"])
 }

@@ -5,6 +5,7 @@
 mod chset;
 mod copy;
 mod cpm80;
+mod cpm8k;
 mod date;
 mod device;
 mod dir;

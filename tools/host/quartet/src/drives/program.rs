@@ -19,7 +19,7 @@ use crate::disk::Name;
 
 /// These can be started from any directory, and the others only from a drive's root.
 const MACHINE_CODE: [&str; 3] = ["CMD", "COM", "EXE"];
-const OTHER_TYPES: [&str; 4] = ["SUB", "BAT", "CPM", "RSX"];
+const OTHER_TYPES: [&str; 5] = ["SUB", "BAT", "CPM", "Z8K", "RSX"];
 /// The rest of the command line is for the arguments.
 const LONGEST_PATH: usize = 40;
 

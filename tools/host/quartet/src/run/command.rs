@@ -25,11 +25,13 @@ impl CommandLine {
             index += match word(index).as_deref() {
                 Some("BACK") => 1,
                 Some("UNDER") => 2,
-                Some("CPM80") if word(index + 1).is_some_and(|it| it.starts_with('[')) => {
+                Some("CPM80" | "CPM8K")
+                    if word(index + 1).is_some_and(|it| it.starts_with('[')) =>
+                {
                     let is_last = |&at: &usize| word(index + at).is_none_or(|it| it.contains(']'));
                     (1..).find(is_last).unwrap_or_default() + 1
                 }
-                Some("CPM80") => 1,
+                Some("CPM80" | "CPM8K") => 1,
                 _ => return index,
             }
         }

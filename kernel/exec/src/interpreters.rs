@@ -1,5 +1,5 @@
-//! The kernel's whole part in 8-bit programs: it hands their command lines to CPM80, which finds
-//! the same file again with P_FIND.
+//! The kernel's whole part in 8-bit and Z8000 programs: it hands their command lines to CPM80 or
+//! CPM8K, which finds the same file again with P_FIND.
 
 use crate::Exec;
 use crate::explain::explain;
@@ -25,13 +25,21 @@ pub fn is_8_bit(kernel: &impl Exec, spec: &mut FileSpec) -> bool {
     *spec.kind() == TYPE || spec.kind() == b"COM" && !means_dos
 }
 
-/// Opens CPM80 in place of the program. As user 0, the search always reaches the system drive.
-pub(crate) fn open_interpreter(kernel: &mut (impl Exec + MaySleep)) -> Result<FileSpec> {
+/// Opens CPM80 or CPM8K in place of the program. As user 0, the search always reaches the system
+/// drive.
+pub(crate) fn open_interpreter(
+    kernel: &mut (impl Exec + MaySleep),
+    is_z8000: bool,
+) -> Result<FileSpec> {
     files::close_after_reading(kernel);
     let mut spec = FileSpec::BLANK;
     (spec.name, kernel.pd_mut().user) = (INTERPRETER, 0);
+    let mut word = *b"cpm80";
+    if is_z8000 {
+        (spec.name.0[4], word[4]) = (b'K', b'k');
+    }
     open_program(kernel, &mut spec).map_err(|error| {
-        explain(kernel, b"cpm80", error);
+        explain(kernel, &word, error);
         REPORTED
     })?;
     Ok(spec)
