@@ -124,6 +124,7 @@ test: export RUST_TEST_THREADS ?= $(shell echo $$((3 * $$(getconf _NPROCESSORS_O
 test: lint only-8086 test-web
 	@.ci/install run test
 	$(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude)
+	QUARTET_KERNEL=8086 $(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude) --test boot
 	.ci/check-installing
 
 test-web: web

@@ -121,8 +121,8 @@ exchange_vector:
 read_both_sides:
         cmp ah, READ_SECTORS
         jne .pass
-        cmp al, 1                       ; a hard disk's come one at a time
-        je .pass
+        cmp al, 1
+        je .one_sector
         test dh, dh
         jz .side_0
         cmp ch, [kept_cylinder]
@@ -135,6 +135,19 @@ read_both_sides:
         mov ch, al                      ; 256 words in a sector
         rep movsw
         retf 2
+; That is a hard disk's, or the BIOS starts again after a failure, and must not find this here.
+.one_sector:
+        push ds
+        push es
+        push ax
+        push cs
+        pop ds
+        les ax, [bios_disk]
+        mov [DISK_VECTOR], ax
+        mov [DISK_VECTOR + 2], es
+        pop ax
+        pop es
+        pop ds
 .pass:  jmp far [cs:bios_disk]
 .side_0:
         push ax

@@ -3,7 +3,7 @@
 use std::fs;
 
 use quartet_tests::{CPM_1440, FAT_1440, HostDisk, HostFormat, Pc, Setup};
-use quartet_tests::{noise, read_built};
+use quartet_tests::{noise, project_path, read_built};
 
 const BOTH: [HostFormat; 2] = [FAT_1440, CPM_1440];
 const SYSTEM: &str = "QUARTET.SYS";
@@ -63,7 +63,8 @@ fn one_wrong_bit_anywhere_in_the_system_file_is_reported() {
 #[test]
 fn a_truncated_blank_or_shuffled_system_file_is_reported() {
     let file = system_file();
-    let shuffled = [&file[..4096], &file[4608..5120], &file[4096..4608], &file[5120..]].concat();
+    let mut shuffled = file.clone();
+    shuffled[32_768..][..1024].rotate_left(512);
     for format in BOTH {
         for contents in [&[][..], &file[..file.len() / 2], &[0; 512], &shuffled] {
             let disk = bootable(format).with(SYSTEM, contents);
@@ -135,7 +136,8 @@ fn a_machine_of_512k_boots_and_a_smaller_one_is_refused() {
 #[test]
 fn a_processor_before_the_386_looks_for_the_other_kernel() {
     for format in BOTH {
-        let disk = bootable(format).with(SYSTEM, system_file());
+        let disk =
+            bootable(format).with(SYSTEM, fs::read(project_path("build/QUARTET.SYS")).unwrap());
         from(&disk).odd_bios(&["LIKE_A_286"]).start().expect_shown("QUART86.SYS is missing");
     }
 }

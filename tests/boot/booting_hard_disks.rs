@@ -11,17 +11,17 @@ use tempfile::{NamedTempFile, TempDir};
 const SECTOR: u64 = 512;
 const PARTITION_TABLE: u64 = 446;
 const BPB: std::ops::Range<usize> = 11..62;
-const UNKIND_CHS: &[&str] = &["BOOT=0x80", "UNKIND", "NO_LBA"];
+pub const UNKIND_CHS: &[&str] = &["BOOT=0x80", "UNKIND", "NO_LBA"];
 
 /// One active partition, the second in the table.
-struct HardDisk {
+pub struct HardDisk {
     image: NamedTempFile,
     start: u64,
 }
 
 impl HardDisk {
     /// Its BPB has a geometry that no emulator will report, as a card from another machine has.
-    fn formatted(fat_bits: u8, start: u32, sectors: u32, cluster: u8) -> HardDisk {
+    pub fn formatted(fat_bits: u8, start: u32, sectors: u32, cluster: u8) -> HardDisk {
         let disk = HardDisk { image: NamedTempFile::new().unwrap(), start: start.into() };
         let file = disk.image.as_file();
         file.set_len(u64::from(start + sectors + 2048).next_multiple_of(16 * 63) * SECTOR).unwrap();
@@ -42,7 +42,11 @@ impl HardDisk {
         disk
     }
 
-    fn write(&self, at: u64, bytes: &[u8]) {
+    pub fn path(&self) -> &std::path::Path {
+        self.image.path()
+    }
+
+    pub fn write(&self, at: u64, bytes: &[u8]) {
         self.image.as_file().write_all_at(bytes, at).unwrap();
     }
 
@@ -52,7 +56,7 @@ impl HardDisk {
         command
     }
 
-    fn with(self, files: &[(String, Vec<u8>)]) -> HardDisk {
+    pub fn with(self, files: &[(String, Vec<u8>)]) -> HardDisk {
         let folder = TempDir::new().unwrap();
         files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
         let names = files.iter().map(|(name, _)| name);
@@ -62,6 +66,12 @@ impl HardDisk {
 
     /// Puts the system file, cut to `length`, in scraps, after `filler` bytes.
     fn with_system(self, filler: usize, length: usize) -> HardDisk {
+        let mut system = read_built("QUARTET.SYS");
+        system.truncate(length);
+        self.with_scattered(filler, system)
+    }
+
+    pub fn with_scattered(self, filler: usize, system: Vec<u8>) -> HardDisk {
         let mut files = vec![("FILLER".to_owned(), vec![1; filler])];
         for number in 0..12 {
             files.push((format!("HOLE{number}"), noise(number, 5000)));
@@ -70,12 +80,10 @@ impl HardDisk {
         }
         let disk = self.with(&files);
         run_tool(disk.mtool("mdel").arg("::HOLE*"));
-        let mut system = read_built("QUARTET.SYS");
-        system.truncate(length);
         disk.with(&[("QUARTET.SYS".to_owned(), system)])
     }
 
-    fn in_pc(&self, setup: Setup) -> Setup {
+    pub fn in_pc(&self, setup: Setup) -> Setup {
         setup.machine(|config| {
             (config.hard_disk, config.boots_hard_disk) = (Some(self.image.path().into()), true)
         })

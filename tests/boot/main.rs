@@ -24,6 +24,7 @@ mod line_editing;
 mod loader;
 mod machine;
 mod names;
+mod paging_from_disk;
 mod personalities;
 mod plus;
 mod power_cuts;

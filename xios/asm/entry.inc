@@ -4,7 +4,7 @@
 ; may have only 96 bytes. The registers go onto a stack of the kernel's.
 ;
 ; Each processor's entry.asm includes this, and supplies `exchange_user_tick` and these macros:
-; LOCK_OR, SUSPEND_JOB and RESUME_JOB.
+; LOCK_OR, SUSPEND_JOB, RESUME_JOB and COUNT_QUIET_TICK.
 
         extern interrupt_stack_top, tick_stack_top
         extern DATA_SEGMENT, a20_twin, restore_a20, may_be_in_page, system_table
@@ -47,7 +47,11 @@ events:         db 0
 reason:         db 0
 mode_before_tick: db 0
 in_bios_tick:   db 0
+        global ticks_to_skip, skipped_ticks, bios_phase
+ticks_to_skip:  db 0
+skipped_ticks:  db 0
         align 2
+bios_phase:     dw 0
 after_saving:   dw 0
         align 4
 old_stack:      dd 0, 0                 ; SS, then the stack pointer
@@ -178,12 +182,16 @@ stub_start_shell:
         VECTOR stub_vector_00, 0x00
         VECTOR stub_vector_06, 0x06
         VECTOR stub_vector_07, 0x07
-        VECTOR stub_vector_08, 0x08
         VECTOR stub_vector_09, 0x09
         VECTOR stub_vector_0b, 0x0b
         VECTOR stub_vector_0c, 0x0c
         VECTOR stub_vector_0d, 0x0d
 
+        global stub_vector_08
+stub_vector_08:
+        cli
+        COUNT_QUIET_TICK
+        mov byte [cs:reason], 0x08
 interrupt:
         SAVE_ON interrupt_stack
         BYTE_ARGUMENT [reason]
@@ -210,7 +218,7 @@ stub_dispatcher:
 ; The BIOS turns interrupts on and needs more stack than a program has. It acknowledges the tick.
 call_bios_tick:
         cmp byte [cs:in_bios_tick], 0
-        jne .overrun
+        jne end_interrupt
         inc byte [cs:in_bios_tick]
         SAVE_ON tick_stack
         mov al, IN_KERNEL
@@ -231,7 +239,7 @@ call_bios_tick:
         dec byte [cs:in_bios_tick]
         RESTORE
         jmp stub_dispatcher
-.overrun:
+end_interrupt:
         push ax
         mov al, END_OF_INTERRUPT
         out CONTROLLER, al

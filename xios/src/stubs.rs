@@ -42,6 +42,15 @@ shared!(
 );
 shared!(events(): u8);
 shared!(
+    /// How many more ticks the stub is only to count, and how many it has counted.
+    ticks_to_skip(): u8
+);
+shared!(skipped_ticks(): u8);
+shared!(
+    /// The timer's counts towards the BIOS's next tick, which comes every 65,536.
+    bios_phase(): u16
+);
+shared!(
     /// The BIOS's own handlers.
     bios_tick(Pc): FarPtr
 );

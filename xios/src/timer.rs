@@ -4,7 +4,7 @@ use crate::board::{Board, Mainboard};
 use crate::lock::{Locked, without_interrupts};
 use crate::port::IoPort;
 use crate::stubs;
-use core::sync::atomic::{AtomicBool, AtomicU8, AtomicU16, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicU16, Ordering::Relaxed};
 use quartet_abi::system::TICKS_PER_SECOND;
 use quartet_machine::Events;
 use quartet_machine::pc::{TICK_DIVISOR as DIVISOR, TIMER_CLOCK as CLOCK};
@@ -27,23 +27,24 @@ const LATCH_COUNT: u8 = 0x00;
 const LATCH_STATUS: u8 = 0xe2;
 const MODE: u8 = 0x3f;
 
+// `TICK_DIVISOR` in the 8086's `entry.asm`.
+const _: () = assert!(DIVISOR == 19_886);
+/// By how much a tick falls short, in the units of `Timer::phase`.
+const SHORTFALL: u16 = (CLOCK - DIVISOR as u32 * TICKS_PER_SECOND as u32) as u16;
+
 const BEEP_HERTZ: u32 = 880;
 const BEEP_DIVISOR: u16 = (CLOCK / BEEP_HERTZ) as u16;
 
 struct Timer {
-    /// Counts towards the BIOS's next tick, which comes every 65,536.
-    bios_phase: u16,
     /// Counts, times 60, towards our next tick: this makes up for the divisor's rounding.
     phase: u32,
     untaken: u8,
 }
 
-static TIMER: Locked<Timer> = Locked::new(Timer { bios_phase: 0, phase: 0, untaken: 0 });
+static TIMER: Locked<Timer> = Locked::new(Timer { phase: 0, untaken: 0 });
 
 /// An 8088 would spend a fifth of its time on serving every tick.
 pub const POSTPONES_TICKS: bool = cfg!(target_pointer_width = "16");
-/// How many ticks may be untaken before the kernel hears of them.
-static POSTPONED: AtomicU8 = AtomicU8::new(0);
 static TELLS_MODE: AtomicBool = AtomicBool::new(false);
 
 /// Such a processor also comes too late to read the count just after a tick, so the handler does.
@@ -76,15 +77,13 @@ pub fn tick() -> bool {
         if timer.phase >= CLOCK {
             timer.phase -= CLOCK;
             timer.untaken = timer.untaken.saturating_add(1);
-            if !POSTPONES_TICKS || timer.untaken > POSTPONED.load(Relaxed) {
-                stubs::raise(Events::TICK);
-                if POSTPONES_TICKS {
-                    COUNT_AT_TICK.store(count(), Relaxed);
-                }
-            }
+            stubs::raise(Events::TICK);
         }
-        let is_due;
-        (timer.bios_phase, is_due) = timer.bios_phase.overflowing_add(DIVISOR);
+        if POSTPONES_TICKS {
+            COUNT_AT_TICK.store(count(), Relaxed);
+        }
+        let (phase, is_due) = stubs::bios_phase().read().overflowing_add(DIVISOR);
+        stubs::bios_phase().write(phase);
         is_due
     })
 }
@@ -93,8 +92,12 @@ pub fn tick() -> bool {
 /// run again, so they first get as long as it took.
 pub fn postpone(ticks: u8) {
     const MOST_LATE: u8 = 4;
+    if Mainboard::must_acknowledge_ticks() {
+        return;
+    }
     TIMER.with(|timer| {
-        POSTPONED.store(ticks.max(timer.untaken.min(MOST_LATE) * 2), Relaxed);
+        let late = timer.untaken;
+        stubs::ticks_to_skip().write(ticks.saturating_sub(late).max(late.min(MOST_LATE)));
         stubs::events().update(|bits| bits & !Events::TICK.bits());
     });
 }
@@ -102,16 +105,28 @@ pub fn postpone(ticks: u8) {
 /// Has the kernel hear of the next tick.
 pub fn stop_postponing() {
     if POSTPONES_TICKS {
-        POSTPONED.store(0, Relaxed);
+        stubs::ticks_to_skip().write(0);
     }
 }
 
 pub fn postponed() -> u8 {
-    if POSTPONES_TICKS { TIMER.with(|timer| timer.untaken) } else { 0 }
+    if !POSTPONES_TICKS {
+        return 0;
+    }
+    TIMER.with(|timer| timer.untaken.saturating_add(stubs::skipped_ticks().read()))
 }
 
 pub fn take_ticks() -> u8 {
-    TIMER.with(|timer| core::mem::take(&mut timer.untaken))
+    TIMER.with(|timer| {
+        let mut ticks = core::mem::take(&mut timer.untaken);
+        if POSTPONES_TICKS {
+            let skipped = stubs::skipped_ticks().read();
+            stubs::skipped_ticks().write(0);
+            timer.phase = timer.phase.saturating_sub((u16::from(skipped) * SHORTFALL).into());
+            ticks = ticks.saturating_add(skipped);
+        }
+        ticks
+    })
 }
 
 fn count() -> u16 {

@@ -10,6 +10,7 @@
 
 %define SUSPEND_JOB LOCK_AND_SAVE
 %define RESUME_JOB RESTORE
+%define COUNT_QUIET_TICK
 
 %include "../entry.inc"
 

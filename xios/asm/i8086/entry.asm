@@ -25,6 +25,20 @@
         RESTORE
 %endmacro
 
+TICK_DIVISOR    equ 19886               ; as in timer.rs
+
+; A tick that the kernel has put off is only counted, which saves an 8088 a fiftieth of its time.
+%macro COUNT_QUIET_TICK 0
+        cmp byte [cs:ticks_to_skip], 0
+        je %%serve
+        dec byte [cs:ticks_to_skip]
+        inc byte [cs:skipped_ticks]
+        add word [cs:bios_phase], TICK_DIVISOR
+        jc call_bios_tick
+        jmp end_interrupt
+%%serve:
+%endmacro
+
 %include "../entry.inc"
 
 ; The BIOS calls vector 1Ch, which must be the system's and not that of a DOS program's console.

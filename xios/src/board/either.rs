@@ -57,6 +57,10 @@ impl Board for XtOrAt {
         At::acknowledge_tick();
     }
 
+    fn must_acknowledge_ticks() -> bool {
+        At::must_acknowledge_ticks()
+    }
+
     fn can_read_timer_mode() -> bool {
         on_either!(can_read_timer_mode())
     }

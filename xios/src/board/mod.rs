@@ -38,6 +38,11 @@ pub trait Board {
     /// What IRQ 0 needs besides the end of the interrupt.
     fn acknowledge_tick();
 
+    /// Whether that is anything.
+    fn must_acknowledge_ticks() -> bool {
+        false
+    }
+
     /// Whether the timer may be an 8254, which can tell its mode.
     fn can_read_timer_mode() -> bool;
 

@@ -82,6 +82,10 @@ impl Board for At {
         }
     }
 
+    fn must_acknowledge_ticks() -> bool {
+        IS_MICRO_CHANNEL.load(Relaxed)
+    }
+
     fn can_read_timer_mode() -> bool {
         true
     }
