@@ -112,7 +112,7 @@ fn other_consoles_may_read_a_redirected_file_but_not_change_it_or_its_drive() {
     pc.expect_prompt();
     assert_eq!(pc.run("a:chkdsk b: >report ! a:sys a: b: /k /y >>report ! era in ! era out"), "");
     disk.check();
-    assert_eq!(disk.names(), ["QUARTET.SYS", "REPORT"]);
+    assert_eq!(disk.names(), ["QUART86.SYS", "QUARTET.SYS", "REPORT"]);
     assert_contains(&disk.text("REPORT"), "free");
 }
 
@@ -130,7 +130,8 @@ fn a_job_may_rewrite_its_outputs_disk_and_erase_its_own_temporary_files() {
     assert_eq!(pc.run("job >log"), "");
     assert_contains(&pc.run("asks >keep"), "KEEP: Input and output are the same file");
     disk.check();
-    let names = ["ASKS.BAT", "JOB.BAT", "KEEP", "LOG", "OUTPUT~A.~$~", "QUARTET.SYS"];
+    let names =
+        ["ASKS.BAT", "JOB.BAT", "KEEP", "LOG", "OUTPUT~A.~$~", "QUART86.SYS", "QUARTET.SYS"];
     assert_eq!(disk.names(), names);
     assert!(disk.text("LOG") == long_text() + "end\r\n");
     assert_eq!([disk.text("KEEP"), disk.text("OUTPUT~A.~$~")], ["kept", "another's"]);
