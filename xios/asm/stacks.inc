@@ -3,7 +3,6 @@
         global PROCESS_STACK_BYTES, DISK_STACK_BYTES, INTERRUPT_STACK_BYTES, STARTUP_STACK_BYTES
         global SWAP_STACK_BYTES, FIRST_STACK_BYTES, SPILL_BYTES, SHELL_SPILL_BYTES
 BYTES_BELOW_4K          equ 0x1000 - 0x610      ; of the data segment
-SLOTS                   equ 4           ; as in stacks.rs
 TICK_STACK_BYTES        equ BYTES_BELOW_4K - SWAP_STACK_BYTES - INTERRUPT_STACK_BYTES
 ; Start-up borrows the stacks that are not yet in use: all at first, and then those that the pager
 ; never takes.

@@ -16,8 +16,7 @@ use quartet_abi::boot::DATA_SEGMENT;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 use quartet_machine::{Contexts, MAX_PROCESSES, Memory, ProcessId, Role, Start};
 
-/// As in `stacks.inc`.
-const SLOTS: usize = 4;
+const SLOTS: usize = Cpu::STACK_SLOTS;
 /// Those that `switch_stacks` keeps for each process, in its order.
 const OWN_VECTORS: [u8; 7] =
     [DIVIDE, SINGLE_STEP, NON_MASKABLE, BREAKPOINT, OVERFLOW, CALL, CALL + 1];

@@ -5,6 +5,7 @@
 
         extern mode, stack_top, may_be_in_page
 
+SLOTS                   equ 4           ; STACK_SLOTS in Rust
 PROCESS_STACK_BYTES     equ 2176
 SPILL_BYTES             equ 1664        ; of that, at a switch
 SHELL_SPILL_BYTES       equ 1488        ; the same, for a shell

@@ -37,6 +37,9 @@ pub trait Processor {
     /// The whole kernel stack of a process that has never run, as `switch_stacks` will pop it.
     type Suspended: Default + IntoBytes + Immutable;
 
+    /// How many kernel stacks the data segment has room for: `SLOTS` in `switch.asm`.
+    const STACK_SLOTS: usize;
+
     /// Whether this is a 286 or later.
     #[allow(dead_code, reason = "a 386 need not ask")]
     fn has_faults() -> bool;

@@ -34,6 +34,7 @@ pub struct I386;
 
 impl Processor for I386 {
     type Suspended = context::Suspended;
+    const STACK_SLOTS: usize = 4;
 
     fn has_faults() -> bool {
         true

@@ -78,6 +78,7 @@ fn top_flags(wanted: u16) -> u16 {
 
 impl Processor for I8086 {
     type Suspended = Suspended;
+    const STACK_SLOTS: usize = 2;
 
     fn has_faults() -> bool {
         top_flags(0) == 0
