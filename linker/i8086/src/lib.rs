@@ -14,6 +14,7 @@
 mod allocate;
 mod bytecode;
 mod data;
+mod endings;
 mod graph;
 mod llvm;
 mod low;

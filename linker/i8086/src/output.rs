@@ -1,9 +1,10 @@
 //! Writes the chosen part of a module as a source for GNU `as`, and says what it does to the stack.
 
-use crate::bytecode;
-use crate::machine::{Code, Form};
+use crate::machine::text::ENDING;
+use crate::machine::{Code, Form, Instruction};
 use crate::module::Module;
 use crate::symbols::Symbol;
+use crate::{bytecode, endings};
 use std::collections::{BTreeMap, BTreeSet};
 
 const ROUTINES: &str = include_str!("routines.s");
@@ -18,6 +19,8 @@ pub struct Plan {
     pub exported: Vec<Symbol>,
     /// The functions among them that are bytecode. Each group starts a page.
     pub bytecode: Vec<Vec<Symbol>>,
+    /// Whether native code is to be a little smaller, for a jump more in some calls and returns.
+    pub shares_endings: bool,
 }
 
 pub struct Output {
@@ -47,7 +50,8 @@ impl Module {
         };
         let mut output = Output { text: HEADER.into(), pages: Vec::new(), stack: BTreeMap::new() };
         let mut entered = BTreeSet::from_iter(plan.exported.iter().copied());
-        for (number, &symbol) in plan.symbols.iter().enumerate() {
+        let (mut names, mut native) = (Vec::new(), Vec::new());
+        for &symbol in &plan.symbols {
             let name = self.name(symbol);
             entered.extend(self.addresses(symbol));
             if let Some(code) = interpreted.get(&symbol) {
@@ -57,7 +61,8 @@ impl Module {
                     .insert(symbol, bytecode::stack_use(code, is_interpreted, entry(symbol)));
             } else if let Some(function) = self.functions.get(&symbol) {
                 entered.extend(self.callees(symbol));
-                output.text += &self.native_text(name, function.native(), &format!(".L{number}_"));
+                names.push(name.to_owned());
+                native.push(function.native().instructions.clone());
                 output.stack.insert(symbol, native_stack_use(function.native(), entry));
             } else if let Some(datum) = self.data.get(&symbol) {
                 output.text += &datum.text(name, &self.symbols);
@@ -66,6 +71,14 @@ impl Module {
             {
                 output.text += &format!(".text\n{routine}\n.size {name}, . - {name}\n");
             }
+        }
+        if plan.shares_endings {
+            let endings = endings::share(&mut native);
+            names.extend((0..endings.len()).map(|number| format!("{ENDING}{number}")));
+            native.extend(endings);
+        }
+        for (number, (name, code)) in names.iter().zip(&native).enumerate() {
+            output.text += &self.native_text(name, code, &format!(".L{number}_"));
         }
         if !interpreted.is_empty() {
             let (handlers, pages) =
@@ -77,10 +90,8 @@ impl Module {
         output
     }
 
-    fn native_text(&self, name: &str, code: &Code, labels: &str) -> String {
-        let rows = String::from_iter(
-            code.instructions.iter().map(|it| it.text(&self.symbols, labels) + "\n"),
-        );
+    fn native_text(&self, name: &str, code: &[Instruction], labels: &str) -> String {
+        let rows = String::from_iter(code.iter().map(|it| it.text(&self.symbols, labels) + "\n"));
         format!(".text\n.type {name}, @function\n{name}:\n{rows}.size {name}, . - {name}\n")
     }
 }

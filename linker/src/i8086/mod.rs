@@ -30,7 +30,7 @@ fn plan(module: &Module, hand_written: &[PathBuf], entry: &str) -> Result<Plan> 
         vec![module.find(entry).with_context(|| format!("nothing defines `{entry}`"))?];
     exported
         .extend(imports.iter().filter(|it| !exports.contains(it)).filter_map(|it| module.find(it)));
-    Ok(Plan { symbols: module.reachable(&exported, |_| false), exported, bytecode: Vec::new() })
+    Ok(Plan { symbols: module.reachable(&exported, |_| false), exported, ..Plan::default() })
 }
 
 /// The generated code goes after the hand-written. `pieces` have their origins.
@@ -55,7 +55,7 @@ fn link_small(
     data_origin: u16,
     stem: &Path,
 ) -> Result<(Linked, Output)> {
-    let plan = plan(module, hand_written, entry)?;
+    let plan = Plan { shares_endings: true, ..plan(module, hand_written, entry)? };
     // The assembler would only complain of each call that is out of reach.
     let functions = plan.symbols.iter().filter(|&&it| module.is_function(it));
     let bytes: u32 = functions.map(|&it| module.native_bytes(it)).sum();

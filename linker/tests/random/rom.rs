@@ -29,7 +29,8 @@ pub fn execute(ir: &str, as_bytecode: bool) -> (Vec<u64>, Option<String>) {
     let functions = symbols.iter().copied().filter(|&it| module.is_function(it)).enumerate();
     let cold = functions.filter(|(index, _)| as_bytecode && (index + 1) % NATIVE_PART != 0);
     let bytecode = vec![cold.map(|(_, function)| function).collect()];
-    let output = module.generate(&Plan { symbols, exported, bytecode });
+    let output =
+        module.generate(&Plan { symbols, exported, bytecode, shares_endings: !as_bytecode });
     let pages = if as_bytecode { output.pages.concat().concat() } else { "next_token:\n".into() };
 
     let folder = tempfile::tempdir().unwrap();

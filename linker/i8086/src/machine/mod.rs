@@ -106,6 +106,9 @@ pub enum Op {
     /// Pops so many bytes of arguments.
     Return(u16),
     Trap,
+    /// These two go to a row that functions share: see `endings`.
+    CallEnding(usize),
+    JumpToEnding(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -7,6 +7,9 @@ use crate::symbols::{Constant, Symbols};
 /// What a panic in native code calls.
 pub const TRAP: &str = "trap_native";
 
+/// With a number, the label of a row that functions share.
+pub const ENDING: &str = "ending.";
+
 pub fn lower_case(name: impl std::fmt::Debug) -> String {
     format!("{name:?}").to_lowercase()
 }
@@ -67,6 +70,8 @@ impl Instruction {
             Op::Shift(Shift::RotateRight) => "ror".into(),
             Op::Call { .. } | Op::Routine { .. } => "call".into(),
             Op::TailCall => "jmp".into(),
+            Op::CallEnding(number) => format!("call {ENDING}{number}"),
+            Op::JumpToEnding(number) => format!("jmp {ENDING}{number}"),
             Op::Return(0) => "ret".into(),
             Op::Return(bytes) => format!("ret {bytes}"),
             Op::Trap => format!("call {TRAP}"),
