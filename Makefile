@@ -1,5 +1,6 @@
 define HELP
 make run      Build, and boot in QEMU. GUI=1 opens a window; B=disk.img puts a disk into B:.
+              MACHINE=xt or MACHINE=at boots an IBM XT or AT in MAME.
 make image    Write build/quartet.img, the other boot media and the host tool build/quartet.
 make web      Write build/web, a static site that boots the floppy in a browser.
 make install  Install the tool, which carries the system: PREFIX=folder, or else /usr/local.
@@ -7,7 +8,7 @@ make dist     Pack the same files into build/$(PACKAGE).tar.gz.
 make test     Run the lints, the host, boot and browser tests, and try installing.
 make lint     Run rustfmt, clippy, shellcheck, ESLint and tsc.
 make compat   Run real programs: PROGRAMS=folder. QUARTET_KERNEL=8086 runs them on the XT's kernel.
-make bench    Measure speed and memory. PROGRAMS=folder adds MBASIC, ZEXDOC and ZCC;
+make bench    Measure speed and memory. PROGRAMS=folder adds real programs;
               PEERS="a.img b.img" measures other systems too.
 make profile  Count the kernel's calls, and write $(PROFILE), from which hot code is chosen.
 make fuzz     Fuzz the parsers: DURATION=seconds for each, PARSERS="cmd exe" for only those.
@@ -17,7 +18,7 @@ make clean    Remove what was built. Your own drive A:, $(KEPT_DISK), stays.
 Each installs what it lacks on Debian and Ubuntu, and elsewhere names it.
 endef
 
-KEPT_DISK := .quartet/a.img
+KEPT_DISK := .quartet/$(or $(MACHINE),a).img
 PACKAGE := quartet-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -m)
 PREFIX ?= /usr/local
 NPM_PROJECT := build/npm
@@ -109,10 +110,11 @@ $(NPM_PROJECT)/.installed: tools/web/package.json tools/web/package-lock.json to
 	cd $(@D) && npm ci
 	@touch $@
 
-run: build/quartet.img
-	@.ci/install run $(if $(filter-out 0,$(GUI)),gui)
+run: build/quartet$(if $(filter xt,$(MACHINE)),-720).img
+	$(if $(filter-out xt at,$(MACHINE)),$(error MACHINE is xt or at))
+	@.ci/install $(if $(MACHINE),vintage,run $(if $(filter-out 0,$(GUI)),gui))
 	@mkdir -p $(dir $(KEPT_DISK))
-	@build/quartet boot --system $< --keep $(KEPT_DISK) \
+	@build/quartet boot --system $< --keep $(KEPT_DISK) $(if $(MACHINE),--machine $(MACHINE)) \
 		$(if $(filter-out 0,$(GUI)),--gui) $(if $(B),--disk "B=$$B")
 
 debug: build/quartet.img
@@ -124,7 +126,8 @@ test: export RUST_TEST_THREADS ?= $(shell echo $$((3 * $$(getconf _NPROCESSORS_O
 test: lint only-8086 test-web
 	@.ci/install run test
 	$(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude)
-	QUARTET_KERNEL=8086 $(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude) --test boot
+	QUARTET_KERNEL=8086 $(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude) --test boot \
+		-- --skip vintage
 	.ci/check-installing
 
 test-web: web

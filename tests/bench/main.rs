@@ -7,6 +7,7 @@ mod scale;
 mod stamps;
 mod tool;
 mod transfers;
+mod xt;
 mod z80;
 mod z8000;
 
@@ -21,6 +22,7 @@ use clap::{Parser, ValueEnum};
 use quartet_tests::{CPM_320, HostDisk, HostFormat, Setup, assemble_file, project_path, run_tool};
 use tempfile::TempDir;
 
+use peers::Peer;
 use transfers::{TRACE, read_report};
 
 /// Each figure, what it measures, and the best of CP/M-86 1.1, Personal CP/M-86 2.0/4 and
@@ -54,7 +56,7 @@ struct Arguments {
     /// The parts to measure, if not all
     #[arg(long, value_delimiter = ',')]
     only: Vec<Part>,
-    /// Holds MBASIC.COM, ZEXDOC.COM and ZCC's folder, at any depth, for the interpreters' figures
+    /// Holds real programs at any depth, for the figures of the interpreters and the XT
     #[arg(long)]
     programs: Option<PathBuf>,
     /// Boot floppies of CP/M-86 or DOS systems, to be measured beside Quartet
@@ -72,16 +74,33 @@ enum Part {
     Z80,
     Z8000,
     Tool,
+    Xt,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum System {
     Cpm,
     Dos,
 }
 
+impl System {
+    fn format(self) -> HostFormat {
+        if self == System::Dos { FAT_320 } else { CPM_320 }
+    }
+
+    /// The name and the bytes of `bench.asm` for it.
+    fn benchmark(self, defines: &[&str]) -> (&'static str, Vec<u8>) {
+        let (name, own): (_, &[_]) = match self {
+            System::Cpm => ("bench.cmd", &[]),
+            System::Dos => ("bench.com", &["DOS"]),
+        };
+        (name, assemble_file(&project_path("tests/bench/bench.asm"), &[own, defines].concat()))
+    }
+}
+
 fn main() {
     let Arguments { only, programs, peers } = Arguments::parse();
+    let peers = Vec::from_iter(peers.iter().map(|image| Peer::open(image)));
     for part in Part::value_variants().iter().filter(|part| only.is_empty() || only.contains(part))
     {
         match part {
@@ -105,16 +124,15 @@ fn main() {
             Part::Z80 => z80::report(programs.as_deref()),
             Part::Z8000 => z8000::report(programs.as_deref()),
             Part::Tool => tool::print_figures(),
+            Part::Xt => xt::print_figures(&peers, programs.as_deref()),
         }
     }
 }
 
-fn print_calls(peers: &[PathBuf]) {
+fn print_calls(peers: &[Peer]) {
     let ours = measure(Setup::new(), CPM_320, System::Cpm);
-    let theirs = Vec::from_iter(peers.iter().map(|image| peers::measure(image)));
-    let title =
-        |image: &PathBuf| format!("{:>12.11}", image.file_stem().unwrap().to_string_lossy());
-    let titles: String = peers.iter().map(title).collect();
+    let theirs = Vec::from_iter(peers.iter().map(Peer::measure));
+    let titles = String::from_iter(peers.iter().map(|peer| format!("{:>12.11}", peer.name)));
     println!("{:<16}{:>10}{:>10}{titles}", "figure", "Quartet", "original");
     for (name, meaning, original) in FIGURES {
         let others = String::from_iter(theirs.iter().map(|it| format!("{:>12}", find(it, name))));
@@ -137,11 +155,7 @@ fn find<'a>(report: &'a str, name: &str) -> &'a str {
 
 /// Gives a `name value` line for each figure.
 fn measure(setup: Setup, format: HostFormat, system: System) -> String {
-    let (name, defines): (_, &[_]) = match system {
-        System::Cpm => ("bench.cmd", &[]),
-        System::Dos => ("bench.com", &["DOS"]),
-    };
-    let program = assemble_file(&project_path("tests/bench/bench.asm"), defines);
+    let (name, program) = system.benchmark(&[]);
     let b = HostDisk::blank(format).with(name, program);
     // The program's report and QEMU's trace share a pipe, which keeps them in order.
     let folder = TempDir::new().unwrap();
@@ -162,14 +176,14 @@ fn measure(setup: Setup, format: HostFormat, system: System) -> String {
         let screen = pc.screen();
         // DOS without an AUTOEXEC.BAT asks for the date and the time.
         if screen.contains("Enter new") && !screen.contains(">") {
-            pc.qemu().type_text("\r").unwrap();
+            pc.machine.type_text("\r").unwrap();
         }
         (screen.contains("A>") || screen.contains("A:\\>")).then_some(())
     });
     eprintln!("Measuring.");
     pc.patience = PATIENCE;
     // The second command is typed while B:'s motor starts, so that it need not start again.
-    pc.qemu().type_text("b:\rbench\r").unwrap();
+    pc.machine.type_text("b:\rbench\r").unwrap();
     pc.wait_for("the benchmark to end", |_| reader.is_finished().then_some(()));
     reader.join().unwrap()
 }

@@ -5,30 +5,47 @@ use std::path::Path;
 
 use quartet::disk::{Disk, Format};
 use quartet::emulator::Floppy;
-use quartet_tests::{CPM_320, Setup};
+use quartet_tests::Setup;
+use tempfile::TempDir;
 
-use super::{FAT_320, System};
+use super::System;
 
-/// A floppy with a FAT is taken for DOS, unless Quartet is on it.
-pub fn measure(image: &Path) -> String {
-    eprintln!("{}:", image.display());
-    let is_dos = Disk::open(image).is_ok_and(|disk| {
-        matches!(disk.format(), Format::Fat(_))
-            && !disk.contains(quartet::disk::SYSTEM_FILE).unwrap_or(false)
-    });
-    // It may write to its disk.
-    let folder = tempfile::tempdir().unwrap();
-    let copy = folder.path().join("peer.img");
-    let floppy = fs::read(image)
-        .and_then(|bytes| fs::write(&copy, bytes))
-        .map_err(|error| error.to_string())
-        .and_then(|()| Floppy::open(&copy).map_err(|error| error.to_string()));
-    let floppy = floppy.unwrap_or_else(|cause| panic!("{}: {cause}", image.display()));
-    let setup = Setup::new().machine(|config| config.a = Some(floppy));
-    let setup = setup.qemu_arguments(&["-no-fd-bootchk"]);
-    if is_dos {
-        super::measure(setup, FAT_320, System::Dos)
-    } else {
-        super::measure(setup, CPM_320, System::Cpm)
+/// A copy of such a floppy, since the system may write to it.
+pub struct Peer {
+    pub name: String,
+    pub system: System,
+    floppy: Floppy,
+    _folder: TempDir,
+}
+
+impl Peer {
+    /// A floppy with a FAT is taken for DOS, unless Quartet is on it.
+    pub fn open(image: &Path) -> Peer {
+        let is_dos = Disk::open(image).is_ok_and(|disk| {
+            matches!(disk.format(), Format::Fat(_))
+                && !disk.contains(quartet::disk::SYSTEM_FILE).unwrap_or(false)
+        });
+        let folder = tempfile::tempdir().unwrap();
+        let copy = folder.path().join("peer.img");
+        let floppy = fs::read(image)
+            .and_then(|bytes| fs::write(&copy, bytes))
+            .map_err(|error| error.to_string())
+            .and_then(|()| Floppy::open(&copy).map_err(|error| error.to_string()));
+        Peer {
+            name: image.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            system: if is_dos { System::Dos } else { System::Cpm },
+            floppy: floppy.unwrap_or_else(|cause| panic!("{}: {cause}", image.display())),
+            _folder: folder,
+        }
+    }
+
+    pub fn setup(&self) -> Setup {
+        Setup::new().machine(|config| config.a = Some(self.floppy.clone()))
+    }
+
+    pub fn measure(&self) -> String {
+        eprintln!("{}:", self.name);
+        let setup = self.setup().qemu_arguments(&["-no-fd-bootchk"]);
+        super::measure(setup, self.system.format(), self.system)
     }
 }

@@ -44,7 +44,7 @@ fn an_idle_system_halts() {
     let mut pc = Setup::new().boot();
     let mut in_a_row = 0;
     pc.wait_for("the processor to stay halted", |pc| {
-        in_a_row = if pc.qemu().is_halted().unwrap() { in_a_row + 1 } else { 0 };
+        in_a_row = if pc.machine.is_halted().unwrap() { in_a_row + 1 } else { 0 };
         (in_a_row == 10).then_some(())
     });
 }

@@ -41,5 +41,6 @@ mod terminals;
 mod tool;
 mod tutorial;
 mod unkind_bios;
+mod vintage;
 mod windows;
 mod z80;

@@ -22,7 +22,9 @@ EQUIPMENT  equ 410h
         CHECK "first sum", [sums + 2], ROUNDS
         CHECK "second sum", [sums + 4], 2 * ROUNDS
         CHECK "third sum", [sums + 6], 3 * ROUNDS
+%ifndef IN_MAME                         ; its FNSAVE stores 0 for the control word
         CHECK "the control word from the UDA", [roundings + 2], ROUNDING
+%endif
         CHECK "the default control word", [roundings + 4], 0
         fld1
         OS P_PDADR

@@ -4,6 +4,7 @@
 //! Every failure is a panic, which shows the screen and the transcript.
 
 mod dosbox;
+mod hard_disk;
 mod host_disk;
 mod library;
 pub mod loaded_disk;
@@ -17,6 +18,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub use dosbox::{DosFiles, dos_program};
+pub use hard_disk::HardDiskCopy;
 pub use host_disk::{
     CPM_320, CPM_1440, CPM_FORMATS, FAT_360, FAT_1440, FAT_FORMATS, HostDisk, HostFormat,
 };

@@ -5,14 +5,17 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use quartet::disk::Disk;
-use quartet::emulator::{Config, Floppy, Machine, Port, Ports, Qemu, Received, Screen};
+use quartet::emulator::{Config, Floppy, Machine, Mame, Port, Ports, Qemu, Received, Screen};
 use tempfile::TempDir;
 
+use crate::HardDiskCopy;
 use crate::transcript::Transcript;
 
 /// Long enough for a loaded CI machine. `QUARTET_PATIENCE` gives other seconds.
 const PATIENCE: Duration = Duration::from_secs(90);
 const POLL: Duration = Duration::from_millis(10);
+/// Of the guest's time, which passes faster than ours.
+const POLL_IN_MAME: Duration = Duration::from_millis(100);
 const TRANSCRIPT_LINES_SHOWN: usize = 60;
 const SYSTEM_IMAGE: &str = "a.img";
 const BIOS_TICK_COUNT: u32 = 0x46C;
@@ -20,8 +23,10 @@ const BIOS_TICK_COUNT: u32 = 0x46C;
 pub struct Pc {
     pub machine: Machine,
     pub ports: Ports,
-    /// How long any one wait may last.
+    /// How long any one wait may last; in MAME, by the guest's time.
     pub patience: Duration,
+    /// That of `Setup::from_hard_disk`.
+    pub hard_disk: Option<HardDiskCopy>,
     transcript: Transcript,
     prompt: String,
     folder: TempDir,
@@ -47,6 +52,7 @@ impl Pc {
             machine,
             ports,
             patience,
+            hard_disk: None,
             transcript: Transcript::default(),
             prompt: String::new(),
             folder,
@@ -87,7 +93,7 @@ impl Pc {
 
     /// Presses keys of the PC's own keyboard, such as `"ctrl-c"` or `"up left ret"`.
     pub fn press(&mut self, chords: &str) {
-        chords.split(' ').for_each(|chord| self.qemu().press(chord).unwrap());
+        chords.split(' ').for_each(|chord| self.machine.press(chord).unwrap());
     }
 
     /// Types on the PC's own keyboard, each key once the last has shown, so none can overrun.
@@ -95,7 +101,7 @@ impl Pc {
     pub fn type_on_keyboard(&mut self, text: &str) {
         for character in text.chars() {
             let before = self.screen();
-            self.qemu().type_text(&character.to_string()).unwrap();
+            self.machine.type_text(&character.to_string()).unwrap();
             self.expect_screen("a key's echo", |screen| screen.cursor != before.cursor);
         }
     }
@@ -163,17 +169,21 @@ impl Pc {
     /// Repeats `attempt` until it gives something. Too long a wait, or a crash, fails the test.
     #[track_caller]
     pub fn wait_for<T>(&mut self, what: &str, mut attempt: impl FnMut(&mut Pc) -> Option<T>) -> T {
-        let deadline = Instant::now() + self.patience;
+        let is_mame = self.machine.mame().is_ok();
+        let poll = if is_mame { POLL_IN_MAME } else { POLL };
+        let (start, mut polled) = (Instant::now(), Duration::ZERO);
         loop {
             if let Some(found) = attempt(self) {
                 return found;
             }
-            assert!(Instant::now() < deadline, "gave up waiting for {what}");
-            match self.ports.com1.as_ref().map(|com1| com1.receive(POLL)) {
+            let waited = if is_mame { polled } else { start.elapsed() };
+            assert!(waited < self.patience, "gave up waiting for {what}");
+            polled += poll;
+            match self.ports.com1.as_ref().map(|com1| self.machine.listen(com1, poll).unwrap()) {
                 Some(Received::Bytes(bytes)) => self.transcript.extend(&bytes),
                 Some(Received::Nothing) => {}
                 Some(Received::Closed) | None => {
-                    thread::sleep(POLL);
+                    self.machine.pass(poll).unwrap();
                     assert!(self.machine.is_running().unwrap(), "the PC stopped before {what}");
                 }
             }
@@ -201,6 +211,10 @@ impl Pc {
 
     pub fn qemu(&mut self) -> &mut Qemu {
         self.machine.qemu().unwrap()
+    }
+
+    pub fn mame(&mut self) -> &mut Mame {
+        self.machine.mame().unwrap()
     }
 
     /// Reads an I/O port behind the guest's back. Only QEMU can.
@@ -235,6 +249,10 @@ impl Drop for Pc {
                 .filter(|line| !line.is_empty())
                 .take(8)
                 .for_each(|l| eprintln!("{l}"));
+        }
+        if let Ok(registers) = self.machine.mame().and_then(|it| it.evaluate("return registers()"))
+        {
+            eprintln!("{registers}");
         }
     }
 }

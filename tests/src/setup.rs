@@ -1,9 +1,9 @@
 //! The disks and the PC that a test wants. Drive A: is a private copy of the system image.
 
 use quartet::disk::Disk;
-use quartet::emulator::{Config, Emulator, Floppy, QemuOptions};
+use quartet::emulator::{Config, Emulator, Floppy, MameOptions, Model, QemuOptions};
 
-use crate::{HostDisk, Pc, assemble, built, read_built};
+use crate::{HardDiskCopy, HostDisk, Pc, assemble, built, read_built};
 
 const CONFIGURATION: &str = "CCONFIG.SYS";
 
@@ -11,6 +11,7 @@ pub struct Setup {
     system: Disk,
     config: Config,
     is_write_protected: bool,
+    hard_disk: Option<HardDiskCopy>,
 }
 
 impl Default for Setup {
@@ -31,12 +32,23 @@ impl Setup {
             system: Disk::open(&built(name)).unwrap(),
             config: Config::default(),
             is_write_protected: false,
+            hard_disk: None,
         }
+    }
+
+    /// Boots from a copy of `quartet-hd.img`, which gets what would go on A:.
+    pub fn from_hard_disk() -> Setup {
+        let disk = HardDiskCopy::of(&built("quartet-hd.img"));
+        let setup = Setup::new().machine(|config| {
+            (config.hard_disk, config.boots_hard_disk) = (Some(disk.path()), true);
+        });
+        Setup { hard_disk: Some(disk), ..setup }
     }
 
     /// Puts a file on A:, in place of any of that name.
     pub fn file(mut self, name: &str, contents: impl AsRef<[u8]>) -> Setup {
         self.system.put(name.parse().unwrap(), contents.as_ref()).unwrap();
+        self.hard_disk.iter().for_each(|disk| disk.put(name, contents.as_ref()));
         self
     }
 
@@ -91,6 +103,22 @@ impl Setup {
         self.machine(|config| change(&mut config.qemu))
     }
 
+    /// In MAME, with a terminal on COM1.
+    pub fn model(self, model: Model) -> Setup {
+        self.model_without_terminal(model).emulator(Emulator::Mame).machine(|it| it.com1 = true)
+    }
+
+    /// `QUARTET_BIOS` names a BIOS for an XT in place of ours.
+    pub fn model_without_terminal(self, model: Model) -> Setup {
+        let bios = std::env::var_os("QUARTET_BIOS").filter(|_| model == Model::Xt).map(Into::into);
+        self.machine(|config| (config.emulator, config.com1) = (Emulator::Mame, false))
+            .mame(|mame| (mame.model, mame.bios) = (model, bios))
+    }
+
+    pub fn mame(self, change: impl FnOnce(&mut MameOptions)) -> Setup {
+        self.machine(|config| change(&mut config.mame))
+    }
+
     pub fn qemu_arguments(self, arguments: &[&str]) -> Setup {
         self.qemu(|qemu| qemu.arguments.extend(arguments.iter().map(Into::into)))
     }
@@ -103,7 +131,9 @@ impl Setup {
 
     /// Switches the PC on.
     pub fn start(self) -> Pc {
-        Pc::start(&self.system, self.config, self.is_write_protected)
+        let mut pc = Pc::start(&self.system, self.config, self.is_write_protected);
+        pc.hard_disk = self.hard_disk;
+        pc
     }
 
     /// Switches the PC on and waits for the prompt.

@@ -5,11 +5,12 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use quartet::console::{self, Ending};
+use quartet::disk::Disk;
 use quartet::drives::{
     Completion, DriveOptions, Drives, Given, SECOND_FLOPPY, Source, Wishes, for_floppy_drive,
     for_floppy_drive_as,
 };
-use quartet::emulator::{Config, Floppy, Machine};
+use quartet::emulator::{Config, Emulator, Floppy, Machine, MameOptions, Model};
 use quartet::kept_disk::KeptDisk;
 use quartet::signals::{SIGNAL_STATUS, Signals};
 use quartet::system::{BootMedium, System};
@@ -17,7 +18,7 @@ use tempfile::NamedTempFile;
 
 use super::messages::{prompt, tell};
 
-/// Boot the system in QEMU, with this terminal as its console
+/// Boot the system in an emulator, with this terminal as its console
 ///
 /// Ctrl-] then q leaves. Piped input is typed a line at a time, whenever the system waits, and the
 /// system is left once it has all been obeyed. Folders get their changes when you leave at the
@@ -35,14 +36,22 @@ pub struct Arguments {
     /// Open a window
     #[arg(long)]
     gui: bool,
+    /// Be an older PC, in MAME; it has no drives but two for floppies
+    #[arg(long)]
+    machine: Option<Model>,
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     // It may be a FIFO, and a signal that we had caught would not end the wait for its writer.
-    let system = System::open(arguments.system.as_deref(), BootMedium::Fat1440)?;
+    let is_xt = arguments.machine == Some(Model::Xt);
+    let medium = if is_xt { BootMedium::Fat720 } else { BootMedium::Fat1440 };
+    let system = System::open(arguments.system.as_deref(), medium)?;
     let signals = Signals::catch()?;
     let mut given = arguments.drives.0;
     let scratch = system.is_floppy().then(|| system.to_scratch_file()).transpose()?;
+    if let Some(scratch) = scratch.as_ref().filter(|_| arguments.machine.is_some()) {
+        ask_for_serial_console(scratch.path()).context("cannot configure the system image")?;
+    }
     let keep = |path: &Path| {
         let is_system = |system: &PathBuf| system.canonicalize().ok() == path.canonicalize().ok();
         ensure!(
@@ -69,14 +78,25 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let b = take_second_floppy(&mut given);
     let has_b = given.iter().all(|it| it.drive != SECOND_FLOPPY);
     let needs_disk = a.is_none() || !given.is_empty();
+    ensure!(
+        !needs_disk || arguments.machine.is_none(),
+        "with --machine, the system and B: must be floppy images, and there are no other drives"
+    );
     let wishes = Wishes { has_b, ..Wishes::default() };
     let mut drives = needs_disk.then(|| Drives::prepare(&given, &system, &wishes)).transpose()?;
 
     let mut config = Config { boots_hard_disk: a.is_none(), a, b, ..Config::default() };
-    (config.com1, config.qemu.window) = (!arguments.gui, arguments.gui);
-    config.qemu.unchained = true;
+    config.com1 = !arguments.gui;
+    if let Some(model) = arguments.machine {
+        config.emulator = Emulator::Mame;
+        config.mame =
+            MameOptions { model, is_paced: true, window: arguments.gui, ..MameOptions::default() };
+    } else {
+        (config.qemu.window, config.qemu.unchained) = (arguments.gui, true);
+    }
     let start = |hard_disk| {
         Machine::start(&Config { hard_disk, ..config }).with_context(|| match arguments.gui {
+            true if arguments.machine.is_some() => "cannot open a window (it needs a display)",
             true => "cannot open a window (it needs a display, and the package qemu-system-gui)",
             false => "cannot start the PC",
         })
@@ -111,6 +131,14 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         Ending::Signal(signal) => ExitCode::from(SIGNAL_STATUS + signal),
         _ => u8::from(report.has_failed).into(),
     })
+}
+
+/// Only under QEMU does the system put its console on COM1 unasked.
+fn ask_for_serial_console(image: &Path) -> Result<()> {
+    let (mut disk, name) = (Disk::open(image)?, "CCONFIG.SYS".parse()?);
+    let old = if disk.contains(name)? { disk.get(name)? } else { Vec::new() };
+    disk.put(name, &[b"SERIAL CONSOLE = COM1\r\n", &old[..]].concat())?;
+    disk.save(image)
 }
 
 fn image_path(given: &Given) -> Option<PathBuf> {

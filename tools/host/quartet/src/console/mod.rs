@@ -22,7 +22,7 @@ pub(crate) use unwrapper::Unwrapper;
 const HINT: &str = "Ctrl-] then q leaves Quartet. Ctrl-] then 1 to 4 switches consoles.";
 
 const POLL: Duration = Duration::from_millis(50);
-/// A system that says nothing for this long has not booted.
+/// A system that says nothing for this long, by its own time, has not booted.
 const BOOT_PATIENCE: Duration = Duration::from_secs(30);
 /// Once piped input has run out, we leave after the guest has been idle for this long: at the
 /// shell's prompt, or in a program that may only be pausing.
@@ -49,7 +49,11 @@ pub enum Ending {
 pub fn watch_window(machine: &mut Machine, signals: &Signals) -> Result<Ending> {
     while signals.caught().is_none() && machine.is_running()? {
         machine.check_writes()?;
-        thread::sleep(POLL);
+        if let Err(error) = machine.pass(POLL)
+            && machine.is_running()?
+        {
+            return Err(error);
+        }
     }
     Ok(signals.caught().map_or(Ending::Left, Ending::Signal))
 }
@@ -64,12 +68,12 @@ pub fn attach(machine: &mut Machine, com1: &Port, signals: &Signals) -> Result<E
             Ok(Input::Quit)
         });
     }
-    let (started, mut active) = (Instant::now(), Instant::now());
+    let (mut silence, mut active) = (Duration::ZERO, Instant::now());
     let (mut booted, mut line) = (false, Vec::new());
     let (ask_for_turn, turns) = mpsc::sync_channel(0);
     let (mut busy, mut unwrapper) = (Instant::now(), Unwrapper::default());
     loop {
-        match com1.receive(POLL) {
+        match machine.listen(com1, POLL)? {
             Received::Bytes(mut bytes) => {
                 let mut output = io::stdout().lock();
                 if !output.is_terminal() {
@@ -84,13 +88,16 @@ pub fn attach(machine: &mut Machine, com1: &Port, signals: &Signals) -> Result<E
                 keep_last_line(&mut line, &bytes);
                 (booted, active) = (true, Instant::now());
             }
-            Received::Nothing if !booted && started.elapsed() > BOOT_PATIENCE => {
+            Received::Nothing if !booted && silence > BOOT_PATIENCE => {
                 bail!(
                     "the system did not start. Its screen shows:\n{}",
                     machine.screen()?.to_string().trim_end()
                 )
             }
-            Received::Nothing => machine.check_writes()?,
+            Received::Nothing => {
+                silence += POLL;
+                machine.check_writes()?;
+            }
             Received::Closed => return watch_window(machine, signals),
         }
         if let Some(signal) = signals.caught() {
@@ -107,7 +114,7 @@ pub fn attach(machine: &mut Machine, com1: &Port, signals: &Signals) -> Result<E
                 thread.join().unwrap_or(Ok(Input::Quit))?
             }
             Input::Running(thread) if !io::stdin().is_terminal() => {
-                if !is_prompt(&line) && !machine.qemu()?.is_halted()? {
+                if !is_prompt(&line) && !machine.is_halted()? {
                     busy = Instant::now();
                 }
                 // A program that polls for its keys never lets the processor halt.
@@ -118,7 +125,7 @@ pub fn attach(machine: &mut Machine, com1: &Port, signals: &Signals) -> Result<E
                 Input::Running(thread)
             }
             Input::Quit => return Ok(leaving(&line)),
-            Input::Exhausted if !machine.qemu()?.is_halted()? => {
+            Input::Exhausted if !machine.is_halted()? => {
                 active = Instant::now();
                 Input::Exhausted
             }

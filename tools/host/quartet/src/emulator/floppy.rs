@@ -74,6 +74,10 @@ impl Floppy {
         Floppy { write_protected: true, ..self }
     }
 
+    pub(super) fn kib(&self) -> u64 {
+        self.medium.kib
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }

@@ -1,12 +1,13 @@
-//! A PC in QEMU or Bochs, driven from the host.
+//! A PC in QEMU, Bochs or MAME, driven from the host.
 //!
 //! A [`Machine`] has no network card, keeps its scratch files in a folder of its own, and ends
-//! when it is dropped or this process dies. Both emulators offer COM1 and the text screen; the
-//! keyboard, disk changes and the other ports need QEMU.
+//! when it is dropped or this process dies. All emulators offer COM1 and the text screen. The
+//! keyboard and disk changes need QEMU or MAME, and the other ports QEMU.
 
 mod bochs;
 mod floppy;
 mod keyboard;
+mod mame;
 mod nbd;
 mod port;
 mod process;
@@ -17,11 +18,13 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 
 use bochs::Bochs;
 pub use floppy::{Floppy, Unit};
+pub use mame::{Adapter, Mame, MameOptions, Model};
 pub use nbd::ServedDisk;
 pub use port::{Port, PortInput, Received};
 pub use qemu::Qemu;
@@ -36,6 +39,9 @@ pub enum Emulator {
     Qemu,
     /// Slower, but enforces segment limits as real processors do.
     Bochs,
+    /// An XT or an AT.
+    #[value(skip)]
+    Mame,
 }
 
 /// The PC to build. It has two floppy drives, whether or not they hold disks.
@@ -56,6 +62,7 @@ pub struct Config {
     /// LPT1 prints to a file, which [`Machine::paper`] gives.
     pub printer: bool,
     pub qemu: QemuOptions,
+    pub mame: MameOptions,
 }
 
 /// What only QEMU offers.
@@ -90,6 +97,7 @@ impl Default for Config {
             com1: true,
             printer: false,
             qemu: QemuOptions::default(),
+            mame: MameOptions::default(),
         }
     }
 }
@@ -113,6 +121,7 @@ pub struct Ports {
 pub enum Machine {
     Qemu(Qemu),
     Bochs(Bochs),
+    Mame(Mame),
 }
 
 impl Machine {
@@ -125,6 +134,10 @@ impl Machine {
             Emulator::Bochs => {
                 let (bochs, ports) = Bochs::start(config)?;
                 (Machine::Bochs(bochs), ports)
+            }
+            Emulator::Mame => {
+                let (mame, ports) = Mame::start(config)?;
+                (Machine::Mame(mame), ports)
             }
         })
     }
@@ -145,15 +158,60 @@ impl Machine {
         let process = match self {
             Machine::Qemu(qemu) => &qemu.process,
             Machine::Bochs(bochs) => &bochs.process,
+            Machine::Mame(mame) => &mame.process,
         };
         Ok(File::options().read(true).append(true).create(true).open(process.path(PAPER))?)
     }
 
-    /// The controls that Bochs lacks.
+    /// The controls that only QEMU has.
     pub fn qemu(&mut self) -> Result<&mut Qemu> {
         match self {
             Machine::Qemu(qemu) => Ok(qemu),
-            Machine::Bochs(_) => bail!("only QEMU can do this"),
+            _ => bail!("only QEMU can do this"),
+        }
+    }
+
+    pub fn mame(&mut self) -> Result<&mut Mame> {
+        match self {
+            Machine::Mame(mame) => Ok(mame),
+            _ => bail!("only MAME can do this"),
+        }
+    }
+
+    /// Lets the PC run for a while, but no longer than until it sends something to `port`.
+    pub fn listen(&mut self, port: &Port, time: Duration) -> Result<Received> {
+        let Machine::Mame(mame) = self else { return Ok(port.receive(time)) };
+        mame.run(time)?;
+        Ok(port.receive(Duration::ZERO))
+    }
+
+    /// Lets the PC run for a while.
+    pub fn pass(&mut self, time: Duration) -> Result<()> {
+        match self {
+            Machine::Mame(mame) => mame.run(time)?,
+            _ => std::thread::sleep(time),
+        }
+        Ok(())
+    }
+
+    /// Presses and releases keys, named as by QEMU's `sendkey`: `a`, `ret`, `up`, `ctrl-2`.
+    pub fn press(&mut self, chord: &str) -> Result<()> {
+        match self {
+            Machine::Mame(mame) => mame.press(chord),
+            _ => self.qemu()?.press(chord),
+        }
+    }
+
+    /// Types ASCII text on a US keyboard.
+    pub fn type_text(&mut self, text: &str) -> Result<()> {
+        text.chars().try_for_each(|character| self.press(&keyboard::chord_for(character)?))
+    }
+
+    /// Whether the processor is waiting in HLT at this instant.
+    pub fn is_halted(&mut self) -> Result<bool> {
+        match self {
+            Machine::Mame(mame) => mame.is_halted(),
+            _ => self.qemu()?.is_halted(),
         }
     }
 
@@ -162,14 +220,16 @@ impl Machine {
         match self {
             Machine::Qemu(qemu) => qemu.read_memory(address, length),
             Machine::Bochs(bochs) => bochs.read_memory(address, length),
+            Machine::Mame(mame) => mame.read_memory(address, length),
         }
     }
 
-    /// What the colour text display shows.
+    /// What the text display shows.
     pub fn screen(&mut self) -> Result<Screen> {
         match self {
             Machine::Qemu(qemu) => qemu.screen(),
             Machine::Bochs(bochs) => bochs.screen(),
+            Machine::Mame(mame) => mame.screen(),
         }
     }
 
@@ -181,6 +241,7 @@ impl Machine {
             }
             Machine::Qemu(qemu) => qemu.failed_write(),
             Machine::Bochs(bochs) => bochs.failed_write(),
+            Machine::Mame(_) => None,
         };
         cause.map_or(Ok(()), |cause| bail!("{}: {cause}", crate::temporary::trouble()))
     }
@@ -190,6 +251,7 @@ impl Machine {
         match self {
             Machine::Qemu(qemu) => qemu.process.is_running(),
             Machine::Bochs(bochs) => bochs.process.is_running(),
+            Machine::Mame(mame) => mame.process.is_running(),
         }
     }
 }

@@ -26,6 +26,16 @@ const LOG_LINES_SHOWN: usize = 8;
 /// The pipe on its input closes however we die, even by SIGKILL, where `Drop` cannot run.
 const WATCHDOG: &str = r#"read -r _; kill -9 "$1"; rm -rf "$2""#;
 
+/// `packages` are those that provide the program on Debian.
+pub fn failure_to_start(program: &str, packages: &str, error: &io::Error) -> anyhow::Error {
+    match error.kind() {
+        ErrorKind::NotFound => {
+            anyhow!("{program} is not installed (Debian and Ubuntu: {packages})")
+        }
+        _ => anyhow!("cannot start {program}: {error}"),
+    }
+}
+
 pub struct Process {
     pub child: Child,
     watchdog: Option<Child>,
@@ -42,12 +52,7 @@ impl Process {
             .stderr(File::create(folder.path().join(LOG)).with_context(temporary::trouble)?)
             .process_group(0)
             .spawn()
-            .map_err(|error| match error.kind() {
-                ErrorKind::NotFound => {
-                    anyhow!("{program} is not installed (Debian and Ubuntu: {packages})")
-                }
-                _ => anyhow!("cannot start {program}: {error}"),
-            })?;
+            .map_err(|error| failure_to_start(&program, packages, &error))?;
         let mut process = Process { child, watchdog: None, program, folder };
         let watchdog = Command::new("/bin/sh")
             .args(["-c", WATCHDOG, "quartet-watchdog", &process.child.id().to_string()])

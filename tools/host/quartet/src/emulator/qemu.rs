@@ -17,7 +17,6 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
 use super::floppy::DriveType;
-use super::keyboard::chord_for;
 use super::nbd::{self, ServedDisk};
 use super::process::{PATIENCE, Process};
 use super::screen::{TEXT_MEMORY, TEXT_MEMORY_BYTES};
@@ -155,17 +154,11 @@ impl Qemu {
         Ok(state)
     }
 
-    /// Presses and releases keys, named as by QEMU's `sendkey`: `a`, `ret`, `up`, `ctrl-2`.
-    pub fn press(&mut self, chord: &str) -> Result<()> {
+    pub(super) fn press(&mut self, chord: &str) -> Result<()> {
         let keys: Vec<_> =
             chord.split('-').map(|key| json!({"type": "qcode", "data": key})).collect();
         self.execute("send-key", json!({"keys": keys, "hold-time": KEY_HOLD_MILLISECONDS}))?;
         Ok(())
-    }
-
-    /// Types ASCII text on a US keyboard.
-    pub fn type_text(&mut self, text: &str) -> Result<()> {
-        text.chars().try_for_each(|character| self.press(&chord_for(character)?))
     }
 
     /// The disk must fit the drive, whose type was set by the disk that it held at the start.
