@@ -240,6 +240,11 @@ impl Serial for Pc {
     }
 
     fn has_received_byte(&self, port: Port, byte: u8) -> bool {
+        if cfg!(target_pointer_width = "16") {
+            // An 8250 would be overrun while an 8088 searched with interrupts off.
+            let received = |index| with(port, |uart| uart.received.get(index).copied());
+            return (0..BUFFER).map_while(received).any(|it| it == byte);
+        }
         with(port, |uart| uart.received.iter().any(|&it| it == byte))
     }
 

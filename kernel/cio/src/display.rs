@@ -8,7 +8,7 @@ use crate::device::{Device, owner};
 use crate::output::{screen, screen_state};
 use crate::screen::{ALL_ROWS, ROW_CELLS, address, cell};
 use crate::serial::begin_repaint;
-use crate::status::{Clock, draw_status, title};
+use crate::status::{Change, Clock, draw_seconds, draw_status, title};
 use crate::{Cio, State};
 use quartet_abi::console::{COLUMNS, Point, ROWS, ScreenMode, VIRTUAL_CONSOLES, VirtualScreen};
 use quartet_abi::process::SecondFlags;
@@ -18,6 +18,8 @@ use rtm::{MaySleep, Wait};
 use zerocopy::IntoBytes;
 
 const BELL_TICKS: u8 = 6;
+/// An 8088 would spend a fiftieth of its time on drawing the whole status line every second.
+const IS_SLOW: bool = usize::BITS == 16;
 
 pub(super) struct Row(pub [u16; COLUMNS as usize]);
 
@@ -227,8 +229,10 @@ pub fn refresh_display(kernel: &mut impl Cio) {
     }
     let now = rtm::now(kernel);
     let display = &mut kernel.cio_mut().display;
-    if core::mem::take(&mut display.status_is_stale) | display.clock.set(now) {
-        draw_status(kernel);
+    match (core::mem::take(&mut display.status_is_stale), display.clock.set(now)) {
+        (false, Change::None) => {}
+        (false, Change::Second) if IS_SLOW => draw_seconds(kernel),
+        _ => draw_status(kernel),
     }
     if console(kernel, front(kernel)).has_picture {
         return;
@@ -266,9 +270,15 @@ fn draw_windows(kernel: &mut impl Cio) {
         let view = view(state, console.editing || console.raw);
         let moved = core::mem::replace(&mut state.true_view, view) != view;
         let changed = core::mem::take(&mut console.changed_rows);
+        if !moved && changed == 0 {
+            continue;
+        }
         let (first, last) = corners(state);
         let shown = (if moved { ALL_ROWS } else { changed >> view.row }) << first.row;
         stale |= shown & ((2 << last.row) - 1);
+    }
+    if stale == 0 {
+        return;
     }
     for row in (0..ROWS).filter(|row| stale & (1 << row) != 0) {
         kernel.cio_mut().display.row.0.fill(cell(b' ', attribute::NORMAL));
@@ -279,9 +289,14 @@ fn draw_windows(kernel: &mut impl Cio) {
     }
 }
 
-/// Copies the composed row to the display, unless a console with 25 rows covers all of that.
+/// Whether a console with 25 rows has all of the display.
+pub(crate) fn is_covered(kernel: &impl Cio) -> bool {
+    kernel.cio().display.direct.is_some_and(|it| screen_state(kernel, it).height() > ROWS)
+}
+
+/// Copies the composed row to the display.
 pub(crate) fn show_row(kernel: &impl Cio, row: u8) {
-    if kernel.cio().display.direct.is_some_and(|it| screen_state(kernel, it).height() > ROWS) {
+    if is_covered(kernel) {
         return;
     }
     let to = address(kernel.machine().display(), Point::new(row, 0));

@@ -3,11 +3,12 @@
 use crate::Cio;
 use crate::console::console;
 use crate::device::{Device, owner};
-use crate::display::show_row;
-use crate::screen::cell;
-use quartet_abi::console::{ROWS, VIRTUAL_CONSOLES};
+use crate::display::{is_covered, show_row};
+use crate::screen::{address, cell};
+use quartet_abi::console::{Point, ROWS, VIRTUAL_CONSOLES};
 use quartet_abi::process::PdFlags;
 use quartet_abi::time::{Date, Stamp, Tod};
+use quartet_machine::{Cells, Display};
 use quartet_text::Digits;
 
 /// Black on grey, and bright white on black.
@@ -18,6 +19,7 @@ const TAB_COLUMNS: usize = 12;
 const MODES_COLUMN: usize = 49;
 const CLOCK_COLUMN: usize = 60;
 const CLOCK_BYTES: usize = 19;
+const SECONDS_AT: usize = CLOCK_BYTES - 2;
 
 /// The date and time, as the status line shows them.
 #[derive(Default)]
@@ -26,17 +28,25 @@ pub(crate) struct Clock {
     text: [u8; CLOCK_BYTES],
 }
 
+pub(crate) enum Change {
+    None,
+    Second,
+    Minute,
+}
+
 impl Clock {
-    /// Tells whether the text has changed. Working out a date is slow, so the seconds go apart.
-    pub fn set(&mut self, now: Tod) -> bool {
+    /// Working out a date is slow, so the seconds go apart.
+    pub fn set(&mut self, now: Tod) -> Change {
         let before = core::mem::replace(&mut self.time, now);
+        let mut change = Change::Second;
         if before.stamp != now.stamp || self.text[0] == 0 {
             self.set_minute(now.stamp);
+            change = Change::Minute;
         } else if before == now {
-            return false;
+            return Change::None;
         }
-        self.write(CLOCK_BYTES - 2, now.bcd_second.into(), 16);
-        true
+        self.write(SECONDS_AT, now.bcd_second.into(), 16);
+        change
     }
 
     fn set_minute(&mut self, stamp: Stamp) {
@@ -73,6 +83,16 @@ fn status_text(kernel: &mut impl Cio, column: usize, text: &[u8]) -> usize {
         *place = (*place & 0xff00) | u16::from(character);
     }
     column + text.len()
+}
+
+pub(crate) fn draw_seconds(kernel: &impl Cio) {
+    let (display, machine) = (&kernel.cio().display, kernel.machine());
+    if display.status_owner.is_none() && !is_covered(kernel) {
+        let [.., tens, units] = display.clock.text;
+        let place = Point::new(ROWS, (CLOCK_COLUMN + SECONDS_AT) as u8);
+        machine
+            .write_cells(address(machine.display(), place), &[cell(tens, BAR), cell(units, BAR)]);
+    }
 }
 
 pub(crate) fn draw_status(kernel: &mut impl Cio) {
