@@ -149,14 +149,10 @@ impl Decoder {
 
     pub fn shifts(&self) -> Shifts {
         let mut shifts = self.locks();
-        for (shift, modifier) in [
-            (Shifts::RIGHT, Modifiers::RIGHT_SHIFT),
-            (Shifts::LEFT, Modifiers::LEFT_SHIFT),
-            (Shifts::CONTROL, Modifiers::CONTROL),
-            (Shifts::ALT, Modifiers::EITHER_ALT),
-        ] {
-            shifts.set(shift, self.held.intersects(modifier));
-        }
+        shifts.set(Shifts::RIGHT, self.held.intersects(Modifiers::RIGHT_SHIFT));
+        shifts.set(Shifts::LEFT, self.held.intersects(Modifiers::LEFT_SHIFT));
+        shifts.set(Shifts::CONTROL, self.held.intersects(Modifiers::CONTROL));
+        shifts.set(Shifts::ALT, self.held.intersects(Modifiers::EITHER_ALT));
         shifts
     }
 

@@ -16,7 +16,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Native code for speed. A program on an XT has about half as much less memory.
-const HOT_BYTES: u32 = 16_000;
+const HOT_BYTES: u32 = 18_000;
 /// A call has one byte for the page.
 const MOST_PAGES: usize = 256;
 const GROUPS: [&str; 3] = ["essential", "optional", "start-up"];

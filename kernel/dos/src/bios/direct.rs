@@ -34,6 +34,11 @@ type Excerpt = [u8; 14];
 const MIDDLE: usize = 5;
 const PIECE: Paragraphs = Paragraphs(4);
 
+/// The segment's low byte, or a MOV to a high one. This spares most of the closer looks.
+fn may_precede_sign(byte: u8) -> bool {
+    matches!(byte, 0 | MOV_AH..=MOV_BH)
+}
+
 /// MOV of the segment to a register, and soon from there to DS or ES; or PUSH and POP.
 fn loads_segment(code: &Excerpt) -> bool {
     /// The second byte of a MOV to a segment register: its bits for that, and the rest if from AX.
@@ -167,12 +172,16 @@ fn search(
     is_thorough: bool,
 ) -> bool {
     while start < end && rtm::checkpoint(kernel).is_ok() {
-        let piece: [u8; PIECE.bytes() as usize] = kernel.memory().get(Address::new(start, 0));
+        let before = Segment(start.0 - 1);
+        let piece: [u8; 1 + PIECE.bytes() as usize] =
+            kernel.memory().get(Address::new(before, PARAGRAPH - 1));
         let length = (end.0 - start.0).min(PIECE.0) * PARAGRAPH;
-        for (at, _) in (0..length).zip(piece).filter(|it| it.1 | DIFFERENCE == COLOUR) {
-            let code = kernel
-                .memory()
-                .get(Address::new(Segment(start.0 - 1), at + PARAGRAPH - MIDDLE as u16));
+        for at in 0..length {
+            let index = usize::from(at);
+            if piece[index + 1] | DIFFERENCE != COLOUR || !may_precede_sign(piece[index]) {
+                continue;
+            }
+            let code = kernel.memory().get(Address::new(before, at + PARAGRAPH - MIDDLE as u16));
             if loads_segment(&code) || (is_thorough && names_segment(&code)) {
                 return true;
             }
@@ -211,7 +220,9 @@ mod tests {
         let mut padded = [0x90; 40];
         padded[8..][..code.len()].copy_from_slice(code);
         let finds = |test: fn(&Excerpt) -> bool| {
-            padded.array_windows().any(|it: &Excerpt| it[MIDDLE] | DIFFERENCE == COLOUR && test(it))
+            padded.array_windows().any(|it: &Excerpt| {
+                it[MIDDLE] | DIFFERENCE == COLOUR && may_precede_sign(it[MIDDLE - 1]) && test(it)
+            })
         };
         (finds(loads_segment), finds(names_segment))
     }
