@@ -6,6 +6,7 @@ make web      Write build/web, a static site that boots the floppy in a browser.
 make install  Install the tool, which carries the system: PREFIX=folder, or else /usr/local.
 make dist     Pack the same files into build/$(PACKAGE).tar.gz.
 make test     Run the lints, the host, boot and browser tests, and try installing.
+make test-8086  Run all boot tests again, on the 8086's kernel; `make test` does so for a few.
 make lint     Run rustfmt, clippy, shellcheck, ESLint and tsc.
 make compat   Run real programs: PROGRAMS=folder. QUARTET_KERNEL=8086 runs them on the XT's kernel.
 make bench    Measure speed and memory. PROGRAMS=folder adds real programs;
@@ -65,7 +66,7 @@ override PREFIX := $(value PREFIX)
 override DESTDIR := $(value DESTDIR)
 export B PROGRAMS PEERS PREFIX DESTDIR
 
-.PHONY: help image web test-web npm-project package install dist run debug test lint compat bench profile fuzz soak clean host-crates pc-crates program-crates kernel-crates kernel-crates-8086 only-8086 build-tools
+.PHONY: test-8086 help image web test-web npm-project package install dist run debug test lint compat bench profile fuzz soak clean host-crates pc-crates program-crates kernel-crates kernel-crates-8086 only-8086 build-tools
 .DELETE_ON_ERROR:
 
 help:
@@ -121,14 +122,20 @@ debug: build/quartet.img
 	@.ci/install run debug $(if $(filter-out 0,$(GUI)),gui)
 	@build/quartet debug $(if $(filter-out 0,$(GUI)),--gui) $(if $(B),-b "$$B")
 
+BOOT_TESTS_8086 = QUARTET_KERNEL=8086 $(HOST_CARGO) test --locked --workspace \
+	$(PC_CRATES:-p=--exclude) --test boot --
+
 # Boot tests spend most of their time waiting for the emulator's floppy motors.
-test: export RUST_TEST_THREADS ?= $(shell echo $$((3 * $$(getconf _NPROCESSORS_ONLN))))
+test test-8086: export RUST_TEST_THREADS ?= $(shell echo $$((3 * $$(getconf _NPROCESSORS_ONLN))))
 test: lint only-8086 test-web
 	@.ci/install run test
 	$(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude)
-	QUARTET_KERNEL=8086 $(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude) --test boot \
-		-- --skip vintage
+	$(BOOT_TESTS_8086) booting:: consoles:: disks:: dos::files processes:: --skip tool::
 	.ci/check-installing
+
+test-8086: only-8086
+	@.ci/install run test
+	$(BOOT_TESTS_8086) --skip vintage
 
 test-web: web
 	@.ci/install test browser
