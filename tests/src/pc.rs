@@ -16,6 +16,7 @@ const PATIENCE: Duration = Duration::from_secs(90);
 const POLL: Duration = Duration::from_millis(10);
 /// Of the guest's time, which passes faster than ours.
 const POLL_IN_MAME: Duration = Duration::from_millis(100);
+const BETWEEN_KEYS: Duration = Duration::from_millis(30);
 const TRANSCRIPT_LINES_SHOWN: usize = 60;
 const SYSTEM_IMAGE: &str = "a.img";
 const BIOS_TICK_COUNT: u32 = 0x46C;
@@ -82,8 +83,19 @@ impl Pc {
         }
     }
 
-    /// Sends bytes to the serial console.
+    /// Sends bytes to the serial console; in MAME at a typist's pace, which an 8250 always follows.
     pub fn send(&mut self, bytes: impl AsRef<[u8]>) {
+        if self.machine.mame().is_err() {
+            return self.paste(bytes);
+        }
+        for &byte in bytes.as_ref() {
+            self.paste([byte]);
+            self.machine.pass(BETWEEN_KEYS).unwrap();
+        }
+    }
+
+    /// The same, as fast as the line goes.
+    pub fn paste(&mut self, bytes: impl AsRef<[u8]>) {
         self.ports.com1.as_ref().expect("the PC has no COM1").input().send(bytes.as_ref());
     }
 

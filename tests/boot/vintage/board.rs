@@ -91,7 +91,7 @@ fn an_8250_loses_nothing_while_another_console_computes_and_a_floppy_is_formatte
     let line = String::from_iter((0..200).map(|index| char::from(b'a' + index % 23)));
     pc.enter("readline");
     pc.expect("line:");
-    pc.send(format!("{line}\r"));
+    pc.paste(format!("{line}\r"));
     pc.expect(&format!("[{line}]"));
     pc.send("\x03");
     pc.expect_prompt();
