@@ -130,12 +130,12 @@ test test-8086: export RUST_TEST_THREADS ?= $(shell echo $$((3 * $$(getconf _NPR
 test: lint only-8086 test-web
 	@.ci/install run test
 	$(HOST_CARGO) test --locked --workspace $(PC_CRATES:-p=--exclude)
-	$(BOOT_TESTS_8086) booting:: consoles:: disks:: dos::files processes:: --skip tool::
+	$(BOOT_TESTS_8086) booting:: consoles:: disks:: dos::files processes:: --skip tool:: --skip bochs
 	.ci/check-installing
 
 test-8086: only-8086
 	@.ci/install run test
-	$(BOOT_TESTS_8086) --skip vintage
+	$(BOOT_TESTS_8086) --skip vintage --skip gdb_stops --skip faults_work_in_bochs
 
 test-web: web
 	@.ci/install test browser

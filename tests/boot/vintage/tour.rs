@@ -34,11 +34,11 @@ fn tour(setup: Setup) -> Pc {
     pc.passes("files");
     assert_eq!(pc.run("hello there"), "Hello there\n");
     assert_contains(&pc.run("spawn hello.com child"), "Hello childexec ok\n");
-    assert_eq!(pc.run("copy8 in.dat out.dat"), "");
+    assert_eq!(pc.run("cpm80 copy8 in.dat out.dat"), "");
     if home != "A:" {
         pc.run(&home);
         pc.passes("b:files");
-        assert_eq!(pc.run("b:copy8 b:in.dat kept.dat"), "");
+        assert_eq!(pc.run("cpm80 b:copy8 b:in.dat kept.dat"), "");
         let hard_disk = pc.hard_disk.as_ref().unwrap();
         assert!(hard_disk.get("KEPT.DAT") == data[..2048]);
         hard_disk.check();
