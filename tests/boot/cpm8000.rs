@@ -115,6 +115,15 @@ fn a_file_that_cannot_be_run_is_refused_with_the_cause() {
 }
 
 #[test]
+fn a_program_runs_in_the_place_of_the_job_of_its_name() {
+    let setup = Setup::new().file("GAME.SUB", "VER\r\n");
+    let mut pc = setup.file("GAME.Z8K", program("act", "MERGED")).boot();
+    assert_eq!(pc.run("game"), "returned\n");
+    pc.enter("game.sub");
+    pc.expect("answering as");
+}
+
+#[test]
 fn input_is_redirected_and_four_consoles_run_a_program_each() {
     let setup = Setup::new().file("ACT.Z8K", program("act", "MERGED"));
     let mut pc = setup.file("IN.TXT", "one\r\ntwo\r\n\x1A").boot();

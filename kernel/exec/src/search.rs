@@ -88,18 +88,30 @@ fn open_any_type(
     if !is_bare {
         return files::open_to_read(kernel, spec);
     }
+    let mut has_tried_z8000 = false;
     for index in settings(kernel).search_types {
         let Some(kind) = COMMAND_TYPES.get(usize::from(index)) else { break };
-        spec.kind().copy_from_slice(kind);
-        if files::open_to_read(kernel, spec)? {
+        // On CP/M-8000, the job that builds a program often has that program's name.
+        if kind == b"SUB" {
+            has_tried_z8000 = true;
+            if open_as(kernel, spec, &cpm8000::TYPE)? {
+                return Ok(true);
+            }
+        }
+        if open_as(kernel, spec, kind)? {
             return Ok(true);
         }
     }
-    for kind in [b"BAT", &cpm80::TYPE, &cpm8000::TYPE] {
-        spec.kind().copy_from_slice(kind);
-        if files::open_to_read(kernel, spec)? {
-            return Ok(true);
-        }
-    }
-    Ok(false)
+    Ok(open_as(kernel, spec, b"BAT")?
+        || open_as(kernel, spec, &cpm80::TYPE)?
+        || !has_tried_z8000 && open_as(kernel, spec, &cpm8000::TYPE)?)
+}
+
+fn open_as(
+    kernel: &mut (impl Exec + MaySleep),
+    spec: &mut FileSpec,
+    kind: &[u8; 3],
+) -> core::result::Result<bool, Failure> {
+    spec.kind().copy_from_slice(kind);
+    files::open_to_read(kernel, spec)
 }
