@@ -4,7 +4,7 @@ use crate::kernel;
 use crate::stack::Root::{Containing, Named};
 use crate::stack::{Root, Routine, Stack};
 
-const ENTRIES: &[Root] = &[
+pub const ENTRIES: &[Root] = &[
     Named("enter_call"),
     Named("enter_filter"),
     Named("enter_dos"),

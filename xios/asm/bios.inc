@@ -15,3 +15,26 @@ BLOCK_MOVE      equ 0x87                ; of INT 15h
 .es:    resw 1
 .flags: resw 1
         endstruc
+
+; From the `Registers` at BX.
+%macro LOAD_REGISTERS 0
+        mov ax, [bx+Registers.ax]
+        mov cx, [bx+Registers.cx]
+        mov dx, [bx+Registers.dx]
+        mov si, [bx+Registers.si]
+        mov di, [bx+Registers.di]
+        mov es, [bx+Registers.es]
+        mov bx, [bx+Registers.bx]
+%endmacro
+
+; Into those at BP. The flags are popped.
+%macro STORE_REGISTERS 0
+        pop word [bp+Registers.flags]
+        mov [bp+Registers.ax], ax
+        mov [bp+Registers.bx], bx
+        mov [bp+Registers.cx], cx
+        mov [bp+Registers.dx], dx
+        mov [bp+Registers.si], si
+        mov [bp+Registers.di], di
+        mov [bp+Registers.es], es
+%endmacro

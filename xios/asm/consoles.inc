@@ -137,3 +137,15 @@ stub_hook_done:
 .ax:    resw 1
 .es:    resw 1
         endstruc
+
+; From the `Registers` at BX.
+%macro LOAD_REGISTERS 0
+        mov di, [bx+Registers.di]
+        mov si, [bx+Registers.si]
+        mov bp, [bx+Registers.bp]
+        mov dx, [bx+Registers.dx]
+        mov cx, [bx+Registers.cx]
+        mov ax, [bx+Registers.ax]
+        mov es, [bx+Registers.es]
+        mov bx, [bx+Registers.bx]
+%endmacro

@@ -2,22 +2,15 @@
 
 use crate::kernel;
 use crate::stack::Root::{Containing, Named};
-use crate::stack::{Root, Routine, Stack};
-
-const ENTRIES: &[Root] = &[
-    Named("enter_call"),
-    Named("enter_filter"),
-    Named("enter_dos"),
-    Named("enter_trap"),
-    Named("enter_shell"),
-];
+use crate::stack::{Routine, Stack};
+use crate::stack_table::ENTRIES;
+pub use crate::stack_table::SWITCH;
 
 /// What a process's stack holds when it reaches [`SWITCH`], and so may have to move to far memory.
 pub const SPILLS: &[Stack] = &[
     Stack { size_symbol: "SPILL_BYTES", roots: ENTRIES, reserve: FRAME },
     Stack { size_symbol: "SHELL_SPILL_BYTES", roots: &[Named("enter_shell")], reserve: FRAME },
 ];
-pub const SWITCH: &str = "switch_stacks";
 
 pub const STACKS: &[Stack] = &[
     Stack { size_symbol: "PROCESS_STACK_BYTES", roots: ENTRIES, reserve: FRAME + FOREIGN_HANDLER },

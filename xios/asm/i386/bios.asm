@@ -29,13 +29,7 @@ call_bios:
         push dword [es:bx]              ; the handler, at [bp-4]
         mov bx, [bp+ARGUMENTS+4]
         push bx
-        mov ax, [bx+Registers.ax]
-        mov cx, [bx+Registers.cx]
-        mov dx, [bx+Registers.dx]
-        mov si, [bx+Registers.si]
-        mov di, [bx+Registers.di]
-        mov es, [bx+Registers.es]
-        mov bx, [bx+Registers.bx]
+        LOAD_REGISTERS
         ; Some BIOSes store the status of a disk call that they lack through DS, as if it were
         ; their own. Only the calls after 41h take an argument there.
         cmp ah, HAS_EXTENSIONS
@@ -50,14 +44,7 @@ call_bios:
         movzx esp, sp
         pushf
         mov bp, [esp+2]                 ; the registers' address, pushed before the call
-        pop word [bp+Registers.flags]
-        mov [bp+Registers.ax], ax
-        mov [bp+Registers.bx], bx
-        mov [bp+Registers.cx], cx
-        mov [bp+Registers.dx], dx
-        mov [bp+Registers.si], si
-        mov [bp+Registers.di], di
-        mov [bp+Registers.es], es
+        STORE_REGISTERS
         add sp, 6
         mov ax, cs
         mov ds, ax

@@ -24,14 +24,7 @@ call_video:
         push cs
         push .back
         push eax
-        mov di, [bx+Registers.di]
-        mov si, [bx+Registers.si]
-        mov bp, [bx+Registers.bp]
-        mov dx, [bx+Registers.dx]
-        mov cx, [bx+Registers.cx]
-        mov ax, [bx+Registers.ax]
-        mov es, [bx+Registers.es]
-        mov bx, [bx+Registers.bx]
+        LOAD_REGISTERS
         retf
 .back:  cli
         cld

@@ -21,13 +21,7 @@
         mov bp, sp
         push dx
         mov bx, dx
-        mov ax, [bx+Registers.ax]
-        mov cx, [bx+Registers.cx]
-        mov dx, [bx+Registers.dx]
-        mov si, [bx+Registers.si]
-        mov di, [bx+Registers.di]
-        mov es, [bx+Registers.es]
-        mov bx, [bx+Registers.bx]
+        LOAD_REGISTERS
         ; Some BIOSes store the status of a disk call that they lack through DS, as if it were
         ; their own. Only the calls after 41h take an argument there.
         cmp ah, HAS_EXTENSIONS
@@ -39,14 +33,7 @@
         cli
         pop bp
         pushf
-        pop word [bp+Registers.flags]
-        mov [bp+Registers.ax], ax
-        mov [bp+Registers.bx], bx
-        mov [bp+Registers.cx], cx
-        mov [bp+Registers.dx], dx
-        mov [bp+Registers.si], si
-        mov [bp+Registers.di], di
-        mov [bp+Registers.es], es
+        STORE_REGISTERS
         add sp, 4
         push cs
         pop ds

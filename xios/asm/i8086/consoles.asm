@@ -29,14 +29,7 @@ kernel_sp:      dw 0
         push bx
         push dx
         xchg ax, bx
-        mov di, [bx+Registers.di]
-        mov si, [bx+Registers.si]
-        mov bp, [bx+Registers.bp]
-        mov dx, [bx+Registers.dx]
-        mov cx, [bx+Registers.cx]
-        mov ax, [bx+Registers.ax]
-        mov es, [bx+Registers.es]
-        mov bx, [bx+Registers.bx]
+        LOAD_REGISTERS
         retf
 .back:  cli
         mov si, cs
