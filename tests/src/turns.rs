@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use quartet::emulator::Received;
 
-use crate::{Pc, Setup, assemble, assemble_z80, assert_lacks};
+use crate::{Pc, Setup, assemble, assemble_z80, assert_contains, assert_lacks};
 
 const CONSOLES: usize = 4;
 
@@ -106,9 +106,8 @@ pub fn churn(pc: &mut Pc, drive: &str, seed: u64, steps: u32) {
             }
             (Some(name), 0, Some(idle)) => {
                 go_to(pc, idle + 1);
-                let name = if name == "z80pat" { "cpm80" } else { name };
-                pc.send(format!("stop {name} {console}\r"));
                 synchronise(pc);
+                assert_contains(&pc.run(&format!("stop {name} {console}")), "Stopped");
                 running[index] = None;
             }
             (Some(_), 1, _) => {
