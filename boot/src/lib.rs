@@ -8,7 +8,10 @@ mod pages;
 mod pc;
 
 use core::mem::offset_of;
-use quartet_abi::boot::{BootInfo, DATA_SEGMENT, LinkedSegment, Manifest, ORIGIN, Piece};
+use quartet_abi::address::PARAGRAPH;
+use quartet_abi::boot::{
+    BootInfo, DATA_SEGMENT, LinkedSegment, Manifest, ORIGIN, Piece, RESIDENT_ORIGIN,
+};
 use quartet_abi::bpb::Bpb;
 use quartet_abi::raw_disk::FIRST_HARD_DISK;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
@@ -61,19 +64,19 @@ unsafe fn start(
     let mut segments = [Segment(0); Piece::MAX];
     for (number, piece) in manifest.pieces.iter().enumerate() {
         segments[number] = match number {
-            Piece::STARTUP => segment_with_origin_at(startup_bank),
+            Piece::STARTUP => segment_with_origin_at(startup_bank, ORIGIN),
             Piece::RESIDENT if hma_used => hma::SEGMENT,
             _ => {
-                let segment = segment_with_origin_at(free_start);
+                let segment = segment_with_origin_at(free_start, Piece::ORIGINS[number]);
                 free_start = free_start.plus(piece.length);
                 segment
             }
         };
     }
-    for (piece, &segment) in manifest.pieces.iter().zip(&segments) {
+    for (number, piece) in manifest.pieces.iter().enumerate() {
         // SAFETY: the linker has checked that no piece lands on the file, which holds the loader,
         // in the least memory that the stub accepts.
-        unsafe { place(piece, segment, &segments) };
+        unsafe { place(piece, segments[number].at(Piece::ORIGINS[number]), &segments) };
     }
 
     let info = BootInfo {
@@ -87,7 +90,7 @@ unsafe fn start(
         extended_kilobytes,
         boot_start,
         segments,
-        resident_end: ORIGIN + manifest.pieces[Piece::RESIDENT].length.bytes() as u16,
+        resident_end: RESIDENT_ORIGIN + manifest.pieces[Piece::RESIDENT].length.bytes() as u16,
     };
     let info_at = DATA_SEGMENT.at(manifest.stack_top.wrapping_sub(size_of::<BootInfo>() as u16));
     // SAFETY: it is the top of the kernel's stack, in a piece that has just been placed.
@@ -120,22 +123,22 @@ unsafe fn put<T: IntoBytes + Immutable>(to: FarPtr, value: &T) {
     }
 }
 
-fn segment_with_origin_at(start: Segment) -> Segment {
-    Segment(start.0 - Paragraphs::holding(ORIGIN.into()).0)
+fn segment_with_origin_at(start: Segment, origin: u16) -> Segment {
+    Segment(start.0 - origin / PARAGRAPH)
 }
 
 /// # Safety
-/// The piece fits at `segment` without reaching the loader.
-unsafe fn place(piece: &Piece, segment: Segment, segments: &[Segment; Piece::MAX]) {
+/// The piece fits at `start` without reaching the loader.
+unsafe fn place(piece: &Piece, start: FarPtr, segments: &[Segment; Piece::MAX]) {
     // SAFETY: the caller vouches for the place, and no more is stored than the length.
     unsafe {
-        let zeros = segment.at(ORIGIN).plus(piece.stored.bytes() as u16);
+        let zeros = start.plus(piece.stored.bytes() as u16);
         pc::clear(zeros, Paragraphs(piece.length.0 - piece.stored.0));
-        pc::copy(piece.source, segment.at(ORIGIN), piece.stored);
+        pc::copy(piece.source, start, piece.stored);
     }
     let fixups = piece.source.plus(piece.stored);
     for index in 0..piece.fixups {
-        let site = segment.at(pc::word(fixups.at(index * 2)));
+        let site = start.segment.at(pc::word(fixups.at(index * 2)));
         // SAFETY: a fix-up lies inside its piece.
         unsafe { pc::set_word(site, LinkedSegment(pc::word(site)).among(segments).0) };
     }

@@ -7,7 +7,7 @@ use crate::linked::{Linked, Piece, in_piece};
 use crate::{binutils, instructions, names};
 use anyhow::{Result, bail, ensure};
 use quartet_abi::address::SEGMENT_BYTES;
-use quartet_abi::boot::{self, DATA_SEGMENT, ORIGIN};
+use quartet_abi::boot::{self, DATA_SEGMENT};
 use std::path::{Path, PathBuf};
 
 /// The piece that holds all the code of a `Layout::OneBank`.
@@ -53,7 +53,7 @@ impl<'a> Job<'a> {
 pub fn link(job: &Job) -> Result<Linked> {
     let (globals, items) = job.contents()?;
     let mut pieces = match job.layout {
-        Layout::Kernel => vec![Piece::at(ORIGIN); boot::Piece::MAX],
+        Layout::Kernel => boot::Piece::ORIGINS.map(Piece::at).to_vec(),
         Layout::OneBank { data_origin } => vec![Piece::at(data_origin), Piece::at(0)],
         Layout::Near { .. } => bail!("the 386's code has far pointers"),
     };

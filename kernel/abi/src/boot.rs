@@ -12,9 +12,11 @@ pub const SYSTEM_FILE_8086: FileName = FileName(*b"QUART86 SYS");
 /// The kernel's DS, ES and SS: just above the BIOS's variables.
 pub const DATA_SEGMENT: Segment = Segment(0x0060);
 
-/// Every piece of the kernel starts at this offset. No datum then has a null address, and the
-/// resident bank fits segment FFFFh, whose first paragraph is still ROM.
+/// The other pieces of the kernel start at this offset, so that no datum has a null address.
 pub const ORIGIN: u16 = 0x0010;
+/// The resident bank fits segment FFFFh, whose first paragraph is still ROM. It also keeps clear of the
+/// next 256 bytes. Copy protections write there, meaning the vectors up to 3Fh, as an 8088 would take it.
+pub const RESIDENT_ORIGIN: u16 = 0x0110;
 
 /// The argument of the kernel's `startup_main`. It lies on the start-up stack.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromBytes, IntoBytes, Immutable)]
@@ -74,6 +76,7 @@ impl Piece {
     /// The gates and the code that is never paged. It goes into the HMA if there is one.
     pub const RESIDENT: usize = 2;
     pub const MAX: usize = 3;
+    pub const ORIGINS: [u16; Piece::MAX] = [ORIGIN, ORIGIN, RESIDENT_ORIGIN];
 }
 
 /// The segment of a far pointer to code, as the linker leaves it: a piece, and how many paragraphs

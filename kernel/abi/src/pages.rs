@@ -13,7 +13,7 @@
 
 use crate::FarPtr;
 use crate::address::PARAGRAPH;
-use crate::boot::{LinkedSegment, ORIGIN, Piece};
+use crate::boot::{LinkedSegment, Piece, RESIDENT_ORIGIN};
 use zerocopy::little_endian::U16;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
@@ -44,7 +44,7 @@ impl Gate {
     }
 
     pub const fn offset(page: u16) -> u16 {
-        ORIGIN + page * size_of::<Gate>() as u16
+        RESIDENT_ORIGIN + page * size_of::<Gate>() as u16
     }
 }
 

@@ -9,7 +9,7 @@ use crate::profile::Profile;
 use crate::stack::Root;
 use crate::{names, report};
 use anyhow::{Result, ensure};
-use quartet_abi::boot::{self, ORIGIN};
+use quartet_abi::boot;
 use quartet_abi::bytecode::{MOST_PAGES, MOST_PARTS};
 use quartet_i8086::{Module, Output, Plan, Symbol};
 use std::collections::{BTreeMap, BTreeSet};
@@ -57,7 +57,7 @@ pub fn link(
     for (piece, page) in (FIRST_PAGE..).zip(output.pages.iter().flatten()) {
         text += &format!(".section .bank{piece}, \"a\"\n{page}");
     }
-    let pieces = [vec![Piece::at(ORIGIN); FIRST_PAGE], vec![Piece::at(0); total]].concat();
+    let pieces = [boot::Piece::ORIGINS.map(Piece::at).to_vec(), vec![Piece::at(0); total]].concat();
     let mut linked = super::link(&text, hand_written, ENTRY, boot::Piece::RESIDENT, pieces, stem)?;
     fs::write(stem.with_extension("map"), report::map(&linked))?;
 

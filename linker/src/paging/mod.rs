@@ -21,7 +21,7 @@ use crate::linked::{Linked, Piece, in_piece};
 use crate::names;
 use crate::profile::Profile;
 use anyhow::{Result, ensure};
-use quartet_abi::boot::{self, ORIGIN};
+use quartet_abi::boot;
 use quartet_abi::pages::{Gate, MAX_PAGE_BYTES};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -124,7 +124,7 @@ pub fn link(
     places.first_page = Some(FIRST_PAGE);
     find_quiet(&mut places, &code);
 
-    let mut pieces = vec![Piece::at(ORIGIN); FIRST_PAGE];
+    let mut pieces = boot::Piece::ORIGINS.map(Piece::at).to_vec();
     pieces[boot::Piece::RESIDENT].bytes = vec![0; pages * size_of::<Gate>()];
     pieces.resize(FIRST_PAGE + pages, Piece::at(0));
     let linked = link::link_placed(job, &[code, data].concat(), &globals, &places, pieces)?;

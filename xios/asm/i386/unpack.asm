@@ -29,7 +29,7 @@ POINTER_CODE    equ CODES + 2 * CODE_BYTES
 BYTE_CODES      equ CODES + 3 * CODE_BYTES
 PHRASE_BYTES    equ 3
 DICTIONARY      equ CODES + FIELDS * CODE_BYTES
-GATES           equ 0x10                ; in the resident bank
+GATES           equ 0x110               ; RESIDENT_ORIGIN in Rust
 GATE_BYTES      equ 15
 AHEAD           equ 0x100
 NOTHING         equ 0x110
