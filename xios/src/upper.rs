@@ -7,6 +7,7 @@ use crate::bios::{self, Registers};
 use crate::board::{Board, Mainboard};
 use crate::{Pc, extended};
 use core::ops::Range;
+use core::sync::atomic::{AtomicU16, Ordering::Relaxed};
 use quartet_abi::{Paragraphs, Segment};
 use quartet_machine::Memory;
 
@@ -20,6 +21,8 @@ const ROM_SIGNATURE: u16 = 0xaa55;
 /// Less might not hold the disk buffers on one side of a DMA boundary.
 const LEAST: u16 = 0x1000;
 
+static FOUND: [AtomicU16; 2] = [AtomicU16::new(0), AtomicU16::new(0)];
+
 /// A machine without extended memory is taken for the old PC that it imitates.
 pub fn find(pc: Pc) -> Range<Segment> {
     let none = Segment(0)..Segment(0);
@@ -31,7 +34,17 @@ pub fn find(pc: Pc) -> Range<Segment> {
     while end < run.end && (is_ram(pc, end) || (unprotect(end) && is_ram(pc, end))) {
         end = end.plus(BLOCK);
     }
-    if end.0 - run.start.0 >= LEAST { run.start..end } else { none }
+    if end.0 - run.start.0 < LEAST {
+        return none;
+    }
+    FOUND[0].store(run.start.0, Relaxed);
+    FOUND[1].store(end.0, Relaxed);
+    run.start..end
+}
+
+/// Whether [`find`] has given this to the kernel, which may have put a driver or a program there.
+pub fn contains(segment: Segment) -> bool {
+    (FOUND[0].load(Relaxed)..FOUND[1].load(Relaxed)).contains(&segment.0)
 }
 
 /// The first long run of whole blocks before a ROM.

@@ -48,7 +48,8 @@ pub fn at_boot(number: u8) -> FarPtr {
 /// Whether a vector leads to the kernel or the ROM, and so to no driver or program.
 pub fn is_unclaimed(handler: FarPtr) -> bool {
     const ROMS: Segment = Segment(0xc000);
-    handler.segment == DATA_SEGMENT || handler.segment >= ROMS
+    handler.segment == DATA_SEGMENT
+        || handler.segment >= ROMS && !crate::upper::contains(handler.segment)
 }
 
 /// In pieces, since interrupts are off meanwhile.
