@@ -4,11 +4,14 @@
 
 mod old_machines;
 
+use std::ops::Range;
 use std::thread;
 use std::time::Duration;
 
 use quartet_tests::turns::{churn, resources, with_patterns};
-use quartet_tests::{CPM_320, FAT_1440, HostDisk, Pc, Setup, assemble_z80, dos_program, noise};
+use quartet_tests::{
+    CPM_320, FAT_1440, HostDisk, Pc, Setup, assemble, assemble_z80, dos_program, noise,
+};
 
 /// A CP/M-86 command on a floppy, a DOS program, an 8-bit program, and a pipe.
 const WORK: [&str; 4] = [
@@ -17,7 +20,6 @@ const WORK: [&str; 4] = [
     "m:\r\nrandom",
     "dir | act c\r\nsystat processes",
 ];
-const SEEDS: u64 = 4;
 const STEPS: u32 = 250;
 const SECONDS_IN_DAY: i64 = 86_400;
 
@@ -42,11 +44,13 @@ fn on_console(pc: &mut Pc, console: usize, line: &str) {
     pc.send(format!("\x1d{console}{line}\r"));
 }
 
-const PARTS: [(&str, fn()); 4] = [
+const PARTS: [(&str, fn()); 6] = [
     ("hour", work_for_an_hour),
-    ("turns", || (1..=SEEDS).for_each(take_turns)),
+    ("turns", take_turns_through_extended_memory),
+    ("board", take_turns_through_a_board),
     ("xt", old_machines::an_xt_puts_programs_on_its_hard_disk),
     ("286", old_machines::a_286_takes_turns_through_extended_memory),
+    ("serial", old_machines::a_286_loses_no_serial_byte_while_others_take_turns),
 ];
 
 /// Arguments name the parts to run, if not all.
@@ -60,12 +64,31 @@ fn main() {
     }
 }
 
-fn take_turns(seed: u64) {
+/// `QUARTET_FIRST_SEED` and `QUARTET_SEEDS` choose others.
+fn seeds(usual: u64) -> Range<u64> {
+    let number = |name, usual| std::env::var(name).map_or(usual, |text| text.parse().unwrap());
+    let first = number("QUARTET_FIRST_SEED", 1);
+    first..first + number("QUARTET_SEEDS", usual)
+}
+
+fn take_turns_through_extended_memory() {
+    seeds(4).for_each(|seed| take_turns(Setup::new().machine(|it| it.memory_mib = 4), seed));
+}
+
+fn take_turns_through_a_board() {
+    for seed in seeds(1) {
+        let setup = Setup::from_hard_disk().file("board.sys", assemble("dos/board", &[]));
+        take_turns(setup.odd_bios(&["NO_EXTENDED"]).configure("EMM = BOARD.SYS"), seed);
+    }
+}
+
+fn take_turns(setup: Setup, seed: u64) {
     let b = HostDisk::blank(FAT_1440);
-    let mut pc = with_patterns(Setup::new()).machine(|it| it.memory_mib = 4).b(&b).boot();
+    let mut pc = with_patterns(setup).b(&b).boot();
     churn(&mut pc, "b:", seed, STEPS);
     drop(pc);
     b.check();
+    println!("{STEPS} steps from seed {seed}");
 }
 
 fn work_for_an_hour() {

@@ -439,10 +439,11 @@ impl Disks for BiosDisks {
         let (far, near) =
             (extended::rest().start + first_sector * u32::from(SECTOR), buffer.linear());
         let (from, to) = if direction == Direction::Write { (near, far) } else { (far, near) };
+        let copy = if usize::BITS == 16 { extended::copy } else { Mainboard::copy_extended };
         // SAFETY: the maker of `self.pc` has vouched for the buffer, and that the sectors are
         // within `extended_sectors`.
-        let is_copied = sectors == 0
-            || unsafe { Mainboard::copy_extended(from, to, u16::from(sectors) * (SECTOR / 2)) };
+        let is_copied =
+            sectors == 0 || unsafe { copy(from, to, u16::from(sectors) * (SECTOR / 2)) };
         if is_copied { Ok(()) } else { Err(DiskError::Failed) }
     }
 }

@@ -60,7 +60,7 @@ pub fn set_disk_share(bytes: u32) -> bool {
     })
 }
 
-/// The quickest way to or from extended memory. The RAM disk always asks the BIOS instead, which
+/// The quickest way to or from extended memory. On a 386 the RAM disk asks the BIOS instead, which
 /// reports parity errors.
 ///
 /// # Safety

@@ -38,6 +38,8 @@ const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
 const FIFO_BYTES: u8 = 16;
 const BUFFER: usize = 128;
+/// A whole block of XMODEM, which a slow processor cannot take as fast as it comes.
+const RECEIVE_BUFFER: usize = 136;
 /// The other end is asked to pause when more than the first is unread, and to go on at the second.
 const HIGH_WATER: usize = BUFFER / 2;
 const LOW_WATER: usize = BUFFER / 4;
@@ -56,7 +58,7 @@ struct Uart {
     held_back: bool,
     /// An XON or XOFF that goes ahead of the queue.
     urgent: Option<u8>,
-    received: Deque<u8, BUFFER>,
+    received: Deque<u8, RECEIVE_BUFFER>,
     to_send: Deque<u8, BUFFER>,
 }
 
@@ -89,7 +91,7 @@ impl Uart {
             return;
         }
         self.set(ENABLE, 0);
-        for _ in 0..BUFFER {
+        for _ in 0..RECEIVE_BUFFER {
             if self.received.is_full() || self.get(STATUS) & HAS_RECEIVED == 0 {
                 break;
             }
@@ -283,7 +285,7 @@ impl Serial for Pc {
         if cfg!(target_pointer_width = "16") {
             // An 8250 would be overrun while an 8088 searched with interrupts off.
             let received = |index| with(port, |uart| uart.received.get(index).copied());
-            return (0..BUFFER).map_while(received).any(|it| it == byte);
+            return (0..RECEIVE_BUFFER).map_while(received).any(|it| it == byte);
         }
         with(port, |uart| uart.received.iter().any(|&it| it == byte))
     }

@@ -8,7 +8,7 @@ use crate::serial::{Role, open_line, ports, role};
 use quartet_abi::Result;
 use quartet_abi::call::YES;
 use quartet_abi::system::TICKS_PER_SECOND;
-use quartet_machine::{LineSettings, Port, ProcessId, SERIAL_PORTS, Serial};
+use quartet_machine::{Address, LineSettings, Port, ProcessId, SERIAL_PORTS, Serial};
 use rtm::{MaySleep, Wait};
 
 pub fn open_auxiliary(kernel: &mut impl Cio, port: Port, settings: LineSettings) {
@@ -78,6 +78,28 @@ pub fn read_auxiliary(kernel: &mut (impl Cio + MaySleep)) -> Result {
         .and_then(|port| kernel.machine().receive(port))
         .unwrap_or(0)
         .into())
+}
+
+/// Waits for the first byte only, and gives how many it has stored.
+pub fn read_auxiliary_block(kernel: &mut (impl Cio + MaySleep), to: Address, most: u16) -> Result {
+    /// Each byte on the line raises an event, and an old processor cannot serve so many.
+    const BETWEEN_CHECKPOINTS: u16 = 64;
+    if most == 0 {
+        return Ok(0);
+    }
+    let first = read_auxiliary(kernel)?;
+    kernel.memory().set_byte(to, first as u8);
+    let (port, mut count) = (auxiliary_port(kernel, kernel.pd().auxiliary), 1);
+    while count < most
+        && let Some(byte) = port.and_then(|port| kernel.machine().receive(port))
+    {
+        kernel.memory().set_byte(to.plus(count), byte);
+        count += 1;
+        if count.is_multiple_of(BETWEEN_CHECKPOINTS) {
+            rtm::checkpoint(kernel)?;
+        }
+    }
+    Ok(count)
 }
 
 pub fn write_auxiliary(kernel: &mut (impl Cio + MaySleep), byte: u8) -> Result {

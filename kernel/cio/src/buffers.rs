@@ -70,7 +70,8 @@ pub fn move_hidden_screens(kernel: &mut impl Cio, mut to: Segment, length: Parag
     }
 }
 
-fn move_all(kernel: &mut impl Cio) {
+/// Does nothing if there is no room.
+pub fn move_all_screens(kernel: &mut impl Cio) {
     let length = Paragraphs(u16::from(kernel.cio().hidden_screens) * SCREEN.0);
     if length.0 != 0
         && !console(kernel, VIRTUAL_CONSOLES - 1).is_parked
@@ -84,13 +85,13 @@ fn move_all(kernel: &mut impl Cio) {
 pub fn review_hidden_screens(kernel: &mut impl Cio) {
     // All four are there only on an EGA or a VGA, until the DOS layer's code comes.
     if kernel.cio().has_switched && kernel.cio().hidden_screens < VIRTUAL_CONSOLES {
-        move_all(kernel);
+        move_all_screens(kernel);
     }
 }
 
 /// Fails if the console's own screen has nowhere else to go.
 pub fn prepare_for_picture(kernel: &mut impl Cio, number: u8) -> Result<()> {
-    move_all(kernel);
+    move_all_screens(kernel);
     if hidden(kernel).contains(&number) { Err(Error::NoMemory) } else { Ok(()) }
 }
 

@@ -32,11 +32,11 @@ pub use ansi::Ansi;
 pub use assignments::{assign, assignments};
 pub use auxiliary::{
     auxiliary_on, auxiliary_port, auxiliary_status, has_auxiliary, is_auxiliary_ready,
-    is_receiving, open_auxiliary, read_auxiliary, write_auxiliary,
+    is_receiving, open_auxiliary, read_auxiliary, read_auxiliary_block, write_auxiliary,
 };
 pub use buffers::{
-    length_of_hidden_screens, move_hidden_screens, park_screens, prepare_for_picture,
-    review_hidden_screens,
+    length_of_hidden_screens, move_all_screens, move_hidden_screens, park_screens,
+    prepare_for_picture, review_hidden_screens,
 };
 pub use console::{Console, console, console_mut, console_number, set_hooked, startup_consoles};
 pub use device::{

@@ -49,32 +49,20 @@ pub fn a_statout(kernel: &mut impl Cpm, registers: &mut Registers) -> Result {
     cio::auxiliary_status(kernel, true)
 }
 
+/// This and the next wait for the first byte only, and give how many were moved.
 pub fn a_readblk(kernel: &mut (impl Cpm + MaySleep), registers: &mut Registers) -> Result {
-    transfer_block(kernel, registers, false)
+    let Chcb { text, length } = kernel.memory().get(registers.argument());
+    cio::read_auxiliary_block(kernel, Address::running(text), length)
 }
 
 pub fn a_writeblk(kernel: &mut (impl Cpm + MaySleep), registers: &mut Registers) -> Result {
-    transfer_block(kernel, registers, true)
-}
-
-/// Waits for the first byte only, and gives how many were moved.
-fn transfer_block(
-    kernel: &mut (impl Cpm + MaySleep),
-    registers: &Registers,
-    is_output: bool,
-) -> Result {
     let Chcb { text, length } = kernel.memory().get(registers.argument());
     let text = Address::running(text);
     let mut count = 0;
     while count < length
-        && (count == 0 || cio::is_auxiliary_ready(kernel, kernel.pd().auxiliary, is_output))
+        && (count == 0 || cio::is_auxiliary_ready(kernel, kernel.pd().auxiliary, true))
     {
-        if is_output {
-            cio::write_auxiliary(kernel, kernel.memory().byte(text.plus(count)))?;
-        } else {
-            let byte = cio::read_auxiliary(kernel)? as u8;
-            kernel.memory().set_byte(text.plus(count), byte);
-        }
+        cio::write_auxiliary(kernel, kernel.memory().byte(text.plus(count)))?;
         count += 1;
         rtm::checkpoint(kernel)?;
     }

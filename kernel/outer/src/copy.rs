@@ -4,7 +4,7 @@ use crate::{Block, FIRST_BOARD_PAGE, Outer, PAGE_BYTES};
 use quartet_abi::FarPtr;
 use quartet_machine::ExtendedMemory;
 
-/// The BIOS turns interrupts off for each piece. A 386 does without it, and lets them in as it goes.
+/// The 8086's kernel may have to ask the BIOS, which turns interrupts off for each piece.
 const PIECE: u16 = if usize::BITS == 32 { 0x2000 } else { 0x400 };
 /// No PC that this reaches has extended memory so high.
 const BOARD: u32 = 0x8000_0000;

@@ -11,7 +11,8 @@ use std::{fs, path::Path};
 
 const OF_THE_8088: &[CpuidFeature] = &[INTEL8086, FPU, PAUSE];
 /// For a section with "286" in its name, which runs only once that has been found.
-const OF_THE_286: &[CpuidFeature] = &[INTEL8086, FPU, PAUSE, INTEL186, INTEL286, FPU287];
+const OF_THE_286: &[CpuidFeature] =
+    &[INTEL8086, FPU, PAUSE, INTEL186, INTEL286, INTEL286_ONLY, FPU287];
 
 /// For a segment, LOCK and REP.
 const PREFIXES: [u8; 7] = [0x26, 0x2e, 0x36, 0x3e, 0xf0, 0xf2, 0xf3];
@@ -29,7 +30,7 @@ pub fn check(object: &Path) -> Result<()> {
         }
         let (processor, features) =
             if name.contains("286") { ("a 286", OF_THE_286) } else { ("an 8088", OF_THE_8088) };
-        for instruction in Decoder::new(16, code, DecoderOptions::NONE) {
+        for instruction in Decoder::new(16, code, DecoderOptions::LOADALL286) {
             let label = || {
                 let own = elf.symbols().filter(|it| it.section_index() == Some(section.index()));
                 let before = own.filter(|it| it.address() <= instruction.ip());

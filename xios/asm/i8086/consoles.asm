@@ -49,7 +49,11 @@ kernel_sp:      dw 0
 
         section .text.exchange_far progbits alloc exec
 
-; (one, other, length). Interrupts must be off.
+ALL_BUT_SERIAL  equ 0xe7
+PIECE_WORDS     equ 16
+
+; (one, other, length). Interrupts must be off. A serial port cannot wait for so long, and has the same
+; vectors in every table, so it alone is served between pieces.
         global exchange_far
 exchange_far:
         push si
@@ -60,18 +64,33 @@ exchange_far:
         mov bx, sp
         mov cx, [bx+6]
         mov ds, dx
+        in al, CONTROLLER + 1
+        push ax
+        or al, ALL_BUT_SERIAL
+        out CONTROLLER + 1, al
         shr cx, 1
         jnc .words
         mov al, [es:di]
         xchg al, [si]
         stosb
         inc si
-.words: jcxz .done
+.words: mov dx, cx
+.piece: sti
+        mov cx, PIECE_WORDS
+        cli
+        sub dx, cx
+        jae .word
+        add cx, dx
+        jz .done
+        xor dx, dx
 .word:  mov ax, [es:di]
         movsw
         mov [si-2], ax
         loop .word
-.done:  push ss
+        jmp .piece
+.done:  pop ax
+        out CONTROLLER + 1, al
+        push ss
         pop ds
         pop di
         pop si

@@ -10,7 +10,7 @@ PROCESS_STACK_BYTES     equ 1824
 SPILL_BYTES             equ 1376        ; of that, at a switch
 SHELL_SPILL_BYTES       equ 1264        ; the same, for a shell
 DISK_STACK_BYTES        equ 2800
-SWAP_STACK_BYTES        equ 1408        ; the pager's too
+SWAP_STACK_BYTES        equ 1408        ; the pager's too; `loadall.asm` uses its lower half
 INTERRUPT_STACK_BYTES   equ 256
 
 %include "../stacks.inc"

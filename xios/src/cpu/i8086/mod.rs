@@ -6,6 +6,7 @@ mod memory;
 use super::{FirstState, Processor, common};
 use crate::Pc;
 use crate::stubs::{self, far, packed};
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use quartet_abi::{FarPtr, Segment};
 use quartet_machine::{Registers, Vectors};
 use zerocopy::{Immutable, IntoBytes};
@@ -62,6 +63,9 @@ pub struct Suspended {
 
 pub struct I8086;
 
+/// The processor is a 286, and the code is in its HMA.
+static HAS_LOADALL: AtomicBool = AtomicBool::new(false);
+
 /// The top four flags after an attempt to set these. An 8086 keeps all set, and a 286 all clear.
 #[inline(never)]
 fn top_flags(wanted: u16) -> u16 {
@@ -86,7 +90,9 @@ impl Processor for I8086 {
 
     fn take_faults(pc: Pc) {
         const PRIVILEGE: u16 = 0x3000;
-        stubs::is_386(pc).write((top_flags(PRIVILEGE) == PRIVILEGE).into());
+        let is_386 = top_flags(PRIVILEGE) == PRIVILEGE;
+        stubs::is_386(pc).write(is_386.into());
+        HAS_LOADALL.store(!is_386 && stubs::a20_twin(pc).read() != FarPtr::NULL, Relaxed);
         if I8086::has_faults() { common::take_faults(pc) } else { coprocessor::do_without_trap(pc) }
     }
 
@@ -99,6 +105,18 @@ impl Processor for I8086 {
     unsafe fn copy_stack(from: FarPtr, to: FarPtr, length: u16) {
         // SAFETY: the caller vouches for the ranges.
         unsafe { memory::far_copy(packed(from), packed(to), length) }
+    }
+
+    unsafe fn copy_flat(from: u32, to: u32, words: u16) -> bool {
+        unsafe extern "C" {
+            fn loadall_copy(from: u32, to: u32, words: u16);
+        }
+        let can = HAS_LOADALL.load(Relaxed);
+        if can {
+            // SAFETY: the caller vouches for the target.
+            unsafe { loadall_copy(from, to, words) }
+        }
+        can
     }
 
     fn code_address(symbol: *const u8) -> FarPtr {
