@@ -38,6 +38,39 @@ fn four_full_size_programs_all_get_on() {
 }
 
 #[test]
+fn a_pc_without_upper_memory_has_room_for_the_tables_of_four_programs() {
+    const FAR_RETURN: u8 = 0xcb;
+    let mut rom = vec![0x55, 0xaa, 192, FAR_RETURN];
+    rom.push(rom.iter().fold(0u8, |sum, byte| sum.wrapping_sub(*byte)));
+    rom.resize(192 * 512, 0);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, rom).unwrap();
+    let mut pc = with_4_megabytes().machine(|it| it.option_rom = Some(file.path().into())).boot();
+    pc.run("setdos dospat [memory=640]");
+    for (console, letter) in (1..).zip("ABCD".chars()) {
+        let said = start(&mut pc, console, &format!("dospat {letter} k"));
+        assert!((480..576).contains(&kilobytes(&said)), "{said}");
+    }
+}
+
+#[test]
+fn an_rsp_takes_messages_from_a_program_that_is_aside() {
+    let rsp = assemble("resident", &["NAME=SERVER", "COPIES=1"]);
+    let mut pc = with_4_megabytes().file("server.rsp", rsp).configure("RSP = SERVER").boot();
+    pc.run("server0 q");
+    start(&mut pc, 1, "cmdpat s s");
+    start(&mut pc, 2, "dospat b b");
+    for _ in 0..2 {
+        expect_progress(&mut pc, "QSB");
+    }
+    go_to(&mut pc, 3);
+    synchronise(&mut pc);
+    assert_contains(&pc.run("server1 tail"), " TAIL\n");
+    assert_contains(&pc.run("stop cmdpat"), "Stopped");
+    expect_progress(&mut pc, "B");
+}
+
+#[test]
 fn random_starts_aborts_and_switches_leave_all_as_it_was() {
     let mut pc = with_4_megabytes().boot();
     churn(&mut pc, "c:", 1, 10);
@@ -67,6 +100,7 @@ fn a_dos_program_can_have_576_kilobytes_and_harms_only_itself_by_taking_more() {
     go_to(&mut pc, 1);
     synchronise(&mut pc);
     assert_eq!(pc.run("overrun a little"), "went on\n");
+    assert_eq!(pc.run("overrun w"), "went on\n");
     assert_eq!(pc.run("overrun"), "Memory overrun in OVERRUN\n");
     assert_contains(&pc.run("dir *.com"), "OVERRUN");
     expect_progress(&mut pc, "B");

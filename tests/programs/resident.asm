@@ -1,5 +1,6 @@
 ; An RSP, each copy of which serves a command of its own name: it prints its copy number, its
-; segments and the tail, and waits for a key if the tail starts with W.
+; segments and the tail, and waits for a key if the tail starts with W. If that starts with Q it goes on,
+; without the console, to take the messages of `PATTERN letter S` for ever, and sends a Q to port E9h for each.
 ;
 ; NAME is its name. SMALL gives it two groups, and SHARED lets copies share the code. COPIES,
 ; VARIABLE and FLAGS go into the header and descriptor.
@@ -19,6 +20,9 @@
 %endif
 
 COMMAND_QUEUE equ 8
+MESSAGE       equ 40
+SLOW_TICKS    equ 20
+DEBUG_PORT    equ 0e9h
 
 %macro DATA 0
 sysdat: dw 0, VARIABLE
@@ -37,6 +41,8 @@ frame:  dw start, 0, 0
         QUEUE commands, "        ", COMMAND_QUEUE, 131, 1, sender
 sender: dw 0
 tail:   times 129 db 0
+        QUEUE pattern, "Pattern ", 0, MESSAGE, 0, tail
+round:  dw 0
 %endmacro
 
         GROUP code, CODE_GROUP
@@ -79,7 +85,20 @@ serve:  OS Q_READ, commands
         jne .key
         SAY "done", CRLF
 .done:  OS C_DETACH
-        jmp serve
+        cmp byte [tail + 1], 'Q'
+        jne serve
+        OS Q_MAKE, pattern.qd
+        OS Q_OPEN, pattern
+.take:  OS P_DELAY, SLOW_TICKS          ; the sender waits meanwhile, and so loses its turn
+        OS Q_READ, pattern
+        mov ax, [round]
+        inc word [round]
+        cmp ax, [tail + MESSAGE - 2]
+        mov al, 'Q'
+        je .tell
+        mov al, '!'
+.tell:  out DEBUG_PORT, al
+        jmp .take
 
 %ifdef SMALL
         GROUP data, DATA_GROUP

@@ -34,6 +34,8 @@ quartet_optional::module!(essential_bytes = 1500);
 /// What programs leave at the top of memory for the stacks and tables of other consoles' programs,
 /// which cannot be put aside: 20 KiB.
 const RESERVE: Paragraphs = Paragraphs(0x500);
+/// The same where all four consoles get turns, each with a DOS program and its EMS: 36 KiB.
+const RESERVE_FOR_FOUR: Paragraphs = Paragraphs(0x900);
 
 #[derive(Default)]
 pub struct State {
@@ -66,7 +68,9 @@ pub trait SwapHooks {
 /// For start-up, once the disks and any board are known.
 pub fn startup_swapping(kernel: &mut impl Swap) {
     kernel.swap_mut().disk = files::hard_disk(kernel);
-    if kernel.swap().disk.is_some() || outer::exists(kernel) {
+    if outer::exists(kernel) {
+        kernel.regions_mut().set_reserve(RESERVE_FOR_FOUR);
+    } else if kernel.swap().disk.is_some() {
         kernel.regions_mut().set_reserve(RESERVE);
     }
 }

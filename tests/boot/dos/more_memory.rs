@@ -91,15 +91,17 @@ fn ems_and_xms_answer_as_dosboxs_keep_their_limits_and_all_return() {
     assert_eq!(resources(&mut pc), before);
 }
 
-/// Two programs check their pages, while any others check conventional memory.
-fn take_turns(pc: &mut Pc, consoles: usize, least_kilobytes: u32) {
-    for (console, command) in (1..=consoles).zip(["hoard a c", "hoard b c", "dospat c", "cmdpat d"])
-    {
+/// Two programs check their pages, while two others check conventional memory.
+fn take_turns(pc: &mut Pc, least_kilobytes: u32) {
+    for (console, command) in (1..).zip(["hoard a c", "hoard b c", "dospat c", "cmdpat d"]) {
         let said = start(pc, console, command);
-        assert!(console > 2 || amounts(&said)[2] >= least_kilobytes, "{said}");
+        if console <= 2 {
+            let [ems, _, own] = amounts(&said);
+            assert!(ems >= 128 && own >= least_kilobytes, "{said}");
+        }
     }
-    expect_progress(pc, &"ABCD"[..consoles]);
-    (1..=consoles).rev().for_each(|console| interrupt(pc, console));
+    expect_progress(pc, "ABCD");
+    (1..=4).rev().for_each(|console| interrupt(pc, console));
     rounds(pc);
 }
 
@@ -108,7 +110,7 @@ fn programs_that_take_all_they_can_still_take_turns_in_4_megabytes_of_extended_m
     let mut pc = with_programs(Setup::new()).machine(|config| config.memory_mib = 5).boot();
     pc.run("hoard");
     let before = resources(&mut pc);
-    take_turns(&mut pc, 4, 480);
+    take_turns(&mut pc, 480);
     assert_eq!(resources(&mut pc), before);
 }
 
@@ -128,9 +130,9 @@ fn a_board_gives_ems_and_xms_and_programs_take_turns_through_it() {
     pc.run("setdos [ems=4096]");
     assert_eq!(amounts(&pc.run("hoard"))[..2], [3072, 0]);
     pc.run("setdos [ems=default]");
-    pc.run("setdos hoard [ems=96,xms=0,memory=200]");
-    // The kernel and the driver leave room for only one of these.
-    take_turns(&mut pc, 2, 190);
+    let before = resources(&mut pc);
+    take_turns(&mut pc, 128);
+    assert_eq!(resources(&mut pc), before);
     pc.run("setdos hoard [ems=4096]");
     assert_eq!(amounts(&pc.run("hoard"))[0], 3072);
 }

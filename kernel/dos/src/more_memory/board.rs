@@ -11,6 +11,7 @@ use quartet_abi::{FarPtr, Paragraphs, Segment};
 use quartet_machine::pc::{EMS_SERVICE, Pc};
 use quartet_machine::{ProcessId, Registers};
 use quartet_optional::more_memory::{PART, run};
+use quartet_optional::swapping;
 use rtm::MaySleep;
 
 /// The driver's stack.
@@ -42,7 +43,9 @@ pub fn adopt_board(kernel: &mut (impl Dos + MaySleep)) -> Result<(), &'static st
     } else if !has_driver_name(kernel, kernel.machine().console_vector(EMS_SERVICE)) {
         return Err("the driver is installed, but offers no expanded memory");
     }
-    files::need_optional_code(kernel, PART).or(Err(NO_CODE))?;
+    // The first program would leave no room for what the others need to take turns with it.
+    files::need_optional_code(kernel, PART.and(swapping::PART)).or(Err(NO_CODE))?;
+    cio::move_all_screens(kernel);
     let stack = kernel.regions_mut().allocate_for_good(STACK).or(Err(NO_MEMORY))?;
     if run(kernel, |kernel| take_pages(kernel, stack)).flatten().is_none() {
         let _ = mem::free_from(kernel, stack, ProcessId::IDLE);

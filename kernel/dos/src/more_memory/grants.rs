@@ -7,6 +7,7 @@ use crate::bios::table::has_residents;
 use crate::state::{far, peek, poke, psp, task};
 use core::ops::Range;
 use outer::{Block, Kind, PAGE_BYTES};
+use quartet_abi::console::VIRTUAL_CONSOLES;
 use quartet_abi::dos_settings::MoreMemory;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 use quartet_machine::ProcessId;
@@ -134,21 +135,30 @@ pub(super) fn held(kernel: &impl Dos, table: Segment, interface: Interface) -> u
     grants.filter(|it| it.is_of(kernel.current())).map(|it| it.pages).sum()
 }
 
-/// How many more it may have. Unless the user has set a limit, programs leave what the consoles need
-/// to take turns, and each leaves some of the rest to the others.
+/// How many more it may have.
 fn allowance(kernel: &impl Dos, table: Segment, interface: Interface) -> u16 {
     let limits = peek(kernel, task!(kernel.more_memory.limits));
     let limit = if interface == Interface::Ems { limits.ems } else { limits.xms };
-    let held = held(kernel, table, interface);
+    let held = [held(kernel, table, Interface::Ems), held(kernel, table, Interface::Xms)];
     if let Some(kilobytes) = limit.kilobytes() {
-        return kilobytes.min(MoreMemory::MOST).div_ceil(PAGE_KILOBYTES).saturating_sub(held);
+        let most = kilobytes.min(MoreMemory::MOST).div_ceil(PAGE_KILOBYTES);
+        return most.saturating_sub(held[interface as usize]);
     }
-    let all = outer::capacity(kernel);
+    usual_allowance(outer::capacity(kernel), kernel.dos().more_memory.granted, held, interface)
+}
+
+/// The same without a limit from the user. Programs leave what the consoles need to take turns. Of the
+/// rest, an eighth is kept for each other console, however much the first ones ask for.
+fn usual_allowance(all: u16, granted: u16, held: [u16; 2], interface: Interface) -> u16 {
     let for_programs =
         all.checked_sub(FOR_TAKING_TURNS).filter(|&it| it >= LEAST_FOR_PROGRAMS).unwrap_or(all / 2);
+    let (left, kept) = (for_programs.saturating_sub(granted), for_programs / 8);
+    let for_others = kept * u16::from(VIRTUAL_CONSOLES - 1);
+    let open =
+        left.saturating_sub(for_others).max(left.min(kept.saturating_sub(held[0] + held[1])));
     let share = for_programs / if interface == Interface::Ems { 2 } else { 4 };
     let usual = (MoreMemory::USUAL / PAGE_KILOBYTES).min(share);
-    usual.saturating_sub(held).min(for_programs.saturating_sub(kernel.dos().more_memory.granted))
+    usual.saturating_sub(held[interface as usize]).min(open)
 }
 
 /// What a new handle can have. Programs ask for all that they are told of, in one piece.
@@ -224,5 +234,26 @@ pub(super) fn release_process(kernel: &mut impl Dos, table: Segment, stays_resid
     if !is_needed {
         poke(kernel, table_note(kernel), Segment(0));
         let _ = kernel.regions_mut().free_from(table, ProcessId::IDLE);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn four_programs_that_take_all_they_can_each_get_a_frames_worth_of_ems() {
+        // Boards of 1, 2, 3 and 8 MiB.
+        for all in [64, 128, 192, 512] {
+            let mut granted = 0;
+            for _ in 0..4 {
+                let ems = usual_allowance(all, granted, [0, 0], Interface::Ems);
+                let xms = usual_allowance(all, granted + ems, [ems, 0], Interface::Xms);
+                granted += ems + xms;
+                assert!(ems >= 4, "{ems} of {all}");
+                assert_eq!(usual_allowance(all, granted, [ems, xms], Interface::Ems), 0);
+            }
+            assert!(all - granted >= FOR_TAKING_TURNS.min(all / 2));
+        }
     }
 }
