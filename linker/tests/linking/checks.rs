@@ -80,7 +80,7 @@ fn unknown_control_transfers_are_refused() {
 
 #[test]
 fn a_near_call_out_of_its_segment_is_refused() {
-    let code = "section .text.a|a: retf|section .text.startup|times 99 nop|call a";
+    let code = "section .text.a|a: retf|section .text.startup|times 999 nop|call a";
     assert_refused(&[function("main", "retl")], code, &["leaves its segment"]);
 }
 
