@@ -12,7 +12,7 @@ pub const JOBS: &[Job] = &[
     dos_job("JOIN", "puts a drive in a directory's place", &["3.30A/JOIN.EXE", CHKDSK], join),
     dos_job("PRINT", "prints a file", &["3.30A/PRINT.COM"], print),
     dos_job("SHARE", "finds itself installed", &["3.30A/SHARE.EXE"], share),
-    dos_job("MEM", "reports conventional memory", &["7.00/MEM.EXE"], mem),
+    dos_job("MEM", "reports conventional memory and XMS", &["7.00/MEM.EXE"], mem),
     dos_job(
         "WIN",
         "starts, and saves a file from Notepad",
@@ -115,6 +115,8 @@ fn mem(disk: HostDisk) {
     let sizes = line.split_whitespace().filter_map(|it| it.strip_suffix('K')?.parse().ok());
     let [total, used, free]: [u16; 3] = sizes.collect::<Vec<_>>().try_into().unwrap();
     assert!((299..=300).contains(&free) && (used + free).abs_diff(total) <= 1, "{report}");
+    let xms = report.lines().find(|line| line.starts_with("Extended (XMS)")).expect(&report);
+    assert!(xms.trim_end().ends_with("2,048K"), "{report}");
 }
 
 /// Windows draws its text, so this looks for it in memory.

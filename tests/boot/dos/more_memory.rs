@@ -127,6 +127,7 @@ fn a_board_gives_ems_and_xms_and_programs_take_turns_through_it() {
     {
         assert_contains(&said, line);
     }
+    assert_eq!(pc.run("hoard a t"), "total 0C00\n");
     pc.run("setdos [ems=4096]");
     assert_eq!(amounts(&pc.run("hoard"))[..2], [3072, 0]);
     pc.run("setdos [ems=default]");

@@ -2,6 +2,7 @@
 ; no second it then ends, and gives nothing back. Otherwise that says what follows:
 ;   R  stays resident, with a word in its first page that INT 60h fetches
 ;   F  fetches that word instead, and takes nothing
+;   T  shows the KiB of extended memory in DOS's list of lists instead
 ;   U  frees that resident program instead
 ;   C  fills its pages and checks them for ever. It writes its letter to port E9h after each round, and
 ;      a `!` if anything is wrong.
@@ -19,6 +20,13 @@ main:   mov al, [0x6d]
         SHOW "fetched", ax
         EXIT
 .not_fetch:
+        cmp al, 'T'
+        jne .not_total
+        DOS 0x52
+        mov ax, [es:bx+0x45]
+        SHOW "total", ax
+        EXIT
+.not_total:
         cmp al, 'U'
         jne .take
         DOS 0x35, 0x60

@@ -56,7 +56,10 @@ pub(super) struct Lists {
     pub nul: Header,
     pub joined_count: u8,
     /// Later versions have more here, which is all 0 for what is not in use.
-    later: [u8; 0x31],
+    later: [u8; 0x10],
+    /// In KiB. MEM asks for no XMS if there is none here.
+    pub extended_memory: u16,
+    still_later: [u8; 0x1f],
     pub first_upper_block: Segment,
 }
 

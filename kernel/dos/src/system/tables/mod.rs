@@ -99,6 +99,7 @@ fn make(kernel: &mut (impl Dos + MaySleep)) -> Result<Segment> {
     (lists.sector_bytes, lists.buffers) = (SECTOR, END_OF_LIST);
     lists.directories = table!(tables.directories).0.pointer();
     (lists.fcbs, lists.letters) = (table!(tables.fcbs).0.pointer(), Drive::COUNT);
+    lists.extended_memory = outer::capacity(kernel) * (outer::PAGE_BYTES / 1024);
     lists.first_upper_block = END_OF_LIST.segment;
     poke(kernel, table!(tables.lists), lists);
     drives::chain_drives(kernel, tables);
