@@ -23,11 +23,13 @@ const WORK: [&str; 4] = [
 const STEPS: u32 = 250;
 const SECONDS_IN_DAY: i64 = 86_400;
 
+/// It stops at a failure, so that the screen still shows why.
 fn batch(console: usize, work: &str) -> String {
-    let work = work.replace("\r\n", "\r\nif errorlevel 1 echo x>>m:failed\r\n");
+    let checked = |line| format!("{line}\r\nif errorlevel 1 goto end\r\n");
+    let work = String::from_iter(work.lines().map(checked));
     format!(
-        "@echo off\r\n:again\r\n{work}\r\nif errorlevel 1 echo x>>m:failed\r\necho x>>m:rounds{console}\r\n\
-         clocks busy\r\nif not errorlevel 1 goto again\r\na:\r\necho SOAKED\r\n"
+        "@echo off\r\n:again\r\n{work}echo x>>m:rounds{console}\r\nclocks busy\r\n\
+         if not errorlevel 1 goto again\r\necho ALL WELL\r\n:end\r\na:\r\necho SOAKED\r\n"
     )
 }
 
@@ -38,6 +40,13 @@ fn clocks(pc: &mut Pc) -> (i64, [i64; 2]) {
     let seconds = |clock: usize| numbers[clock * 2] * 60 + numbers[clock * 2 + 1];
     let ahead = |clock| (seconds(clock) - seconds(2) + SECONDS_IN_DAY * 3 / 2) % SECONDS_IN_DAY;
     (numbers[6], [0, 1].map(|clock| ahead(clock) - SECONDS_IN_DAY / 2))
+}
+
+/// The same on average, since the clocks give only whole seconds.
+fn mean_leads(pc: &mut Pc) -> [f64; 2] {
+    const READINGS: u8 = 40;
+    let all = Vec::from_iter((0..READINGS).map(|_| clocks(pc).1));
+    [0, 1].map(|clock| all.iter().map(|it| it[clock] as f64).sum::<f64>() / f64::from(READINGS))
 }
 
 fn on_console(pc: &mut Pc, console: usize, line: &str) {
@@ -113,30 +122,33 @@ fn work_for_an_hour() {
     pc.expect("rea!dy");
     pc.expect_prompt();
     let (before, (first_day, _)) = (resources(&mut pc), clocks(&mut pc));
+    let first_leads = mean_leads(&mut pc);
 
     (1..=4).for_each(|console| on_console(&mut pc, console, &format!("work{console}")));
     for console in (1..=4).rev() {
         pc.send(format!("\x1d{console}"));
-        pc.wait_for("the hour to pass", |pc| {
+        let screen = pc.wait_for("the hour to pass", |pc| {
             // Looking at the screen pauses the guest.
             thread::sleep(Duration::from_secs(2));
             let screen = pc.screen();
             eprint!("\r{}", screen.row(24));
-            screen.contains("SOAKED").then_some(())
+            screen.contains("SOAKED").then_some(screen)
         });
+        assert!(screen.contains("ALL WELL"), "some of the work failed:\n{screen}");
     }
     on_console(&mut pc, 1, "echo rea^!dy");
     pc.expect("rea!dy");
     pc.expect_prompt();
 
-    let (last_day, leads) = clocks(&mut pc);
+    let ((last_day, _), leads) = (clocks(&mut pc), mean_leads(&mut pc));
+    let gains = [0, 1].map(|clock| leads[clock] - first_leads[clock]);
     let rounds = pc.run("type m:rounds1 ! type m:rounds2 ! type m:rounds3 ! type m:rounds4");
     println!("\n{} rounds of work", rounds.lines().count());
-    println!("The kernel's and the BIOS's clocks lead the battery's by {leads:?} s");
-    assert_eq!(pc.run("dir m:failed"), "No File\n", "some of the work failed");
+    println!("The kernel's and the BIOS's clocks have gained {gains:.1?} s on the battery's");
+    pc.run("era m:data ! era m:random.dat ! era m:rounds?");
     assert_eq!(resources(&mut pc), before, "something has leaked");
     assert_eq!(last_day, first_day + 1);
-    assert!(leads.iter().all(|lead| lead.abs() <= 1), "a clock drifts");
+    assert!(gains.iter().all(|gain| gain.abs() <= 1.0), "a clock drifts");
     drop(pc);
     b.check();
     assert!(b.get("copy") == data);
