@@ -15,7 +15,7 @@ pub const JOBS: &[Job] = &[
     dos_job("MEM", "reports conventional memory and XMS", &["7.00/MEM.EXE"], mem),
     dos_job(
         "WIN",
-        "starts, and saves a file from Notepad",
+        "starts, saves a file from Notepad, and ends",
         &[
             "WINDOWS/WIN.COM",
             "WINDOWS/WIN100.BIN",
@@ -146,6 +146,12 @@ fn windows(disk: HostDisk) {
         pc.let_ticks_pass(18);
         (disk.text("memo.txt") == format!("just {NOTE}")).then_some(())
     });
+    // Notepad is closed, and then the Executive, which asks first.
+    for chords in ["alt-spc c ret", "alt-spc c ret", "ret"] {
+        pc.let_ticks_pass(54);
+        press_slowly(&mut pc, chords);
+    }
+    pc.expect_prompt();
 }
 
 fn unerase(disk: HostDisk) {

@@ -23,7 +23,7 @@ pub struct Psp {
     pub parent: Segment,
     pub handles: [u8; HANDLES],
     pub environment: Segment,
-    /// SS:SP at the last call.
+    /// SS:SP inside the last call, 24 bytes below the caller's.
     pub stack: FarPtr,
     pub handle_count: u16,
     pub handle_table: FarPtr,

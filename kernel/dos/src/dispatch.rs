@@ -14,11 +14,12 @@ use crate::handlers::{
 };
 use crate::memory::{allocate_block, allocation_strategy, chain, resize_block};
 use crate::process::{
-    Exit, copy_psp, end_old_program, end_program, make_child_psp, push_frame, stay_resident,
+    Exit, copy_psp, end_old_program, end_program, make_child_psp, note_stack, push_frame,
+    stay_resident,
 };
 use crate::spawn::exec_call;
 use crate::start::{begin_dos, finish_dos};
-use crate::state::{far, peek, poke, psp, task};
+use crate::state::{peek, poke, psp, task};
 use crate::system::country::{characters_in_use, country_call, extended_country};
 use crate::system::multiplex::multiplex;
 use crate::system::tables;
@@ -28,7 +29,7 @@ use crate::system::{
 use crate::{Dos, Result, quick};
 use quartet_abi::dos_calls::int21;
 use quartet_abi::error::FAILURE;
-use quartet_abi::psp::{BlockHeader, Psp};
+use quartet_abi::psp::BlockHeader;
 use quartet_abi::trace::{DOS_VECTOR, LACKING};
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 use quartet_machine::Registers;
@@ -162,7 +163,7 @@ pub(crate) fn set_program_flag(kernel: &impl Dos, registers: &Registers, flag: u
 
 fn dos_call(kernel: &mut (impl Dos + MaySleep), registers: &mut Registers) {
     let function = registers.ax.high();
-    poke(kernel, far!(psp(kernel), Psp.stack), registers.stack().pointer());
+    note_stack(kernel, registers);
     let error = match dos_function(kernel, registers) {
         Ok(()) if answers_by_carry(function) => {
             return set_program_flag(kernel, registers, CARRY, false);

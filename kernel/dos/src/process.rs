@@ -1,6 +1,6 @@
 //! A program's life inside its process: its program segment prefix (PSP), its start and its end.
 //!
-//! A parent waits with its registers below the frame of its call, and its prefix pointing there.
+//! A parent waits with its registers below the frame of its call, and its prefix leading there.
 //! A program ends by going to its vector 22h, so the first one's end is like any other's: its
 //! parent is a stand-in, whose vector ends the process.
 
@@ -30,6 +30,9 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 /// Vectors 22h to 24h.
 pub(crate) const EXIT_VECTORS: FarPtr = vector_place(Entry::FINISH);
 const WHOLE_SEGMENT: Paragraphs = Paragraphs::holding(SEGMENT_BYTES);
+/// The nine registers that lie between the stack in a prefix and the frame of the call. Windows 1 counts
+/// on their size when it sets that stack itself, to end a task.
+const PUSHED_BY_DOS: u16 = 18;
 
 /// A program that is in memory, but has not started.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
@@ -120,11 +123,17 @@ fn settle_psp(kernel: &impl Dos, psp: Segment, top: Segment) {
     kernel.memory().copy(EXIT_VECTORS, far!(psp, Psp.vectors).0, size_of::<[FarPtr; 3]>() as u16);
 }
 
+/// Tells the running program's prefix where a child's end is to find its stack.
+pub(crate) fn note_stack(kernel: &impl Dos, registers: &Registers) {
+    let stack = registers.stack().pointer().plus(PUSHED_BY_DOS.wrapping_neg());
+    poke(kernel, far!(psp(kernel), Psp.stack), stack);
+}
+
 /// Makes a loaded program the running one. Its end will return from the call in progress.
 pub(crate) fn adopt_program(kernel: &mut impl Dos, registers: &Registers, program: &Loaded) {
     let parent = psp(kernel);
     resume_bios(kernel);
-    poke(kernel, far!(parent, Psp.stack), registers.stack().pointer());
+    note_stack(kernel, registers);
     kernel.memory().put(saved_registers(registers.stack().pointer()), registers);
     kernel.memory().copy(registers.stack(), EXIT_VECTORS, size_of::<FarPtr>() as u16);
     make_psp(kernel, program.psp, program.top, program.environment);
@@ -244,7 +253,7 @@ pub(crate) fn end_program(
     kernel.memory().put(EXIT_VECTORS, &peek(kernel, far!(psp, Psp.vectors)));
     poke(kernel, task!(kernel.psp), parent);
     poke(kernel, task!(kernel.dta), far!(parent, Psp.tail_length).0.pointer());
-    let stack = peek(kernel, far!(parent, Psp.stack));
+    let stack = peek(kernel, far!(parent, Psp.stack)).plus(PUSHED_BY_DOS);
     kernel.memory().read(saved_registers(stack), registers.as_mut_bytes());
     (registers.ss, registers.sp.word) = (stack.segment, stack.plus(frame::BYTES).offset);
     push_frame(kernel, registers, kernel.memory().get(EXIT_VECTORS), INTERRUPTS_ON);

@@ -85,6 +85,30 @@ main:   ; The error mode is sought as the operand of a test before an INT 28h.
         pop dx
         pop ds
         DOS 0x25, 0x1c
+
+        ; A task switcher makes a prefix for each task, and chooses the stack to which its end returns.
+TASK    equ 0x800                       ; paragraphs above this prefix
+        push cs
+        pop ds
+        DOS 0x19
+        mov ax, sp
+        sub ax, [0x2e]
+        SHOW "the noted stack is lower by", ax
+        mov dx, cs
+        add dx, TASK
+        mov es, dx
+        lea si, [TASK + 0x10]
+        add si, dx
+        DOS 0x55
+        mov word [es:0x0a], .ended
+        mov [es:0x0c], cs
+        mov word [0x2e], TASK * 16 - 0x100
+        DOS 0x4c, 0
+.ended: push cs
+        pop ds
+        mov ax, sp
+        sub ax, TASK * 16 - 0x100
+        SHOW "a task's end leaves it higher by", ax
         EXIT
 
 tick:   cmp byte [cs:waits], 1
