@@ -13,7 +13,7 @@ make bench    Measure speed and memory. PROGRAMS=folder adds real programs;
               PEERS="a.img b.img" measures other systems too.
 make profile  Count the kernel's calls, and write $(PROFILE), from which hot code is chosen.
 make fuzz     Fuzz the parsers: DURATION=seconds for each, PARSERS="cmd exe" for only those.
-make soak     Keep four consoles busy for an hour of guest time.
+make soak     Keep four consoles busy for an hour of guest time, and have programs take turns at random.
 make debug    Boot in QEMU, stopped, with GDB attached. GUI=1 and B=disk.img work too.
 make clean    Remove what was built. Your own drive A:, $(KEPT_DISK), stays.
 Each installs what it lacks on Debian and Ubuntu, and elsewhere names it.

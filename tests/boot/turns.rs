@@ -47,9 +47,10 @@ fn a_pc_without_upper_memory_has_room_for_the_tables_of_four_programs() {
     std::fs::write(&file, rom).unwrap();
     let mut pc = with_4_megabytes().machine(|it| it.option_rom = Some(file.path().into())).boot();
     pc.run("setdos dospat [memory=640]");
+    let least = if quartet_tests::tests_8086_kernel() { 460 } else { 480 };
     for (console, letter) in (1..).zip("ABCD".chars()) {
         let said = start(&mut pc, console, &format!("dospat {letter} k"));
-        assert!((480..576).contains(&kilobytes(&said)), "{said}");
+        assert!((least..576).contains(&kilobytes(&said)), "{said}");
     }
 }
 

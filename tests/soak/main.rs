@@ -86,7 +86,7 @@ fn take_turns_through_extended_memory() {
 
 fn take_turns_through_a_board() {
     for seed in seeds(1) {
-        let setup = Setup::from_hard_disk().file("board.sys", assemble("dos/board", &[]));
+        let setup = Setup::new().file("board.sys", assemble("dos/board", &[]));
         take_turns(setup.odd_bios(&["NO_EXTENDED"]).configure("EMM = BOARD.SYS"), seed);
     }
 }
