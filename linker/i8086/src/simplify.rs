@@ -2,7 +2,7 @@
 
 use crate::graph;
 use crate::low::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub fn function(function: &mut Function) {
     keep_reachable(function);
@@ -14,6 +14,7 @@ pub fn function(function: &mut Function) {
     keep_reachable(function);
     let counts = use_counts(function);
     sink(function, &counts);
+    sink_loads(function, &counts);
     for block in &mut function.blocks {
         test_bits(block, &counts);
         fold_loads(block, &counts);
@@ -174,6 +175,48 @@ fn sink(function: &mut Function, counts: &[u32]) {
     }
 }
 
+/// So does a load from a known place, if that stays the same on every way to its use.
+fn sink_loads(function: &mut Function, counts: &[u32]) {
+    let successors = function.successors();
+    let (loops, predecessors) = (graph::loops(&successors), graph::predecessors(&successors));
+    for number in 0..function.blocks.len() {
+        for index in (0..function.blocks[number].instructions.len()).rev() {
+            let blocks = &function.blocks;
+            let Instruction { op, operands, results } = &blocks[number].instructions[index];
+            let (Op::Copy, &[memory @ Operand::Memory(..)], &[value]) =
+                (op, &operands[..], &results[..])
+            else {
+                continue;
+            };
+            if counts[value.0] != 1 || memory.pointer().is_some() {
+                continue;
+            }
+            let place_in = |user: usize| {
+                let uses_it = |it: &Instruction| it.uses().any(|used| used == value);
+                Some((user, blocks[user].instructions.iter().position(uses_it)?))
+            };
+            let (user, place) = (0..blocks.len()).find_map(place_in).expect("it has a use");
+            if user == number || loops.iter().any(|it| it.contains(&user) && !it.contains(&number))
+            {
+                continue;
+            }
+            let (mut between, mut pending) = (BTreeSet::new(), predecessors[user].clone());
+            while let Some(block) = pending.pop() {
+                if block != number && between.insert(block) {
+                    pending.extend(&predecessors[block]);
+                }
+            }
+            let mut passed = (blocks[number].instructions[index + 1..].iter())
+                .chain(between.iter().flat_map(|&it| &blocks[it].instructions))
+                .chain(&blocks[user].instructions[..place]);
+            if !passed.any(|it| may_change(it, memory)) {
+                let load = function.blocks[number].instructions.remove(index);
+                function.blocks[user].instructions.insert(place, load);
+            }
+        }
+    }
+}
+
 /// The place of the instruction that makes an operand which is used only once.
 fn sole_source(block: &Block, operand: Operand, counts: &[u32]) -> Option<usize> {
     let Operand::Value(value) = operand else { return None };
@@ -200,7 +243,7 @@ fn test_bits(block: &mut Block, counts: &[u32]) {
 fn may_change(instruction: &Instruction, operand: Operand) -> bool {
     let (Operand::Memory(read, read_width), Op::Store | Op::Update(_)) = (operand, instruction.op)
     else {
-        return !instruction.op.is_pure();
+        return !instruction.op.is_pure() && !matches!(instruction.op, Op::Jump | Op::Branch(..));
     };
     let Operand::Memory(written, written_width) = instruction.operands[0] else { return true };
     if (read.base, read.offset.symbol) == (written.base, written.offset.symbol) {
@@ -225,7 +268,10 @@ fn fold_loads(block: &mut Block, counts: &[u32]) {
         let rest = &block.instructions[index + 1..];
         let user = rest.iter().position(|it| it.uses().any(|used| used == value));
         let Some(between) = user.filter(|_| counts[value.0] == 1) else { continue };
-        if rest[..between].iter().any(|it| it.op.is_call() || may_change(it, memory)) {
+        let is_in_the_way = |it: &Instruction| {
+            it.op.is_call() && memory.pointer().is_some() || may_change(it, memory)
+        };
+        if rest[..between].iter().any(is_in_the_way) {
             continue;
         }
         let user = &mut block.instructions[index + 1 + between];

@@ -4,6 +4,7 @@ use super::TABLE_SECTION;
 use super::atoms::{self, Atoms, Field};
 use super::dictionary::{Fill, Pattern};
 use super::parse::Handler;
+use super::tails::{self, Tails};
 use crate::low::Width;
 use crate::machine::Register::{Ax, Di, Es};
 use crate::machine::text::lower_case;
@@ -44,17 +45,10 @@ pub fn text(
     entries: &BTreeMap<Symbol, u16>,
     symbols: &Symbols,
 ) -> String {
-    let mut writer = Writer {
-        text: include_str!("interpreter.s").into(),
-        entries,
-        symbols,
-        far_segment: None,
-        is_small: false,
-    };
-    let mut table = Vec::new();
+    let mut writer =
+        Writer { lines: Vec::new(), entries, symbols, far_segment: None, is_small: false };
+    let (mut table, mut tails) = (Vec::new(), Tails::default());
     for (number, handler) in handlers.iter().enumerate() {
-        table.push(format!(".Lhandler{number}"));
-        writer.text += &format!("\n.Lhandler{number}:\n");
         let next = if number < FAST_HANDLERS { "dispatch" } else { "jmp next_token" };
         writer.is_small = number >= SMALL_HANDLERS;
         match handler {
@@ -72,41 +66,41 @@ pub fn text(
             ]),
             Handler::FarJump => writer.lines(&["jmp far_jump"]),
         }
+        table.push(tails::label(tails.add(&std::mem::take(&mut writer.lines), writer.is_small)));
     }
+    let mut text = include_str!("interpreter.s").to_owned() + &tails.text();
     let short = Numbering::of(handlers).short;
     for escape in short..BYTE_VALUES {
         table.insert(escape, format!(".Lescape{escape}"));
         let offset = (escape - short + 1) * BYTE_VALUES * 2;
-        writer.text += &format!(".Lescape{escape}:\n\tdispatch {TABLE}+{offset}\n");
+        text += &format!(".Lescape{escape}:\n\tdispatch {TABLE}+{offset}\n");
     }
     let table = String::from_iter(table.iter().map(|it| format!("\t.word {it}\n")));
     let size = ".size next_token, . - next_token\n";
     format!(
-        "{}{size}.section {TABLE_SECTION}, \"a\"\n{TABLE}:\n{table}NATIVE_CALLER:\n\t.word -1\n.text\n",
-        writer.text
+        "{text}{size}.section {TABLE_SECTION}, \"a\"\n{TABLE}:\n{table}NATIVE_CALLER:\n\t.word -1\n.text\n"
     )
 }
 
 /// Lets native code call a function of bytecode. Arguments on the stack must lie next to the return
 /// address, so it pushes them again.
 pub fn native_entry(name: &str, entry: u16, argument_bytes: u16) -> String {
-    let mut text = format!("{name}:\n");
+    let end = format!(".size {name}, . - {name}\n");
     if argument_bytes == 0 {
-        text += "\tpush di\n";
-    } else {
-        text += &format!("\tcall 1f\n\tret {argument_bytes}\n1:\tpush di\n\tmov di, sp\n");
-        text.extend(
-            (0..argument_bytes)
-                .step_by(2)
-                .rev()
-                .map(|at| format!("\tpush word ptr [di+{}]\n", 6 + at)),
-        );
+        // It is half data, so it lies with the table.
+        let call = format!("\tcall enter_from_native\n\t.word {entry}\n");
+        return format!(".pushsection {TABLE_SECTION}\n{name}:\n{call}{end}.popsection\n");
     }
-    text + &format!("\tmov di, {entry}\n\tjmp call_from_native\n.size {name}, . - {name}\n")
+    let mut text =
+        format!("{name}:\n\tcall 1f\n\tret {argument_bytes}\n1:\tpush di\n\tmov di, sp\n");
+    text.extend(
+        (0..argument_bytes).step_by(2).rev().map(|at| format!("\tpush word ptr [di+{}]\n", 6 + at)),
+    );
+    text + &format!("\tmov di, {entry}\n\tjmp call_from_native\n{end}")
 }
 
 struct Writer<'a> {
-    text: String,
+    lines: Vec<String>,
     entries: &'a BTreeMap<Symbol, u16>,
     symbols: &'a Symbols,
     /// A load of ES, which waits until the next instruction's hole has been filled.
@@ -116,7 +110,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn lines(&mut self, lines: &[&str]) {
-        self.text.extend(lines.iter().map(|line| format!("\t{line}\n")));
+        self.lines.extend(lines.iter().map(|line| format!("\t{line}")));
     }
 
     fn put(&mut self, instruction: Instruction) {
@@ -124,7 +118,7 @@ impl Writer<'_> {
         let es = Operand::Word(Es);
         let row = segment
             .map_or(vec![instruction], |it| vec![Op::Push.on(es), it, instruction, Op::Pop.on(es)]);
-        self.text.extend(row.iter().map(|it| it.text(self.symbols, "") + "\n"));
+        self.lines.extend(row.iter().map(|it| it.text(self.symbols, "")));
     }
 
     fn fetch(&mut self, width: Width, register: Register) {

@@ -82,6 +82,13 @@ far_jump:
 	mov si, word ptr es:[si]
 	jmp 1f
 
+# The word after the call is a function's page and place. DI takes the return address's place.
+enter_from_native:
+	push bp
+	mov bp, sp
+	xchg di, word ptr [bp+2]
+	pop bp
+	mov di, word ptr cs:[di]
 # These three take a function's page and place in DI. A return address is twice a page's number and
 # an offset; or for a native caller its DI, -1 and its SI.
 call_from_native:

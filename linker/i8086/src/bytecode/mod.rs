@@ -14,6 +14,7 @@ mod dictionary;
 mod handlers;
 mod pages;
 mod parse;
+mod tails;
 
 use crate::machine::{Code, Form};
 use crate::module::Module;

@@ -17,6 +17,8 @@ const ALIGNMENT: usize = 4;
 const ROOM: usize = PAGE_BYTES as usize - ALIGNMENT;
 /// A function may go back so many pages to fill a gap. Its neighbours are likely to run with it.
 const OPEN_PAGES: usize = 8;
+/// One of no more bytes may go back to any page of its group.
+const TINY: usize = 32;
 /// How far from its branch a longer jump is put. Later ones may yet come between the two.
 const SAFE_REACH: usize = 100;
 
@@ -243,8 +245,9 @@ impl Pages {
             page.last()
                 .map_or(ALIGNMENT, |it| (it.offset + bytes(&it.tokens)).next_multiple_of(ALIGNMENT))
         };
+        let open = if bytes(&tokens) <= TINY { usize::MAX } else { OPEN_PAGES };
         let first =
-            self.pages.len().saturating_sub(OPEN_PAGES).max(self.ends.last().copied().unwrap_or(0));
+            self.pages.len().saturating_sub(open).max(self.ends.last().copied().unwrap_or(0));
         let fits = |&page: &usize| free(&self.pages[page]) + bytes(&tokens) <= PAGE_BYTES.into();
         let page = (first..self.pages.len()).find(fits).unwrap_or(self.pages.len());
         self.pages.resize_with(self.pages.len().max(page + 1), Vec::new);

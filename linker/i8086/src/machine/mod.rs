@@ -1,5 +1,6 @@
 //! The 8086's instructions, and the passes that work on them.
 
+mod constants;
 mod copies;
 pub mod effects;
 mod flow;
@@ -165,6 +166,8 @@ impl Function {
         flow::thread_jumps(&mut self);
         slots::share(&mut self);
         copies::propagate(&mut self);
+        constants::skip_comparisons(&mut self);
+        constants::drop_moves(&mut self);
         let frame = frame::lay_out(&mut self);
         flow::make_tail_calls(&mut self);
         flow::merge_tails(&mut self);
