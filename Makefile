@@ -11,7 +11,7 @@ make lint     Run rustfmt, clippy, shellcheck, ESLint and tsc.
 make compat   Run real programs: PROGRAMS=folder. QUARTET_KERNEL=8086 runs them on the XT's kernel.
 make bench    Measure speed and memory. PROGRAMS=folder adds real programs;
               PEERS="a.img b.img" measures other systems too.
-make profile  Count the kernel's calls, and write $(PROFILE), from which hot code is chosen.
+make profile  Renew $(PROFILE) and $(TIMES_8086), from which hot code is chosen.
 make fuzz     Fuzz the parsers: DURATION=seconds for each, PARSERS="cmd exe" for only those.
 make soak     Keep four consoles busy for an hour of guest time, and have programs take turns at random.
 make debug    Boot in QEMU, stopped, with GDB attached. GUI=1 and B=disk.img work too.
@@ -24,7 +24,7 @@ PACKAGE := quartet-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(she
 PREFIX ?= /usr/local
 NPM_PROJECT := build/npm
 PROFILE := kernel/profile.txt
-PROFILE_8086 := build/i8086/profile.txt
+TIMES_8086 := kernel/times-8086.txt
 
 CARGO_TARGET_DIR ?= target
 HOST_OUT := $(CARGO_TARGET_DIR)/debug
@@ -40,6 +40,10 @@ LINK := $(HOST_OUT)/examples/quartet-link
 # The kernel's crates leave their code to the last, so that the wrapper sees all of it at once.
 AS_ONE_MODULE := RUSTC_WRAPPER=$(HOST_OUT)/examples/quartet-rustc \
 	REAL_MODE_RUSTFLAGS="-Zcross-crate-inline-threshold=always $$REAL_MODE_RUSTFLAGS"
+# Some of LLVM's passes copy code, or keep more values than an 8086 has registers for.
+SPARING := $(addprefix -Cllvm-args=-,enable-pre=false enable-load-pre=false disable-licm-promotion \
+	licm-mssa-max-acc-promotion=0 licm-mssa-optimization-cap=0 bonus-inst-threshold=0 \
+	phi-node-folding-threshold=0 two-entry-phi-node-folding-threshold=0)
 KERNEL_BUILD := $(AS_ONE_MODULE) $(PC_CARGO) build --locked -p quartet-xios
 
 # Elsewhere, plain `as` and `ld` are not GNU's, or are for another processor.
@@ -173,7 +177,9 @@ profile: build/quartet build/commands/.linked $(PC_OUT)/libquartet_boot.a \
 	@$(LINK_SYSTEM) --output build/counting >/dev/null
 	@build/quartet mkimage --format fat --boot-sector build/boot-fat.bin \
 		--output build/counting/quartet.img build/counting/QUARTET.SYS build/commands/*.CMD
-	$(HOST_CARGO) run --locked -p quartet-tests --example profile -- $(PROFILE)
+	$(HOST_CARGO) run --locked -p quartet-tests --example profile -- calls $(PROFILE)
+	@$(MAKE) image
+	$(HOST_CARGO) run --locked -p quartet-tests --example profile -- times $(TIMES_8086)
 
 fuzz: image
 	@.ci/install test g++
@@ -204,13 +210,10 @@ program-crates: build-tools | host-crates
 kernel-crates: build-tools | host-crates
 	@QUARTET_PROFILE=$(PROFILE) $(KERNEL_BUILD)
 
-$(PROFILE_8086): $(PROFILE) kernel/profile-8086.txt
-	@mkdir -p $(@D)
-	@cat $^ >$@
-
-kernel-crates-8086: $(PROFILE_8086) build-tools | host-crates
+kernel-crates-8086: build-tools | host-crates
 	@$(CARGO_8086) build --locked -p quartet-boot
-	@QUARTET_PROFILE=$(PROFILE_8086) $(AS_ONE_MODULE) $(CARGO_8086) build --locked -p quartet-xios
+	@REAL_MODE_RUSTFLAGS="$(SPARING)"; \
+		QUARTET_PROFILE=$(PROFILE) $(AS_ONE_MODULE) $(CARGO_8086) build --locked -p quartet-xios
 
 $(OUT_8086)/libquartet_boot.a $(OUT_8086)/libquartet_xios.a: kernel-crates-8086
 	@:
@@ -242,8 +245,9 @@ build/QUARTET.SYS: $(LINK) $(PC_OUT)/libquartet_boot.a $(PC_OUT)/libquartet_xios
 	@$(LINK_SYSTEM) --profile $(PROFILE) --output build
 
 build/i8086/QUARTET.SYS: $(LINK) $(OUT_8086)/libquartet_boot.a $(OUT_8086)/libquartet_xios.a \
-		build/boot-stub-8086.bin boot/loader-8086.asm $(wildcard xios/asm xios/asm/* xios/asm/*/*)
-	@$(LINK) system-8086 --kernel $(OUT_8086)/libquartet_xios.a --profile $(PROFILE_8086) \
+		build/boot-stub-8086.bin boot/loader-8086.asm $(TIMES_8086) \
+		$(wildcard xios/asm xios/asm/* xios/asm/*/*)
+	@$(LINK) system-8086 --kernel $(OUT_8086)/libquartet_xios.a --times $(TIMES_8086) \
 		--loader $(OUT_8086)/libquartet_boot.a --loader-source boot/loader-8086.asm \
 		--stub build/boot-stub-8086.bin --output $(@D) $(XIOS_ASM_8086)
 

@@ -20,7 +20,7 @@ struct Position {
 }
 
 /// Gives the place of the start-up pages, which end at `top`. The others lie just below, by number.
-/// A floppy is slow, so the optional ones stay there unless extended memory can take them.
+/// A floppy is slow, so most optional ones stay there unless extended memory can take them.
 ///
 /// # Safety
 /// The stub has read all that comes before the pages, and the boot sector is still in its place.
@@ -37,11 +37,10 @@ pub unsafe fn read(
     let first = startup_start - pages.loaded_length().0;
     let partition = is_hard_disk.then(Partition::of_boot_sector);
     let map = manifest.stores[1];
-    let optional = if pages.has_optional == 0 { 0 } else { pages.optional };
     for (first_page, count, mut place) in [
         (0, pages.essential, Segment(first)),
         (pages.lasting(), pages.startup, Segment(startup_start)),
-        (pages.essential, optional, Segment(first + pages.essential * PAGE.0)),
+        (pages.essential, pages.optional_read(), Segment(first + pages.essential * PAGE.0)),
     ] {
         for page in first_page..first_page + count {
             let mut found = PageOnDisk::default();

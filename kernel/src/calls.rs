@@ -9,10 +9,48 @@ use quartet_abi::trace::CPM_VECTOR;
 use quartet_abi::{Error, FarPtr, Result, Segment, call};
 use quartet_machine::Registers;
 use quartet_machine::pc::KEYBOARD_SERVICE;
+use quartet_optional::rare_cpm;
 use rtm::Rtm;
 use trace::s_trace;
 
 type Handler<M> = fn(&mut Kernel<M>, &mut Registers) -> Result;
+
+/// Whether a call's handler is optional code.
+const fn is_rare(function: u8) -> bool {
+    use call::*;
+    let is_on_queue = matches!(function, Q_OPEN | Q_READ..=Q_CWRITE);
+    // A 386 has memory to spare for the quickest way to a queue.
+    is_on_queue && cfg!(target_pointer_width = "16")
+        || matches!(
+            function,
+            DRV_SETRO
+                | DRV_ACCESS
+                | DRV_FREE
+                | F_LOCK
+                | F_UNLOCK
+                | T_SETTIME
+                | T_SETDATE
+                | DEV_FLAGALLOC
+                ..=DRV_UNLOCK
+                    | P_EXEC
+                    | S_SETCOUNTRY
+                    | DRV_SETLABEL
+                    | F_WRITEXFCB
+                    | T_SET
+                    | F_SETDATE
+                    | DEV_POLL
+                    | DEV_WAITFLAG
+                    | Q_MAKE
+                    | Q_DELETE
+                    | P_CREATE
+                    | C_ASSIGN
+                    | P_RPL
+                    | A_READBLK
+                    | A_WRITEBLK
+                    | S_INSPECT
+                    | S_PORT
+        )
+}
 
 macro_rules! handlers {
     ($($number:literal $name:ident $handler:ident $summary:literal;)*) => {
@@ -22,6 +60,22 @@ macro_rules! handlers {
                 $(table[$number] = $handler;)*
                 table
             };
+
+            /// The same, with one way into the optional code for all rare calls.
+            const TABLE: [Handler<M>; 256] = {
+                let mut table = Self::HANDLERS;
+                $(if is_rare($number) {
+                    table[$number] = Self::rare_call;
+                })*
+                table
+            };
+
+            fn serve_rare_call(&mut self, registers: &mut Registers) -> Result {
+                match registers.cx.low() {
+                    $($number if const { is_rare($number) } => $handler(self, registers),)*
+                    _ => Err(Error::IllegalCall),
+                }
+            }
         }
     };
 }
@@ -31,12 +85,17 @@ quartet_abi::call_table!(handlers);
 impl<M: Machine> Kernel<M> {
     /// A program has executed INT 224.
     pub fn call(&mut self, registers: &mut Registers) {
-        let handlers = &Self::HANDLERS;
+        let handlers = &Self::TABLE;
         let result = handlers[usize::from(registers.cx.low())](self, registers);
         self.reply(registers, result);
     }
 
-    /// The same for a program that has RSXs, is redirected or traced, or runs in the background; or
+    fn rare_call(&mut self, registers: &mut Registers) -> Result {
+        need_code(self, rare_cpm::PART)?;
+        rare_cpm::try_run(self, |kernel| kernel.serve_rare_call(registers))
+    }
+
+    /// A call of a program that has RSXs, is redirected or traced, or runs in the background; or
     /// its last RSX has passed the call on. Tells whether the call table is still to have it.
     pub fn filter_call(&mut self, registers: &mut Registers, is_past_rsxs: bool) -> bool {
         if !is_past_rsxs && exec::enter_rsxs(self, registers) {
@@ -112,6 +171,9 @@ impl<M: Machine> shell::Program for Kernel<M> {
         let ax = match is_filtered.then(|| cpm::filter(self, &registers)).flatten() {
             Some(result) => result?,
             None if FUNCTION == call::F_DOS => f_dos_on_files(self, &mut registers)?,
+            // Loading code from the depths of a batch file would take more stack.
+            None if FUNCTION == call::S_SYSVAR => serve_variable(self, &mut registers)?,
+            None if FUNCTION == call::S_SYSDAT => return Ok(rtm::system_segment(self).at(0)),
             None => (const { Self::HANDLERS[FUNCTION as usize] })(self, &mut registers)?,
         };
         Ok(registers.es.at(ax))

@@ -104,7 +104,7 @@ impl<M: Machine> Kernel<M> {
             if streams::has_background(self) {
                 streams::share_time(self);
             }
-            rtm::take_turns(self);
+            rtm::take_turns_at_tick(self);
             if M::POSTPONES_TICKS {
                 self.machine().postpone_ticks(self.quiet_ticks());
             }

@@ -74,8 +74,9 @@ impl<M: Machine> cio::Cio for Kernel<M> {
 
 impl<M: Machine> files::Files for Kernel<M> {
     type Disks = M::Disks;
+    type Key = M::FilesKey;
 
-    state!(files, files_mut: files::State<M, M::Disks>);
+    state!(files, files_mut: files::State<M::FilesKey>);
 }
 
 impl<M: Machine> streams::Streams for Kernel<M> {

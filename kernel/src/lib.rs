@@ -25,6 +25,7 @@ mod leaving;
 pub use exec::Fault;
 pub use rtm::FlagTable;
 
+use core::ops::DerefMut;
 use quartet_abi::boot::BootInfo;
 use quartet_abi::process::Ending;
 use quartet_abi::{Result, Segment};
@@ -57,6 +58,7 @@ pub trait Machine:
     + 'static
 {
     type Disks: Disks + 'static;
+    type FilesKey: DerefMut<Target = FileSystem<Self, Self::Disks>> + 'static;
     type Lock: KernelLock<Target = State<Self>>;
 }
 
@@ -68,7 +70,7 @@ pub struct State<M: Machine> {
     machine: M,
     regions: mem::Regions<M>,
     outer: outer::State,
-    files: files::State<M, M::Disks>,
+    files: files::State<M::FilesKey>,
     streams: streams::State,
     swap: swap::State,
     spool: spool::State,
@@ -119,11 +121,7 @@ pub struct Kernel<M: Machine>(pub M::Lock);
 
 impl<M: Machine> Kernel<M> {
     /// Gives the process to switch to.
-    pub fn start(
-        &mut self,
-        boot: &BootInfo,
-        files: &'static mut FileSystem<M, M::Disks>,
-    ) -> Result<ProcessId> {
+    pub fn start(&mut self, boot: &BootInfo, files: M::FilesKey) -> Result<ProcessId> {
         self.0.startup_end = Some(boot.memory_top);
         startup::start(self, boot, files)
     }

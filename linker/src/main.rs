@@ -37,8 +37,9 @@ enum Command {
     System8086 {
         #[arg(long)]
         kernel: PathBuf,
+        /// The profile of its times, from which native code is chosen.
         #[arg(long)]
-        profile: PathBuf,
+        times: PathBuf,
         #[arg(long)]
         loader: PathBuf,
         /// The loader's nasm source.
@@ -89,9 +90,9 @@ fn run(command: Command) -> Result<()> {
             fs::write(output.join(SYSTEM), system::system_file(&read(&stub)?, &loader, &kernel)?)?;
             print!("{}", kernel.report);
         }
-        Command::System8086 { kernel, profile, loader, loader_source, stub, output, sources } => {
-            let (objects, profile) = (assemble(&sources, &output)?, Profile::read(&profile)?);
-            let kernel = i8086::kernel::link(&i8086::ir_of(&kernel)?, &objects, &profile, &output)?;
+        Command::System8086 { kernel, times, loader, loader_source, stub, output, sources } => {
+            let (objects, times) = (assemble(&sources, &output)?, Profile::read(&times)?);
+            let kernel = i8086::kernel::link(&i8086::ir_of(&kernel)?, &objects, &times, &output)?;
             let objects = assemble(&[loader_source], &output)?;
             let loader = i8086::system::link_loader(&i8086::ir_of(&loader)?, &objects, &output)?;
             let file = i8086::system::system_file(&read(&stub)?, &loader, &kernel)?;

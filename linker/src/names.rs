@@ -24,6 +24,11 @@ pub fn source_path(symbol: &str) -> String {
     }
 }
 
+/// A function's name with its types, which tell its instances apart.
+pub fn instance(symbol: &str) -> String {
+    demangle(symbol.split('.').next().unwrap_or(symbol)).replace("quartet_", "")
+}
+
 /// Whether a source path is wholly that of a function in Quartet: not a closure, nor a library's.
 pub fn is_ours(path: &str) -> bool {
     let is_unmangled = !path.contains("::");

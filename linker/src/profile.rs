@@ -1,4 +1,5 @@
-//! The kernel's profile: how often its busiest functions are called. `make profile` writes it.
+//! A profile: a figure for each of the kernel's busiest functions. `make profile` writes one of
+//! their calls, and one of their times on an XT.
 
 use crate::names;
 use anyhow::{Context, Result, ensure};
@@ -9,11 +10,11 @@ use std::{fmt, fs, path::Path};
 pub const LEAST: u32 = 10;
 
 const HEADER: &str = "\
-# How often the kernel's busiest functions are called. `make profile` writes this file, and
-# docs/building.md says what the build does with it.
+# The kernel's busiest functions. `make profile` writes this file, and docs/building.md says what
+# its figures mean and what the build does with them.
 ";
 
-/// Counts by source path. All instances of a generic function share one.
+/// Calls go by source path, which all instances of a generic function share. Times go by instance.
 #[derive(Default)]
 pub struct Profile(pub BTreeMap<String, u32>);
 

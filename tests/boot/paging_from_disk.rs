@@ -47,7 +47,7 @@ fn pages_give_way_to_programs_and_come_back_by_number_and_by_geometry() {
     ] {
         let mut pc = boot(&disk, setup);
         expect_work_after_losing_pages(&mut pc);
-        assert!(free_kib(&mut pc) > with_all_pages_kept + 32);
+        assert!(free_kib(&mut pc) > with_all_pages_kept + 8);
     }
 }
 

@@ -23,6 +23,17 @@ fn a_386_takes_the_8086s_kernel_if_the_disk_has_it() {
 }
 
 #[test]
+fn the_loader_leaves_the_8086s_kernel_its_code_for_queues_and_pipes() {
+    let setup = Setup::new().programs(&["act", "flags"]).machine(|config| config.memory_mib = 1);
+    let mut pc = setup.boot();
+    for file in ["quart86.sys", "quartet.sys"] {
+        pc.run(&format!("set {file} [rw] ! era {file}"));
+    }
+    assert_contains(&pc.run("act t piped | act c"), "PIPED");
+    assert_contains(&pc.run("flags"), "PASS");
+}
+
+#[test]
 fn a_pc_with_no_serial_port_and_no_extended_memory_works() {
     let setup = Setup::new().program("memory").qemu(|qemu| qemu.machine = Some("isapc".into()));
     let mut pc = setup.machine(|config| (config.com1, config.memory_mib) = (false, 1)).start();
@@ -36,8 +47,8 @@ fn the_dos_layer_comes_from_the_disk_when_first_needed() {
     let setup = DosFiles::programs(&["hello"]).add_to(Setup::new().program("act"));
     let mut pc = small(setup).boot();
     let free = |pc: &mut Pc| pc.run("act m").trim().parse::<u32>().unwrap();
-    let before = free(&mut pc);
     pc.run("set quartet.sys [rw] ! ren other.sys=quartet.sys");
+    let before = free(&mut pc);
     assert_eq!(pc.run("hello"), "HELLO? Needs the disk that Quartet started from\n");
     pc.run("copy edit.cmd quartet.sys");
     assert_contains(&pc.run("hello"), "Needs the disk");

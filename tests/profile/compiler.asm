@@ -40,8 +40,11 @@ HEADER_BYTES    equ $ - $$
         DOS 0x4400
         dec bx
         jns .handle
-        mov bx, 0x1000
+        mov di, 16
+.block: mov bx, 0x40
         DOS 0x4800
+        dec di
+        jnz .block
         mov es, ax
         DOS 0x4900
         DOS 0x2a00

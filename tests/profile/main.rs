@@ -1,7 +1,9 @@
-//! `make profile`: runs work on a kernel that counts its calls, and writes the profile.
+//! `make profile`: runs work on a kernel that counts its calls, and writes the profile. Then it does
+//! the like for an XT's times.
 //!
 //! A function's count is its greatest share of any one piece of work, in calls out of 10,000.
 
+mod times;
 mod work;
 
 use std::collections::BTreeMap;
@@ -17,17 +19,26 @@ const WHOLE: u64 = 10_000;
 type Shares = BTreeMap<String, u32>;
 
 fn main() {
-    let path = env::args().nth(1).expect("the first argument must be the file to write");
-    let mut profile = Profile::default();
+    let arguments = Vec::from_iter(env::args().skip(1));
+    let (mut shares, path) = match &arguments[..] {
+        [kind, path] if kind == "calls" => (count_calls(), path),
+        [kind, path] if kind == "times" => (times::measure(), path),
+        _ => panic!("the arguments must be `calls` or `times`, and the file to write"),
+    };
+    shares.retain(|_, share| *share >= LEAST);
+    shares.values_mut().for_each(|share| *share = rounded(*share));
+    println!("Writing {} functions to {path}", shares.len());
+    fs::write(path, Profile(shares).to_string()).unwrap();
+}
+
+fn count_calls() -> Shares {
+    let mut greatest = Shares::new();
     let runs = work::RUNS.map(thread::spawn);
     for (function, share) in runs.into_iter().flat_map(|run| run.join().unwrap()).flatten() {
-        if share >= LEAST {
-            let count = profile.0.entry(function).or_default();
-            *count = rounded(share).max(*count);
-        }
+        let count = greatest.entry(function).or_default();
+        *count = share.max(*count);
     }
-    fs::write(&path, profile.to_string()).unwrap();
-    println!("Wrote {} functions to {path}", profile.0.len());
+    greatest
 }
 
 /// To its first digit, so that the noise of a run changes few lines.

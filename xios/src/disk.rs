@@ -82,6 +82,8 @@ mod status {
 pub struct BiosDisks {
     pc: Pc,
     images: Option<Segment>,
+    /// The floppy and the cylinder of the last transfer, if that went well.
+    resting: Option<(Unit, u16)>,
 }
 
 /// The bit in [`MOTORS`] of the drive that cannot have had its disk changed.
@@ -230,7 +232,28 @@ fn outcome(registers: &Registers, unit: Unit) -> Result<(), DiskError> {
 
 impl BiosDisks {
     pub const fn new(pc: Pc) -> BiosDisks {
-        BiosDisks { pc, images: None }
+        BiosDisks { pc, images: None, resting: None }
+    }
+
+    fn call(&mut self, transfer: &Transfer) -> Result<(), DiskError> {
+        outcome(&call_for(self.pc, transfer), transfer.unit).inspect_err(|_| end_trust())
+    }
+
+    /// The unit may be the image of a floppy that lies there.
+    fn on_hard_disk(&mut self, transfer: &Transfer) -> Result<(), DiskError> {
+        let translated;
+        let transfer = if is_image(transfer.unit) {
+            let image =
+                FloppyImage::of(self.pc, self.images, transfer.unit).ok_or(DiskError::NotReady)?;
+            translated = image.translate(transfer)?;
+            &translated
+        } else {
+            transfer
+        };
+        if transfer.direction == Direction::Write && !pager::may_write(transfer) {
+            return Err(DiskError::WriteProtected);
+        }
+        self.call(transfer)
     }
 
     fn set_in_table(&mut self, field: usize, value: u8) {
@@ -239,10 +262,10 @@ impl BiosDisks {
     }
 
     /// An XT's BIOS lets the head settle before every transfer, and so misses a turn of the disk.
-    /// These are DOS's times: a read that comes too soon is merely repeated.
-    fn set_settling(&mut self, direction: Direction) {
+    /// Only a write after a seek needs that: a read that comes too soon is merely repeated.
+    fn set_settling(&mut self, is_needed: bool) {
         if cfg!(target_pointer_width = "16") {
-            let milliseconds = if direction == Direction::Read { 0 } else { 15 };
+            let milliseconds = if is_needed { 15 } else { 0 };
             self.set_in_table(SETTLE_MILLISECONDS, milliseconds);
         }
     }
@@ -274,23 +297,18 @@ impl Disks for BiosDisks {
     }
 
     fn transfer(&mut self, transfer: &Transfer) -> Result<(), DiskError> {
-        let translated;
-        let transfer = if is_image(transfer.unit) {
-            let image =
-                FloppyImage::of(self.pc, self.images, transfer.unit).ok_or(DiskError::NotReady)?;
-            translated = image.translate(transfer)?;
-            &translated
-        } else {
-            transfer
-        };
-        if transfer.direction == Direction::Write && !pager::may_write(transfer) {
-            return Err(DiskError::WriteProtected);
+        if transfer.unit.is_hard_disk() || is_image(transfer.unit) {
+            let outcome = quartet_optional::disks::run(self, |it| it.on_hard_disk(transfer));
+            return outcome.unwrap_or(Err(DiskError::Failed));
         }
-        if !transfer.unit.is_hard_disk() && !self.is_trusted(transfer.unit) {
+        if !self.is_trusted(transfer.unit) {
             end_trust();
         }
-        self.set_settling(transfer.direction);
-        outcome(&call_for(self.pc, transfer), transfer.unit).inspect_err(|_| end_trust())
+        let place = Some((transfer.unit, transfer.start.cylinder));
+        let seeks = self.resting.take() != place;
+        self.set_settling(seeks && transfer.direction == Direction::Write);
+        // After a seek that only a read has followed, a whole sector has passed the head.
+        self.call(transfer).inspect(|()| self.resting = place)
     }
 
     fn trust(&mut self, unit: Unit) {
@@ -312,6 +330,10 @@ impl Disks for BiosDisks {
         } else {
             outcome(&answer, written.unit)
         }
+    }
+
+    fn has_hard_disks(&mut self) -> bool {
+        self.pc.byte(HARD_DISKS) != 0
     }
 
     fn capacity(&mut self, unit: Unit) -> Option<Capacity> {
@@ -383,7 +405,8 @@ impl Disks for BiosDisks {
             _ => 0x50,
         };
         self.set_in_table(FORMAT_GAP, gap);
-        self.set_settling(Direction::Write);
+        self.resting = None;
+        self.set_settling(true);
         outcome(&call_on_track(self.pc, function::FORMAT_TRACK, track), unit)
     }
 
@@ -392,6 +415,7 @@ impl Disks for BiosDisks {
     }
 
     fn reset(&mut self, unit: Unit) {
+        self.resting = None;
         if !is_image(unit) {
             ask(function::RESET, unit);
         }

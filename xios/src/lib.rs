@@ -19,6 +19,7 @@ mod disk;
 mod driver;
 mod entry;
 mod extended;
+mod files_key;
 mod floppy_image;
 mod interrupts;
 mod irq;
@@ -47,6 +48,7 @@ use pc::Pc;
 
 impl quartet_kernel::Machine for Pc {
     type Disks = disk::BiosDisks;
+    type FilesKey = files_key::FilesKey;
     type Lock = kernel_lock::Lock;
 }
 

@@ -3,14 +3,13 @@
 use crate::bios::SYSTEM_SERVICE;
 use crate::board::{Board, Mainboard};
 use crate::cpu::{Cpu, Processor};
-use crate::disk::BiosDisks;
+use crate::files_key::FilesKey;
 use crate::kernel_lock::{KERNEL, Lock};
 use crate::stubs::{self, far, stub};
 use crate::{Pc, keyboard, pager, serial, stacks, timer, vectors, video};
 use quartet_abi::address::PARAGRAPH;
 use quartet_abi::boot::BootInfo;
 use quartet_abi::{FarPtr, Segment};
-use quartet_bdos::FileSystem;
 use quartet_kernel::{Kernel, State};
 use quartet_machine::VectorTable;
 use quartet_machine::pc::{KEYBOARD_SERVICE, VIDEO_SERVICE};
@@ -18,8 +17,6 @@ use quartet_machine::pc::{KEYBOARD_SERVICE, VIDEO_SERVICE};
 // SAFETY: this is the handle that the kernel gets. Its logic is written to keep the rules, and
 // programs are trusted to, as on any system for real mode.
 const PC: Pc = unsafe { Pc::new() };
-
-static mut FILES: FileSystem<Pc, BiosDisks> = FileSystem::new(PC, BiosDisks::new(PC));
 
 /// # Safety
 /// Only the loader calls it, once.
@@ -72,8 +69,8 @@ fn startup_rest(boot: &mut BootInfo) -> ! {
     take_interrupts();
     // SAFETY: the state has been written, `mode` starts as "in kernel", and this is the first.
     let mut kernel = Kernel::<Pc>(unsafe { Lock::assume_held() });
-    // SAFETY: this runs once, and nothing else has the static yet.
-    match kernel.start(boot, unsafe { (&raw mut FILES).as_mut_unchecked() }) {
+    // SAFETY: this runs once, and nothing else makes one.
+    match kernel.start(boot, unsafe { FilesKey::new() }) {
         // SAFETY: the kernel has prepared that process, and start-up is done with its state.
         Ok(first) => unsafe { stacks::run_first(first) },
         Err(_) => {

@@ -52,6 +52,8 @@ pub struct Part {
     /// Counted from the first optional page.
     pub first_page: u8,
     pub pages: u8,
+    /// Without what is unused of the last.
+    pub length: Paragraphs,
     /// Of its pages' sums. By this it is told from another release's.
     pub sum: Sum,
 }
@@ -62,9 +64,13 @@ pub struct Pages {
     pub essential: u16,
     pub optional: u16,
     pub startup: u16,
+    /// What the last essential one leaves unused.
+    pub unused: Paragraphs,
+    /// How many of the optional ones the loader reads in any case.
+    pub always_read: u16,
     /// The record of the file at which the optional ones start.
     pub optional_record: u16,
-    /// The loader fills in the rest: the file's name, and 1 if it has read the optional ones.
+    /// The loader fills in the rest: the file's name, and 1 if it has read all optional ones.
     pub file: FileName,
     pub has_optional: u8,
 }
@@ -75,9 +81,13 @@ impl Pages {
         self.essential + self.optional
     }
 
+    pub const fn optional_read(&self) -> u16 {
+        if self.has_optional == 0 { self.always_read } else { self.optional }
+    }
+
     /// How far below the start-up pages the loader puts the first page.
     pub const fn loaded_length(&self) -> Paragraphs {
-        Paragraphs(PAGE.0 * if self.has_optional == 0 { self.essential } else { self.lasting() })
+        Paragraphs(PAGE.0 * (self.essential + self.optional_read()))
     }
 }
 

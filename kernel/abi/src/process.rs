@@ -4,6 +4,9 @@ use crate::{FarPtr, Segment};
 use bitflags::bitflags;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
+/// Slots in the process table: the idle process, four shells and 32 more.
+pub const MAX_PROCESSES: usize = 37;
+
 /// The blank-padded name of a process or queue.
 pub type Name = [u8; 8];
 

@@ -38,11 +38,12 @@ use quartet_abi::{Drive, FarPtr, Paragraphs, Segment, User};
 pub use record_locks::LOCK_LIMIT;
 use request::Request;
 pub use store::{Description, DosAttributes, FatEntry, is_forbidden};
-use store::{DriveSet, FileId, Result, Store};
+use store::{DriveSet, FileId, Result, Store, or_absent};
 pub use store::{LOAD_DRIVE, PARTITION_TRACK, Place, ProcessFiles, folder_in_map};
 
 use quartet_machine::disk::{Direction, Disks};
 use quartet_machine::{Memory, ProcessId};
+use quartet_optional::{disks, rare_cpm, redirection};
 
 pub struct FileSystem<M, D> {
     reading: CachedRecords,
@@ -127,7 +128,6 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
                 self.transfer(request, Direction::Write)
             }
             FileCall::FRandrec => records::f_randrec(request),
-            FileCall::FLock | FileCall::FUnlock => self.f_lock_or_unlock(request),
             FileCall::FSfirst => self.f_sfirst(request),
             FileCall::FSnext => self.f_snext(request),
             FileCall::FSize => self.f_size(request),
@@ -136,9 +136,6 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             FileCall::FRename => self.f_rename(request),
             FileCall::FAttrib => self.f_attrib(request),
             FileCall::FTruncate => self.f_truncate(request),
-            FileCall::FSetdate => self.f_setdate(request),
-            FileCall::FWritexfcb => self.f_writexfcb(request),
-            FileCall::DrvSetlabel => self.drv_setlabel(request),
             FileCall::DrvSet
             | FileCall::DrvGetlabel
             | FileCall::DrvSpace
@@ -146,22 +143,35 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             | FileCall::DrvAllocvec => self.ask_drive(request),
             FileCall::DrvLoginvec => self.drv_loginvec(request),
             FileCall::DrvRovec => request.answer(self.store.read_only.0),
-            FileCall::DrvSetro => self.drv_setro(request),
             FileCall::DrvAllreset => self.drv_allreset(request),
             FileCall::DrvReset => self.reset(request, request.drive_set()),
-            FileCall::DrvAccess => self.drv_access(request),
-            FileCall::DrvFree => self.drv_free(request),
             FileCall::DrvFlush => self.drv_flush(request),
-            FileCall::DrvLock => self.drv_lock(request),
             FileCall::FDos | FileCall::Int21 | FileCall::Int21Fcb | FileCall::Int21Transfer => {
                 self.f_dos(request)
             }
-            FileCall::SDisk => self.s_disk(request),
+            FileCall::SDisk => or_absent(disks::run(self, |it| it.s_disk(request))),
             FileCall::StreamOpen
             | FileCall::StreamMove
             | FileCall::StreamFinish
-            | FileCall::StreamClose => self.stream_call(request),
+            | FileCall::StreamClose => {
+                or_absent(redirection::run(self, |it| it.stream_call(request)))
+            }
+            _ => or_absent(rare_cpm::run(self, |it| it.dispatch_rare(request))),
+        }
+    }
+
+    fn dispatch_rare(&mut self, request: &mut Request) -> Result {
+        match request.function {
+            FileCall::FLock | FileCall::FUnlock => self.f_lock_or_unlock(request),
+            FileCall::FSetdate => self.f_setdate(request),
+            FileCall::FWritexfcb => self.f_writexfcb(request),
+            FileCall::DrvSetlabel => self.drv_setlabel(request),
+            FileCall::DrvSetro => self.drv_setro(request),
+            FileCall::DrvAccess => self.drv_access(request),
+            FileCall::DrvFree => self.drv_free(request),
+            FileCall::DrvLock => self.drv_lock(request),
             FileCall::DrvUnlock => self.drv_unlock(request),
+            _ => Err(Fault::BadFunction),
         }
     }
 

@@ -42,11 +42,12 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     fn checksum(&self, request: &Request) -> u8 {
         let [a, b, c] = request.fcb.name.words();
         let [d, e, f, g]: [u32; 4] = transmute!(request.fcb.map);
-        let disk = u32::from(self.store.volume.generation) << 4 | u32::from(request.drive.0);
+        let disk = self.store.volume.generation << 4 | u16::from(request.drive.0);
         let name = a ^ b.rotate_left(1) ^ c.rotate_left(2);
         let map = d ^ e.rotate_left(1) ^ f.rotate_left(2) ^ g.rotate_left(3);
+        let [low, high]: [u16; 2] = transmute!(name.wrapping_add(map));
         // Never 0, which an FCB that was never opened is likely to hold; the top bit is the seal.
-        (name.wrapping_add(map).wrapping_add(disk) % 127) as u8 + 1
+        (low.wrapping_add(high).wrapping_add(disk) % 127) as u8 + 1
     }
 
     pub(super) fn seal(&self, request: &mut Request, seal: Seal) {

@@ -6,16 +6,21 @@ use quartet_abi::{Drive, FarPtr, Segment};
 
 use super::drives::all_drives;
 use super::request::Request;
-use super::store::{Description, DriveSet, Result};
+use super::store::{Description, DriveSet, Result, Store};
 use super::{FileCall, FileSystem};
 use quartet_machine::Memory;
 use quartet_machine::disk::{Disks, Unit};
+use quartet_optional::disks;
 
 const FLOPPIES: DriveSet = DriveSet(0b11);
 
 impl<M: Memory, D: Disks> FileSystem<M, D> {
     pub fn find_hard_disks(&mut self) {
-        self.store.find_partitions();
+        disks::run(&mut self.store, Store::find_partitions);
+    }
+
+    pub fn has_hard_disks(&mut self) -> bool {
+        self.store.has_hard_disks()
     }
 
     /// For the host tool: makes a drive of a whole hard disk, with the layout that it is told.
@@ -56,7 +61,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
 
     /// `table` has a `Placement` for each drive.
     pub fn place_drives(&mut self, table: Segment) {
-        self.store.place_drives(table);
+        disks::run(&mut self.store, |store| store.place_drives(table));
     }
 
     /// Fails if the call needs the disk that is out of a shared drive. The one in there is then

@@ -1,7 +1,7 @@
 //! Where consoles keep their screens while they are not on the display.
 //!
-//! On a machine so short of memory that it lacks the DOS layer's code, the virtual consoles use the
-//! adapter's last pages. The first of them leaves when that code comes, since it has the spare page.
+//! On a machine that is short of memory, the virtual consoles use the adapter's last pages. The first
+//! of them has the spare page, and so is there only for as long as the DOS layer's code is not.
 //! The others stay while only one console is used. After that they leave a CGA, whose pages are slow
 //! to reach without snow, and any adapter once programs may change its mode.
 //!
@@ -13,28 +13,31 @@ use crate::output::screen_state;
 use crate::screen::{BLANK, ROW_BYTES, ROW_CELLS, address};
 use crate::{Cio, history, screen};
 use core::ops::Range;
-use mem::Purpose;
+use mem::{Purpose, Request};
 use quartet_abi::console::{Point, VIRTUAL_CONSOLES};
 use quartet_abi::{Error, FarPtr, Paragraphs, Result, Segment};
-use quartet_machine::{Cells, Display, ProcessId};
+use quartet_machine::{Cells, CodeStore, Display, ProcessId};
 use rtm::Wait;
 
 const PAGE: u16 = 0x100;
 const SCREEN: Paragraphs = Paragraphs::holding(screen::BYTES as u32);
 const HISTORY: Paragraphs = Paragraphs::holding(history::BYTES as u32);
+/// For the screens, and then for a command such as STOP.
+const PLENTY: Paragraphs = Paragraphs(6 * SCREEN.0);
 const ROW: Paragraphs = Paragraphs::holding(ROW_BYTES as u32);
 
-/// A CGA has none for the first console.
 fn page_for(kernel: &impl Cio, number: u8) -> Option<Segment> {
     let (first, spare) = (kernel.machine().first_page(), kernel.machine().spare_page()?);
-    let is_next = number < VIRTUAL_CONSOLES && (number > 0 || spare.0 - first.0 >= 4 * PAGE);
-    is_next.then(|| Segment(spare.0 - u16::from(kernel.cio().hidden_screens) * PAGE))
+    // A CGA has none for the first console.
+    let index = number.checked_sub(u8::from(spare.0 - first.0 < 4 * PAGE))?;
+    let hides = lacks_dos() || index > 0 && kernel.machine().is_xt();
+    (hides && number < VIRTUAL_CONSOLES).then(|| Segment(spare.0 - u16::from(index) * PAGE))
 }
 
 /// Gives the places of a new console's screen, and of its history of lines. That is followed by the
 /// screen, or by room for one row of it.
 pub(crate) fn allocate_buffers(kernel: &mut impl Cio, number: u8) -> Result<(Segment, FarPtr)> {
-    let page = page_for(kernel, number).filter(|_| lacks_dos());
+    let page = page_for(kernel, number);
     let length = Paragraphs(HISTORY.0 + if page.is_some() { ROW.0 } else { SCREEN.0 });
     let own = kernel.regions_mut().allocate_exactly(length, ProcessId::IDLE, Purpose::System)?;
     kernel.cio_mut().hidden_screens += u8::from(page.is_some());
@@ -84,7 +87,10 @@ pub fn move_all_screens(kernel: &mut impl Cio) {
 /// Has them leave if that is due. If there is no room, they stay until next time.
 pub fn review_hidden_screens(kernel: &mut impl Cio) {
     // All four are there only on an EGA or a VGA, until the DOS layer's code comes.
-    if kernel.cio().has_switched && kernel.cio().hidden_screens < VIRTUAL_CONSOLES {
+    if kernel.cio().has_switched
+        && kernel.cio().hidden_screens < VIRTUAL_CONSOLES
+        && kernel.regions().find(Request::exactly(PLENTY)).is_ok()
+    {
         move_all_screens(kernel);
     }
 }

@@ -128,7 +128,7 @@ pub(crate) fn switch_console(kernel: &mut impl Cio, number: u8) {
 /// Brings FOREGROUND and CHECK_VECTORS up to date in every process descriptor.
 pub fn note_foreground(kernel: &mut impl Cio) {
     let (foreground, has_hooks) = (kernel.cio().foreground, kernel.cio().hooked != 0);
-    for process in ProcessId::all() {
+    for process in rtm::used_slots(kernel) {
         let pd = kernel.pd_of_mut(process);
         let is_shown = pd.console == foreground || pd.console >= VIRTUAL_CONSOLES;
         pd.second_flags.set(SecondFlags::FOREGROUND, is_shown);

@@ -74,8 +74,9 @@ pub use printer::{
 pub use scan_codes::Legends;
 pub use screen::{BLANK, BYTES as SCREEN_BYTES, ROW_BYTES, Screen, TAB_WIDTH, address, cell, ink};
 pub use serial::{
-    add_terminal, begin_repaint, describe_port, give_port_to_mouse, is_port_closed, is_repainting,
-    is_terminal, mirror, repaint_rows, serve_serial_consoles, set_mirror,
+    add_terminal, begin_repaint, describe_port, give_port_to_mouse, has_serial_consoles,
+    is_port_closed, is_repainting, is_terminal, mirror, repaint_rows, serve_serial_consoles,
+    set_mirror,
 };
 pub use window::{keyboard_console, xios_function};
 

@@ -51,9 +51,11 @@ fn act_on_cells(kernel: &mut impl Cio, number: u8, action: Action) {
     let before = screen_state(kernel, number).clamp(screen_state(kernel, number).cursor);
     screen(kernel, number).apply(action);
     if let Some(port) = console(kernel, number).port {
-        let mut ansi = Ansi::default();
-        ansi.describe(action, before, screen_state(kernel, number));
-        kernel.machine().send(port, &ansi.0);
+        quartet_optional::serial::run(kernel, |kernel| {
+            let mut ansi = Ansi::default();
+            ansi.describe(action, before, screen_state(kernel, number));
+            kernel.machine().send(port, &ansi.0);
+        });
     }
 }
 

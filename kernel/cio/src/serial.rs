@@ -16,6 +16,7 @@ use quartet_abi::{Error, Result};
 use quartet_escapes::console::attribute;
 use quartet_machine::key::Key;
 use quartet_machine::{Cells, Flow, LineSettings, Port, SERIAL_PORTS, Serial};
+use quartet_optional::serial;
 use rtm::Wait;
 
 /// In place of a set of rows: clear the terminal, and send them all.
@@ -156,7 +157,16 @@ fn console_on(kernel: &impl Cio, port: Port) -> Option<u8> {
     }
 }
 
+/// Their code is optional, and whoever makes one must see to it that that is loaded.
+pub fn has_serial_consoles(kernel: &impl Cio) -> bool {
+    ports().any(|port| matches!(role(kernel, port), Role::Mirror | Role::Terminal(_)))
+}
+
 pub fn serve_serial_consoles(kernel: &mut impl Cio) {
+    serial::run(kernel, serve_lines);
+}
+
+fn serve_lines(kernel: &mut impl Cio) {
     for port in ports() {
         while can_take_key(kernel, port)
             && let Some(byte) =
@@ -192,12 +202,18 @@ fn key_on_line(kernel: &mut impl Cio, port: Port, key: Option<Key>) {
 }
 
 pub(crate) fn tick_serial_consoles(kernel: &mut impl Cio) {
+    if has_serial_consoles(kernel) {
+        serial::run(kernel, tick_lines);
+    }
+}
+
+fn tick_lines(kernel: &mut impl Cio) {
     for port in ports() {
         if !can_take_key(kernel, port) {
             continue;
         }
         if kernel.machine().has_received(port) || is_repainting(kernel, port) {
-            serve_serial_consoles(kernel);
+            serve_lines(kernel);
         } else {
             let key = line(kernel, port).decoder.tick();
             key_on_line(kernel, port, key);
@@ -206,6 +222,10 @@ pub(crate) fn tick_serial_consoles(kernel: &mut impl Cio) {
 }
 
 pub(crate) fn has_work_at_tick(kernel: &mut impl Cio) -> bool {
+    has_serial_consoles(kernel) && serial::run(kernel, has_busy_line) == Some(true)
+}
+
+fn has_busy_line(kernel: &mut impl Cio) -> bool {
     ports().any(|port| {
         can_take_key(kernel, port)
             && (kernel.machine().has_received(port)

@@ -64,7 +64,7 @@ pub fn s_bios(kernel: &mut (impl Cpm + MaySleep), registers: &mut Registers) -> 
         (false, cpm11::READER) | (true, plus::AUXIN) => cio::read_auxiliary(kernel),
         (false, cpm11::LISTST) | (true, plus::LISTST) => Ok(cio::printer_status(kernel)),
         (false, cpm11::HOME..=cpm11::WRITE | cpm11::SECTRAN | cpm11::SETDMAB) => {
-            files::need_optional_code(kernel, rare_cpm::PART)?;
+            crate::need_code(kernel, rare_cpm::PART.and(quartet_optional::disks::PART))?;
             rare_cpm::try_run(kernel, |kernel| disk_function(kernel, registers, function, cx))
         }
         (false, cpm11::GETIOB) => Ok(kernel.cpm().io_byte.into()),

@@ -28,6 +28,7 @@ file_calls! {
 }
 
 pub fn s_disk(kernel: &mut (impl Cpm + MaySleep), registers: &mut Registers) -> Result {
+    crate::need_code(kernel, quartet_optional::disks::PART)?;
     files::raw_disk_call(kernel, registers)
 }
 

@@ -54,7 +54,8 @@ fn inspect_file(kernel: &mut (impl Cpm + MaySleep), item: &mut Inspection) -> u1
 }
 
 fn inspect_device(kernel: &impl Cpm, device: Device, item: &mut Inspection) -> u16 {
-    let waiters = ProcessId::all().filter(|&it| rtm::wait_of(kernel, it) == Some(device.wait()));
+    let waiters =
+        rtm::used_slots(kernel).filter(|&it| rtm::wait_of(kernel, it) == Some(device.wait()));
     item.processes = waiters.count() as u8;
     item.owner = cio::owner(kernel, device).map_or(Link::NONE, ProcessId::link);
     if item.owner == Link::NONE { UNUSED } else { IN_USE }

@@ -51,7 +51,9 @@ pub use time::*;
 use clock_text::take_back_clock_text;
 use country::Country;
 use jobs::Jobs;
-use quartet_machine::ProcessSet;
+use quartet_abi::Result;
+use quartet_machine::{Parts, ProcessSet};
+use rtm::MaySleep;
 
 #[derive(Default)]
 pub struct State {
@@ -69,9 +71,17 @@ pub trait Cpm: Jobs + Country + spool::Spool {
     fn cpm_mut(&mut self) -> &mut State;
 }
 
+/// For a call whose handler is optional code. Few programs would tell why that call has failed.
+pub fn need_code(kernel: &mut (impl Cpm + MaySleep), parts: Parts) -> Result<()> {
+    files::need_optional_code(kernel, parts).inspect_err(|&error| {
+        let name = kernel.pd().name;
+        exec::explain(kernel, name.trim_ascii_end(), error);
+    })
+}
+
 /// The caller is ending.
 pub fn release(kernel: &mut impl Cpm) {
-    take_back_clock_text(kernel);
+    quartet_optional::rare_cpm::run(kernel, take_back_clock_text);
     let me = kernel.current();
     kernel.cpm_mut().watchers.remove(me);
     streams::note_other_call(kernel);

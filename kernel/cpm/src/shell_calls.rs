@@ -109,7 +109,12 @@ pub fn p_command(kernel: &mut (impl Cpm + MaySleep), registers: &mut Registers) 
             streams::set_context(kernel, context);
             return Ok(context.is_background().into());
         }
-        command::READ_FROM..=command::IS_OUTPUT => return on_file(kernel, operation, data),
+        command::READ_FROM..=command::IS_OUTPUT => {
+            if operation != command::IS_OUTPUT {
+                files::need_optional_code(kernel, quartet_optional::redirection::PART)?;
+            }
+            return on_file(kernel, operation, data);
+        }
         command::READ_FROM_DEVICE | command::WRITE_TO_DEVICE => {
             let device = *DeviceName::ALL.get(usize::from(value)).ok_or(Error::IllegalCall)?;
             streams::redirect_to_device(kernel, device, operation == command::READ_FROM_DEVICE)?;

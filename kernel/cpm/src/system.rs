@@ -6,6 +6,7 @@ use quartet_abi::shell::variable;
 use quartet_abi::system::TICKS_PER_SECOND;
 use quartet_abi::{Error, Personality, Result};
 use quartet_machine::Registers;
+use quartet_optional::{rare_cpm, serial};
 use zerocopy::IntoBytes;
 
 const SERIAL_NUMBER: &[u8; 6] = b"000004";
@@ -38,16 +39,30 @@ pub fn s_serial(kernel: &mut impl Cpm, registers: &mut Registers) -> Result {
 pub fn s_sysdat(kernel: &mut (impl Cpm + rtm::MaySleep), registers: &mut Registers) -> Result {
     if crate::tables::watch(kernel, registers) {
         // Without that code, the tables' roots stay 0.
-        let _ = files::need_optional_code(kernel, quartet_optional::rare_cpm::PART);
+        let _ = files::need_optional_code(kernel, rare_cpm::PART);
     }
     crate::tables::keep_up(kernel);
     Ok(registers.answer_with(rtm::system_segment(kernel).at(0)))
 }
 
-pub fn s_sysvar(kernel: &mut impl Cpm, registers: &mut Registers) -> Result {
+pub fn s_sysvar(kernel: &mut (impl Cpm + rtm::MaySleep), registers: &mut Registers) -> Result {
     if rtm::personality(kernel) == Personality::Cpm11 {
-        return Ok(registers.answer_with(lend_clock_text(kernel).pointer()));
+        crate::need_code(kernel, rare_cpm::PART)?;
+        let text = rare_cpm::try_run(kernel, |kernel| Ok(lend_clock_text(kernel)))?;
+        return Ok(registers.answer_with(text.pointer()));
     }
+    if kernel.memory().get::<[u8; 2]>(registers.argument())
+        == [variable::ASSIGNMENTS, variable::SET]
+    {
+        let wanted = kernel.memory().get(registers.argument().plus(VALUE));
+        crate::need_code(kernel, serial::PART)?;
+        serial::run(kernel, |kernel| cio::assign(kernel, wanted));
+    }
+    serve_variable(kernel, registers)
+}
+
+/// What S_SYSVAR does without optional code.
+pub fn serve_variable(kernel: &mut impl Cpm, registers: &mut Registers) -> Result {
     let [number, action] = kernel.memory().word(registers.argument()).to_le_bytes();
     let (sets, value) = (action == variable::SET, registers.argument().plus(VALUE));
     let mut ticks = TICKS_PER_SECOND;
@@ -68,9 +83,6 @@ pub fn s_sysvar(kernel: &mut impl Cpm, registers: &mut Registers) -> Result {
         }
         variable::DATE_AND_TIME => kernel.sysdat_mut().clock.as_mut_bytes(),
         variable::ASSIGNMENTS => {
-            if sets {
-                cio::assign(kernel, memory.get(value));
-            }
             memory.put(value, &cio::assignments(kernel));
             return Ok(0);
         }

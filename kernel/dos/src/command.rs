@@ -7,6 +7,7 @@ use crate::memory::{lend_free_memory, take_back_free_memory};
 use crate::process::Exit;
 use crate::spawn::expanded_path;
 use crate::state::{poke, task};
+use crate::system::rarely;
 use crate::{Dos, Result};
 use cio::{LINE_LENGTH, LINE_TEXT};
 use quartet_abi::fcb::END_OF_TEXT;
@@ -34,6 +35,10 @@ pub(crate) fn run_outside(
     what: Outside,
     tail: Address,
 ) -> Result {
+    rarely(kernel, |kernel| run_in_lent_memory(kernel, what, tail))
+}
+
+fn run_in_lent_memory(kernel: &mut (impl Dos + MaySleep), what: Outside, tail: Address) -> Result {
     let has_command = write_command(kernel, what, tail)?;
     let is_background = streams::context(kernel).is_background();
     if is_background && !has_command {

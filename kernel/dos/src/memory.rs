@@ -22,7 +22,7 @@ use rtm::MaySleep;
 /// In paragraphs.
 pub(crate) const KIB: u16 = 1024 / PARAGRAPH;
 /// What a program leaves where none can be put aside, so that another console can at least run STOP.
-const SPARE: Paragraphs = Paragraphs(16 * KIB);
+const SPARE: Paragraphs = Paragraphs(9 * KIB);
 const HEADER: Paragraphs = Paragraphs(1);
 /// Unused, behind the last block. A program that swaps itself out, as Turbo Pascal 7 does, saves and
 /// restores the header after its own block, and must not find the kernel's memory there. Others
@@ -40,12 +40,14 @@ pub(crate) fn chain<K: Dos>(kernel: &K) -> Chain<K::Machine> {
     chain_of(kernel, dos_task(kernel))
 }
 
-/// Gives a new process all the memory that it will have, as one free block.
+/// Gives a new process all the memory that it will have, as one free block. The part that is
+/// `loaded`, counted from its start, need not be cleared.
 pub(crate) fn make_arena(
     kernel: &mut (impl Dos + MaySleep),
     owner: ProcessId,
     task: Segment,
     wish: &Wish,
+    loaded: Range<u16>,
 ) -> quartet_abi::Result<()> {
     let spare = if swap::is_possible(kernel) { GUARD } else { Paragraphs(GUARD.0 + SPARE.0) };
     let (bottom, _) = kernel.regions().bounds();
@@ -57,10 +59,14 @@ pub(crate) fn make_arena(
     let (_, length) = swap::allocate(kernel, request, owner, Purpose::Image)?;
     // Some programs trip over what others left: the SORT of MS-DOS 2 reads on behind its input.
     const CLEARED: u16 = 128 * KIB;
-    const STEP: u16 = 32 * KIB;
-    for done in (0..length.0.min(CLEARED)).step_by(STEP.into()) {
-        let words = (length.0 - done).min(STEP) * (PARAGRAPH / 2);
-        kernel.memory().fill_words(Address::new(start.plus(Paragraphs(done)), 0), 0, words);
+    let cleared = length.0.min(CLEARED);
+    for Range { start: mut done, end } in [0..cleared.min(loaded.start), loaded.end..cleared] {
+        while done < end {
+            let step = (end - done).min(32 * KIB);
+            let place = Address::new(start.plus(Paragraphs(done)), 0);
+            kernel.memory().fill_words(place, 0, step * (PARAGRAPH / 2));
+            done += step;
+        }
     }
     poke(kernel, far!(task, Task.arena), start);
     poke(kernel, far!(task, Task.first_block), start);

@@ -21,7 +21,7 @@ use crate::{Dos, more_memory};
 use exec::{Command, Image};
 use files::ErrorMode;
 use mem::Purpose;
-use quartet_abi::address::SEGMENT_BYTES;
+use quartet_abi::address::{PARAGRAPH, SEGMENT_BYTES};
 use quartet_abi::cmd::ProgramFlags;
 use quartet_abi::com_file::{self, Kind};
 use quartet_abi::dos_settings::DosSettings;
@@ -64,7 +64,8 @@ pub(crate) fn load_dos(
     let wish = Wish { needed, memory, is_com: !image.is_exe() };
     let for_console = exec::settings(kernel).more_memory[usize::from(cio::console_number(kernel))];
     poke(kernel, far!(task, Task.more_memory.limits), image.more_memory.or(for_console));
-    make_arena(kernel, owner, task, &wish)?;
+    let loaded = OVERHEAD.0 + Psp::LENGTH.0..(image.bytes / u32::from(PARAGRAPH)) as u16;
+    make_arena(kernel, owner, task, &wish, loaded)?;
     poke(kernel, far!(task, Task.is_unlimited), wish.is_open().into());
     let end = peek(kernel, far!(task, Task.arena_end));
     let arena = peek(kernel, far!(task, Task.arena));

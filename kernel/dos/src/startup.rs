@@ -155,7 +155,7 @@ fn initialise(
 ) -> Installed<Packet> {
     let mut packet = Packet::new(Command::INIT, FarPtr::NULL, 0);
     packet.set_pointer(scratch.at(LINE));
-    let (files, memory, mut printed) = (files::take_files(kernel), kernel.memory(), 0);
+    let (mut files, memory, mut printed) = (files::take_files(kernel), kernel.memory(), 0);
     packet.first_drive = files.free_letters().next().unwrap_or_default().0;
     kernel.run_preemptibly(|| printed = files.start_driver(header, &mut packet, scratch.at(0)));
     files::return_files(kernel, files);
@@ -177,7 +177,7 @@ fn add_drives(
     if (0..units).any(|unit| memory.word(bpb(unit)) != SECTOR) {
         return Err("the driver's sectors must have 512 bytes");
     }
-    let files = files::take_files(kernel);
+    let mut files = files::take_files(kernel);
     let fits = files.free_letters().count() >= units.into();
     if fits {
         memory.set_byte(header.plus(offset_of!(Header, name) as u16), units);

@@ -68,21 +68,14 @@ pub fn open_command<'a>(
     kernel: &mut (impl Exec + MaySleep),
     line: &'a [u8],
 ) -> Result<Command<'a>> {
-    let user = kernel.pd().user;
-    loop {
-        let command = find_and_open(kernel, line)?;
-        let parts = match command.format {
-            Format::Dos => DOS_PARTS,
-            Format::Batch => batch::PART,
-            _ => Parts::NONE,
-        };
-        if !quartet_optional::absent().has_any(parts) {
-            return Ok(command);
-        }
-        files::close_after_reading(kernel);
-        kernel.pd_mut().user = user;
-        files::need_optional_code(kernel, parts)?;
-    }
+    let command = find_and_open(kernel, line)?;
+    let parts = match command.format {
+        Format::Dos => DOS_PARTS,
+        Format::Batch => batch::PART,
+        _ => Parts::NONE,
+    };
+    files::need_optional_code(kernel, parts).inspect_err(|_| files::close_after_reading(kernel))?;
+    Ok(command)
 }
 
 pub fn is_runnable(spec: &mut FileSpec) -> bool {

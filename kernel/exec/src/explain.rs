@@ -46,7 +46,7 @@ fn name_holder(kernel: &mut (impl Exec + MaySleep)) {
     const KIB: u16 = 1024 / PARAGRAPH;
     const LITTLE: u16 = 16 * KIB;
     let (mut most, mut holder) = (LITTLE, None);
-    for process in ProcessId::all().filter(|&it| it != ProcessId::IDLE) {
+    for process in rtm::used_slots(kernel).filter(|&it| it != ProcessId::IDLE) {
         let own = kernel.regions().used().iter().filter(|it| it.owners.contains(process));
         let held: u16 =
             own.filter(|it| !it.purpose.is_kept_for_process()).map(|it| it.length().0).sum();

@@ -37,7 +37,10 @@ fn compatibility_of(name: &FileName) -> u8 {
 /// Starts the command as a child, which gets the caller's console if the caller has it. An
 /// RSX is only loaded.
 pub fn start_command(kernel: &mut (impl Exec + MaySleep), line: &[u8]) -> Result<()> {
-    if send_to_rsp(kernel, line)? {
+    // Without that code nobody has made a queue.
+    if quartet_optional::rare_cpm::run(kernel, |kernel| send_to_rsp(kernel, line)).transpose()?
+        == Some(true)
+    {
         return Ok(());
     }
     let mut is_8_bit = false;
@@ -204,8 +207,8 @@ fn send_to_rsp(kernel: &mut impl Exec, line: &[u8]) -> Result<bool> {
     rtm::try_write(kernel, queue, message)?;
     // The table has RSPs before any program that bears the same name.
     let name = process_name(&spec.name.0);
-    let rsp =
-        ProcessId::all().find(|&it| rtm::is_alive(kernel, it) && kernel.pd_of(it).name == name);
+    let rsp = rtm::used_slots(kernel)
+        .find(|&it| rtm::is_alive(kernel, it) && kernel.pd_of(it).name == name);
     pass_console(kernel, rsp);
     Ok(true)
 }

@@ -15,6 +15,7 @@ use quartet_abi::trace::CPM_VECTOR;
 use quartet_abi::{Error, FarPtr, Result, Segment};
 use quartet_machine::frame::{INTERRUPTS_ON, VECTOR_BYTES};
 use quartet_machine::{ProcessId, Registers, VectorTable};
+use quartet_optional::rare_cpm;
 use quartet_text::FileSpec;
 use rtm::MaySleep;
 
@@ -43,6 +44,11 @@ pub fn has_rsxs(kernel: &impl Exec, process: ProcessId) -> bool {
 
 /// Makes the return from this call a far call to the caller's newest RSX, if it has one.
 pub fn enter_rsxs(kernel: &mut impl Exec, registers: &mut Registers) -> bool {
+    !kernel.exec().rsxs.is_empty()
+        && rare_cpm::run(kernel, |it| link_chain(it, registers)) == Some(true)
+}
+
+fn link_chain(kernel: &mut impl Exec, registers: &mut Registers) -> bool {
     let entries = kernel.machine().entry_points();
     let mut next = entries.after_rsxs;
     for rsx in kernel.exec().rsxs.iter().filter(|rsx| serves(kernel, rsx, kernel.current())) {
@@ -62,6 +68,11 @@ pub fn enter_rsxs(kernel: &mut impl Exec, registers: &mut Registers) -> bool {
 /// Loads the RSX that starts at record `first` of the own file, unless one of its name serves
 /// the owner already.
 pub fn load_rsx(kernel: &mut (impl Exec + MaySleep), owner: ProcessId, first: u16) -> Result<()> {
+    files::need_optional_code(kernel, rare_cpm::PART)?;
+    rare_cpm::try_run(kernel, |kernel| load_at(kernel, owner, first))
+}
+
+fn load_at(kernel: &mut (impl Exec + MaySleep), owner: ProcessId, first: u16) -> Result<()> {
     let image = load_from(kernel, first, ProcessId::IDLE, LoadAs::Rsx)?;
     install_rsx(kernel, owner, image.start.segment, image.data)
 }
@@ -97,13 +108,18 @@ pub(crate) fn load_listed_rsxs(
     owner: ProcessId,
     index: u16,
 ) -> Result<()> {
+    files::need_optional_code(kernel, rare_cpm::PART)?;
+    rare_cpm::try_run(kernel, |kernel| load_list(kernel, owner, index))
+}
+
+fn load_list(kernel: &mut (impl Exec + MaySleep), owner: ProcessId, index: u16) -> Result<()> {
     for place in 0..RsxEntry::MOST {
         let list = files::read_own_record(kernel, index.into())?;
         let entry: RsxEntry = kernel.memory().get(list.plus(place * size_of::<RsxEntry>() as u16));
         match entry.record {
             RsxEntry::END => break,
             RsxEntry::LINKED => load_linked_rsx(kernel, owner, &entry.name)?,
-            first => load_rsx(kernel, owner, first)?,
+            first => load_at(kernel, owner, first)?,
         }
     }
     Ok(())
@@ -117,7 +133,7 @@ fn load_linked_rsx(
     let (mut program, user) = ([0; size_of::<Fcb>()], kernel.pd().user);
     kernel.memory().read(files::own_fcb(kernel), &mut program);
     let loaded = open_rsx(kernel, name).and_then(|()| {
-        let loaded = load_rsx(kernel, owner, 0);
+        let loaded = load_at(kernel, owner, 0);
         files::close_after_reading(kernel);
         loaded
     });
@@ -137,6 +153,12 @@ fn open_rsx(kernel: &mut (impl Exec + MaySleep), name: &Name) -> Result<()> {
 /// the `heir`, or to the console. If the program never ran or was in the background, all of its
 /// own go.
 pub fn retire_rsxs(kernel: &mut impl Exec, program: ProcessId, heir: Option<ProcessId>) {
+    if !kernel.exec().rsxs.is_empty() {
+        rare_cpm::run(kernel, |kernel| retire(kernel, program, heir));
+    }
+}
+
+fn retire(kernel: &mut impl Exec, program: ProcessId, heir: Option<ProcessId>) {
     // A program's child must not pull the console's RSXs from under it.
     let parent = ProcessId::at(kernel.pd_of(program).parent);
     let has_run = program == kernel.current();

@@ -1,8 +1,8 @@
 //! Giving out the drive letters, and following the drive that the system came from.
 
+use crate::Files;
 use crate::errors::file_call;
 use crate::turns::{Job, idle_files, return_files, run_job, take_files};
-use crate::{Files, System};
 use mem::{Purpose, Request};
 use quartet_abi::boot::BootInfo;
 use quartet_abi::system::SysDat;
@@ -13,11 +13,7 @@ use quartet_machine::{ProcessId, Registers};
 use rtm::MaySleep;
 
 /// For start-up, with interrupts off: finds the floppy drives, but reads nothing.
-pub fn startup_files<K: Files>(
-    kernel: &mut K,
-    boot: &BootInfo,
-    system: &'static mut System<K>,
-) -> Result<()> {
+pub fn startup_files<K: Files>(kernel: &mut K, boot: &BootInfo, mut system: K::Key) -> Result<()> {
     kernel.files_mut().boot_place = (Unit(boot.boot_unit), boot.boot_start);
     kernel.files_mut().workspace = allocate_for_dma(kernel, system.workspace_size())?;
     system.start(kernel.files().workspace);
@@ -41,6 +37,9 @@ fn allocate_for_dma(kernel: &mut impl Files, length: Paragraphs) -> Result<Segme
 
 /// Reads the partition tables at start-up. The caller moves to the drive that it booted from.
 pub fn find_hard_disks(kernel: &mut (impl Files + MaySleep)) {
+    if idle_files(kernel).is_some_and(|it| it.has_hard_disks()) {
+        let _ = crate::need_optional_code(kernel, quartet_optional::disks::PART);
+    }
     let _ = run_job(kernel, Job::FindHardDisks);
     follow_boot_drive(kernel);
     kernel.pd_mut().disk = kernel.sysdat().boot_drive;

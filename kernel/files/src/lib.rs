@@ -40,6 +40,7 @@ pub use turns::{
 };
 
 use cio::Cio;
+use core::ops::DerefMut;
 use quartet_abi::Segment;
 use quartet_bdos::{Caller, Failure, FileSystem, Reply};
 use quartet_machine::disk::{Disks, Unit};
@@ -50,9 +51,9 @@ pub type Outcome = core::result::Result<Reply, Failure>;
 /// The file system of a kernel `K`.
 pub type System<K> = FileSystem<<K as OnMachine>::Machine, <K as Files>::Disks>;
 
-pub struct State<M: 'static, D: 'static> {
+pub struct State<K> {
     /// `None` while a process has taken it: owning it is the lock.
-    system: Option<&'static mut FileSystem<M, D>>,
+    system: Option<K>,
     /// That process, and its own priority while it runs at a waiter's.
     disk_holder: ProcessId,
     holder_priority: Option<u8>,
@@ -66,7 +67,7 @@ pub struct State<M: 'static, D: 'static> {
     restart_refused: bool,
 }
 
-impl<M, D> Default for State<M, D> {
+impl<K> Default for State<K> {
     fn default() -> Self {
         State {
             system: None,
@@ -85,7 +86,9 @@ impl<M, D> Default for State<M, D> {
 /// What this layer needs of the kernel.
 pub trait Files: Cio<Machine: Reset> {
     type Disks: Disks + 'static;
+    /// The one way to the file system. Where it has no bytes, all addresses in that are constants.
+    type Key: DerefMut<Target = System<Self>> + 'static;
 
-    fn files(&self) -> &State<Self::Machine, Self::Disks>;
-    fn files_mut(&mut self) -> &mut State<Self::Machine, Self::Disks>;
+    fn files(&self) -> &State<Self::Key>;
+    fn files_mut(&mut self) -> &mut State<Self::Key>;
 }

@@ -3,16 +3,16 @@
 //! Each part of it comes when it is first needed, and stays.
 
 use crate::Files;
-use crate::own_file::{close_after_reading, open_to_read, read_records};
+use crate::own_file::{close_after_reading, open_to_read, own_fcb, read_records};
 use crate::paths::map_load_drive;
-use quartet_abi::fcb::{MOST_AT_ONCE, RECORD};
+use quartet_abi::fcb::{Fcb, MOST_AT_ONCE, RECORD};
 use quartet_abi::{Drive, Error, Paragraphs, Result, Segment};
 use quartet_bdos::{LOAD_DRIVE, ProcessFiles};
 use quartet_machine::{Address, CodeStore, MissingCode, Parts, ProcessId};
 use quartet_text::FileSpec;
 use rtm::MaySleep;
 
-/// If any of `parts` is absent, this uses the own file.
+/// If any of `parts` is absent, this may overwrite the own record.
 pub fn need_optional_code(kernel: &mut (impl Files + MaySleep), parts: Parts) -> Result<()> {
     while quartet_optional::absent().has_any(parts) {
         load(kernel, &kernel.machine().missing_code(parts).ok_or(Error::NoSystemFile)?)?;
@@ -21,26 +21,46 @@ pub fn need_optional_code(kernel: &mut (impl Files + MaySleep), parts: Parts) ->
 }
 
 fn load(kernel: &mut (impl Files + MaySleep), code: &MissingCode) -> Result<()> {
-    let brings_dos = code.parts.has_any(quartet_optional::dos::PART);
+    let brings_dos = code.parts.has_any(Parts::only(quartet_optional::dos::NUMBER));
     let screens = if brings_dos { cio::length_of_hidden_screens(kernel) } else { Paragraphs(0) };
     let place = kernel.regions_mut().allocate_for_good(Paragraphs(code.room.0 + screens.0))?;
-    let (workspace, me) = (kernel.files().workspace, kernel.current());
-    let load_drive = ProcessFiles::load_drive(&kernel.machine(), workspace, me);
-    let user = core::mem::take(&mut kernel.pd_mut().user);
-    let read = read_optional_code(kernel, code, place);
-    kernel.pd_mut().user = user;
-    ProcessFiles::set_load_drive(&kernel.machine(), workspace, me, load_drive);
-    // Another console may have got there first.
-    let is_wanted = quartet_optional::absent().has_any(code.parts);
-    if read.is_ok() && is_wanted && kernel.machine().accept_code(code.parts, place) {
-        if brings_dos {
-            cio::move_hidden_screens(kernel, place.plus(code.room), screens);
-        }
+    if let Some(copy) = code.copy {
+        kernel.memory().copy(copy.at(0), place.at(0), code.room.bytes() as u16);
+    }
+    let is_accepted = code.copy.is_some() && accept(kernel, code, place)
+        || read_aside(kernel, code, place).is_ok() && accept(kernel, code, place);
+    let mut unused = place;
+    if is_accepted {
+        cio::move_hidden_screens(kernel, place.plus(code.kept), screens);
+        unused = place.plus(code.kept).plus(screens);
+        kernel.regions_mut().restore_reserve(place..unused);
+    }
+    if !is_accepted || code.kept < code.room {
+        mem::free_from(kernel, unused, ProcessId::IDLE)?;
+    }
+    if !quartet_optional::absent().has_any(code.parts) {
         return Ok(());
     }
-    mem::free_from(kernel, place, ProcessId::IDLE)?;
-    rtm::unless_ending(kernel)?;
-    if is_wanted { Err(Error::NoSystemFile) } else { Ok(()) }
+    rtm::unless_ending(kernel).and(Err(Error::NoSystemFile))
+}
+
+/// Another console may have got there first.
+fn accept(kernel: &impl Files, code: &MissingCode, place: Segment) -> bool {
+    quartet_optional::absent().has_any(code.parts)
+        && kernel.machine().accept_code(code.parts, place)
+}
+
+/// Leaves the caller's own file, its user and its load drive as they are.
+fn read_aside(kernel: &mut (impl Files + MaySleep), code: &MissingCode, to: Segment) -> Result<()> {
+    let (workspace, me) = (kernel.files().workspace, kernel.current());
+    let load_drive = ProcessFiles::load_drive(&kernel.machine(), workspace, me);
+    let (user, fcb) =
+        (core::mem::take(&mut kernel.pd_mut().user), kernel.memory().get(own_fcb(kernel)));
+    let read = read_optional_code(kernel, code, to);
+    kernel.pd_mut().user = user;
+    kernel.memory().put::<Fcb>(own_fcb(kernel), &fcb);
+    ProcessFiles::set_load_drive(&kernel.machine(), workspace, me, load_drive);
+    read
 }
 
 fn read_optional_code(

@@ -24,7 +24,7 @@ pub(crate) enum Job {
 const DONE: Outcome = Ok(Reply { ax: 0, es: None });
 
 /// Waits for the file system, lending the caller's priority to the process that has it.
-pub fn take_files<K: Files + MaySleep>(kernel: &mut K) -> &'static mut System<K> {
+pub fn take_files<K: Files + MaySleep>(kernel: &mut K) -> K::Key {
     loop {
         if let Some(files) = kernel.files_mut().system.take() {
             kernel.files_mut().disk_holder = kernel.current();
@@ -45,7 +45,7 @@ pub fn take_files<K: Files + MaySleep>(kernel: &mut K) -> &'static mut System<K>
     }
 }
 
-pub fn return_files<K: Files + MaySleep>(kernel: &mut K, files: &'static mut System<K>) {
+pub fn return_files<K: Files + MaySleep>(kernel: &mut K, files: K::Key) {
     kernel.sysdat_mut().open_drives = files.open_drives();
     kernel.files_mut().system = Some(files);
     if kernel.files().rebooting {
@@ -74,7 +74,7 @@ fn update_caller(kernel: &mut impl Files) -> &mut Caller {
 }
 
 pub(crate) fn run_job(kernel: &mut (impl Files + MaySleep), job: Job) -> Outcome {
-    let files = take_files(kernel);
+    let mut files = take_files(kernel);
     let mut caller = *update_caller(kernel);
     let mut outcome = DONE;
     files.verify_writes(kernel.sysdat().verifying_consoles != 0);
@@ -143,11 +143,11 @@ pub fn with_files<R, K: Files + MaySleep>(
     kernel: &mut K,
     question: impl FnOnce(&mut System<K>) -> R,
 ) -> R {
-    let (files, has_waited) = match kernel.files_mut().system.take() {
+    let (mut files, has_waited) = match kernel.files_mut().system.take() {
         Some(files) => (files, false),
         None => (take_files(kernel), true),
     };
-    let answer = question(files);
+    let answer = question(&mut files);
     if has_waited {
         return_files(kernel, files)
     } else {

@@ -12,9 +12,23 @@ pub struct MissingCode {
     pub records: core::ops::Range<u16>,
     /// The memory that it wants, which starts with those.
     pub room: Paragraphs,
+    /// How much of that it keeps.
+    pub kept: Paragraphs,
+    /// Where the loader has left a copy, which programs may have overwritten since.
+    pub copy: Option<Segment>,
 }
 
 pub trait CodeStore {
+    /// False where the cold code has memory for good.
+    fn uses_free_memory(&self) -> bool {
+        true
+    }
+
+    /// An XT is slow, and has nothing beyond its first megabyte for code or for programs.
+    fn is_xt(&self) -> bool {
+        false
+    }
+
     /// The cold code may use `start..end`, and leaves any other place at once.
     fn use_free_memory(&self, start: Segment, end: Segment);
 

@@ -86,6 +86,10 @@ pub trait Disks {
         self.transfer(&Transfer { direction: Direction::Read, ..*written })
     }
 
+    fn has_hard_disks(&mut self) -> bool {
+        self.capacity(Unit(FIRST_HARD_DISK)).is_some()
+    }
+
     /// `None` if there is no such unit.
     fn capacity(&mut self, _: Unit) -> Option<Capacity> {
         None

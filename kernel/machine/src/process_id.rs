@@ -7,8 +7,7 @@ use quartet_abi::system::SysDat;
 const FIRST_PD: u16 = size_of::<SysDat>() as u16;
 const PD_BYTES: u16 = size_of::<Pd>() as u16;
 
-/// Slots in the process table: the idle process, four shells and 32 more.
-pub const MAX_PROCESSES: usize = 37;
+pub use quartet_abi::process::MAX_PROCESSES;
 
 macro_rules! slots {
     ($($slot:ident)*) => {
@@ -63,6 +62,11 @@ impl ProcessId {
     /// At the end of a list, it is beyond the table.
     pub fn index_at(link: Link) -> usize {
         usize::from(link.0).wrapping_sub(FIRST_PD.into()) / usize::from(PD_BYTES)
+    }
+
+    /// The first so many.
+    pub fn first(count: u8) -> impl Iterator<Item = ProcessId> {
+        SLOTS[..MAX_PROCESSES.min(count.into())].iter().copied().map(ProcessId)
     }
 
     pub fn all() -> impl DoubleEndedIterator<Item = ProcessId> {

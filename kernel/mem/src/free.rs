@@ -7,10 +7,15 @@ use quartet_machine::{ProcessId, VectorTable};
 
 /// Gives up those regions of `owner` that `chosen` picks.
 pub fn free_memory_of(kernel: &mut impl Mem, owner: ProcessId, chosen: impl Fn(&Region) -> bool) {
-    while let Some(start) = kernel.regions().first_of(owner, &chosen) {
-        // Giving up a whole region of one's own cannot fail.
-        let _ = free_from(kernel, start, owner);
+    while let Some(&Region { start, purpose, .. }) = kernel.regions().first_of(owner, &chosen) {
+        // Giving up a whole region of one's own cannot fail. A stack or a UDA holds no handlers.
+        if let Ok(Some(end)) = kernel.regions_mut().release(start, owner)
+            && !purpose.is_kept_for_process()
+        {
+            restore_vectors(kernel, start, end);
+        }
     }
+    kernel.regions().move_cold_code();
 }
 
 /// Gives up a region of `owner`, from `start` to its end.

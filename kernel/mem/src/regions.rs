@@ -128,6 +128,16 @@ impl<C: CodeStore> Regions<C> {
         self.reserve = Some(Paragraphs(length.0 - upper));
     }
 
+    /// Makes up for what the kernel has taken for good, unless that lies below the reserve.
+    pub fn restore_reserve(&mut self, taken: Range<Segment>) {
+        if let Some(reserve) = &mut self.reserve
+            && taken.start < self.top
+        {
+            let within = taken.end.0.saturating_sub(self.top.0 - reserve.0);
+            reserve.0 += within.min(taken.end.0 - taken.start.0);
+        }
+    }
+
     pub fn has_reserve(&self) -> bool {
         self.reserve.is_some()
     }
@@ -165,12 +175,16 @@ impl<C: CodeStore> Regions<C> {
         /// A gap that is worth moving to.
         const LARGE: Paragraphs = Paragraphs(0x300);
         const SEGMENT: Paragraphs = Paragraphs(0x1000);
-        let lowest = self.bottom..self.used.first().map_or(self.top, |it| it.start.min(self.top));
+        if !self.code.uses_free_memory() {
+            return;
+        }
+        // It may be what is left of the reserve.
+        let last = || self.last_gap(Paragraphs(1)).unwrap_or(self.top..self.top);
         let upper = || {
             let found = self.find_upper(Request { at: None, least: LARGE, most: SEGMENT });
             found.ok().map(|(start, length)| start..start.plus(length))
         };
-        let Range { start, end } = self.last_gap(LARGE).or_else(upper).unwrap_or(lowest);
+        let Range { start, end } = self.last_gap(LARGE).or_else(upper).unwrap_or_else(last);
         self.code.use_free_memory(start, end);
     }
 
@@ -272,8 +286,8 @@ impl<C: CodeStore> Regions<C> {
         self.index_of(owner, start).is_some_and(|it| self.used[it].end.0 - start.0 >= length.0)
     }
 
-    pub fn first_of(&self, owner: ProcessId, chosen: impl Fn(&Region) -> bool) -> Option<Segment> {
-        self.used.iter().find(|it| it.owners.contains(owner) && chosen(it)).map(|it| it.start)
+    pub fn first_of(&self, owner: ProcessId, chosen: impl Fn(&Region) -> bool) -> Option<&Region> {
+        self.used.iter().find(|it| it.owners.contains(owner) && chosen(it))
     }
 
     /// The region that `owner` has at `segment`.
@@ -481,9 +495,9 @@ mod tests {
         regions.allocate_high(Paragraphs(0x10)).unwrap();
         assert_eq!(regions.code.0.get(), (0x1500, 0x1ff0));
         take(&mut regions, 0xa00).unwrap();
-        assert_eq!(regions.code.0.get(), (0x1000, 0x1000));
+        assert_eq!(regions.code.0.get(), (0x1f00, 0x1ff0));
         regions.release(first, PARENT).unwrap();
-        assert_eq!(regions.code.0.get(), (0x1000, 0x1000));
+        assert_eq!(regions.code.0.get(), (0x1f00, 0x1ff0));
         regions.move_cold_code();
         assert_eq!(regions.code.0.get(), (0x1000, 0x1500));
     }
@@ -515,6 +529,17 @@ mod tests {
         assert_eq!(regions.find_over(Spaces::NONE, all), Ok((Segment(0x1000), Paragraphs(0xf80))));
         assert_eq!(regions.allocate_high(Paragraphs(0x100)), Ok(Segment(0xd400)));
         assert_eq!(regions.allocate_high(Paragraphs(0x100)), Ok(Segment(0x1f00)));
+    }
+
+    #[test]
+    fn code_that_lands_in_the_reserve_leaves_as_much_of_it_free() {
+        let mut regions = memory();
+        regions.set_reserve(Paragraphs(0x100));
+        regions.restore_reserve(Segment(0x1000)..Segment(0x1040));
+        let place = regions.allocate_high(Paragraphs(0x40)).unwrap();
+        regions.restore_reserve(place..Segment(0x2000));
+        let all = Request::at_most(Paragraphs(0xffff));
+        assert_eq!(regions.find_over(Spaces::NONE, all), Ok((Segment(0x1000), Paragraphs(0xec0))));
     }
 
     #[test]

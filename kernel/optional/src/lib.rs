@@ -17,8 +17,6 @@ pub struct Parts(pub u16);
 impl Parts {
     pub const NONE: Parts = Parts(0);
     pub const ALL: Parts = Parts(u16::MAX);
-    /// What more than one part leads to. It is loaded before any other.
-    pub const SHARED: Parts = Parts::only(0);
 
     pub const fn only(number: usize) -> Parts {
         assert!(number < MOST_PARTS);
@@ -34,16 +32,25 @@ impl Parts {
     }
 }
 
+/// The part that all others build on.
+mod shared {
+    pub const PART: crate::Parts = crate::Parts::only(0);
+}
+
 macro_rules! parts {
-    ($($(#[$about:meta])* $name:ident = $number:literal,)*) => {
-        /// Each part's number and name.
-        pub const NAMES: &[(usize, &str)] = &[(0, "shared"), $(($number, stringify!($name)),)*];
+    ($($(#[$about:meta])* $name:ident = $number:literal on $($base:ident)&+,)*) => {
+        /// Each part's name, and what it needs. What several parts lead to lies in the last that they
+        /// all need.
+        pub const ALL: &[(&str, Parts)] =
+            &[("shared", shared::PART), $((stringify!($name), $name::PART),)*];
 
         $($(#[$about])*
         pub mod $name {
             use quartet_abi::{Error, Result};
 
-            pub const PART: crate::Parts = crate::Parts::only($number);
+            pub const NUMBER: usize = $number;
+            /// With those that it builds on.
+            pub const PART: crate::Parts = crate::Parts::only(NUMBER)$(.and(crate::$base::PART))+;
 
             /// Does `work`, unless the part is absent. Once that is loaded, it stays.
             ///
@@ -67,30 +74,43 @@ macro_rules! parts {
     };
 }
 
+// They are loaded in this order.
 parts! {
+    /// The calls that few CP/M programs make, RSXs, and Concurrent's inner tables.
+    rare_cpm = 1 on shared,
+    /// Hard disks, the RAM disk, S_DISK, and the notes that make large disks quick.
+    disks = 2 on shared,
+    /// Consoles on serial lines.
+    serial = 3 on shared,
+    /// Redirection to and from files.
+    redirection = 4 on shared,
     /// What every DOS program needs.
-    dos = 1,
+    dos = 5 on shared,
     /// The file system's work for F_DOS and for DOS's drivers.
-    handles = 2,
+    handles = 6 on shared,
     /// BAT files, and the variables that SET changes.
-    batch = 3,
+    batch = 7 on shared,
     /// The call trace.
-    trace = 4,
+    trace = 8 on shared,
     /// The link to a host.
-    host = 5,
-    /// Putting programs aside.
-    swapping = 6,
+    host = 9 on serial,
     /// The mouse.
-    mouse = 7,
+    mouse = 10 on dos,
+    /// DOS's inner tables, and the calls that few of its programs make.
+    rare_dos = 11 on dos,
+    /// The blocks of extended memory and of the swap file, for the next three.
+    outer = 12 on shared,
+    /// Putting programs aside.
+    swapping = 13 on outer,
     /// The print spooler.
-    spooler = 8,
+    spooler = 14 on outer,
     /// EMS and XMS.
-    more_memory = 9,
-    /// DOS's inner tables, and the calls that few programs make.
-    rare_dos = 10,
-    /// The same of Concurrent and CP/M.
-    rare_cpm = 11,
+    more_memory = 15 on dos & outer,
 }
+
+/// The loader leaves a copy of so many parts in free memory. They need no disk for as long as no
+/// program has overwritten that.
+pub const LEFT_IN_MEMORY: usize = redirection::NUMBER + 1;
 
 static ABSENT: AtomicU16 = AtomicU16::new(0);
 

@@ -18,6 +18,7 @@ pub fn reserve(kernel: &mut impl Rtm, role: Role) -> Result<ProcessId> {
     let length = kernel.machine().stack_length(role);
     let stack = kernel.regions_mut().allocate_exactly(length, child, Purpose::Stack)?;
     kernel.sysdat_mut().unused_processes = kernel.pd_of(child).link;
+    kernel.rtm_mut().used_slots = kernel.rtm().used_slots.max(child.number() + 1);
     let space = kernel.regions().space_of(kernel.current());
     kernel.regions_mut().set_space(child, space);
 

@@ -27,10 +27,14 @@ pub use flags::{
     FLAGS, FlagTable, allocate_flag, free_flag, is_flag_set, release_flags, set_flag,
     wait_for_flag, wake_flag_waiters,
 };
-pub use lists::{MAX_CONSOLES, MAX_DEVICES, Wait, first_waiter, next_in_list, take_turns};
+pub use lists::{
+    MAX_CONSOLES, MAX_DEVICES, Wait, first_waiter, lengthen_turn, next_in_list, take_turns,
+    take_turns_at_tick,
+};
 pub use process::{
     find_process, is_alive, live_child, own_return_code, personality, personality_of,
-    set_exit_code, set_personality, set_return_code, system_segment, take_child_exit, wait_of,
+    set_exit_code, set_personality, set_return_code, system_segment, take_child_exit, used_slots,
+    wait_of,
 };
 pub use queue::{
     MX_DISK, another_holds_mx_disk, delete_queue, find_queue, make_queue, mx_disk_holder,
@@ -87,6 +91,8 @@ pub struct State {
     /// See [`memory_wanted`].
     is_memory_wanted: bool,
     processes: [Process; MAX_PROCESSES],
+    /// See [`used_slots`].
+    used_slots: u8,
     lists: Lists,
     /// A process that sleeps only to let worse priorities run.
     standing_aside: Option<ProcessId>,
@@ -109,6 +115,7 @@ impl State {
             attention: false,
             is_memory_wanted: false,
             processes: [Process::default(); _],
+            used_slots: 0,
             lists: Lists::default(),
             standing_aside: None,
             ticks: 0,

@@ -40,6 +40,8 @@ pub(crate) struct Lists {
     consoles: [Link; MAX_CONSOLES],
     /// The process that was last made ready, from which the next can seek its place.
     last_readied: Option<ProcessId>,
+    /// The ticks until equals take turns again, if that is not at the next.
+    long_turn: u8,
 }
 
 /// The root of the list for this wait, and the status that goes with it.
@@ -146,6 +148,21 @@ pub(crate) fn delist(kernel: &mut impl Rtm, process: ProcessId) {
         if kernel.rtm().lists.last_readied == Some(process) {
             kernel.rtm_mut().lists.last_readied = None;
         }
+    }
+}
+
+/// For a switch that takes a tick by itself, so that the next would come before any work.
+pub fn lengthen_turn(kernel: &mut impl Rtm) {
+    const TICKS: u8 = 8;
+    let left = &mut kernel.rtm_mut().lists.long_turn;
+    *left = if *left == 0 { TICKS } else { *left };
+}
+
+pub fn take_turns_at_tick(kernel: &mut impl Rtm) {
+    let left = &mut kernel.rtm_mut().lists.long_turn;
+    *left = left.saturating_sub(1);
+    if *left == 0 {
+        take_turns(kernel);
     }
 }
 

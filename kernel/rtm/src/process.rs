@@ -49,10 +49,15 @@ pub fn is_alive(kernel: &impl Rtm, process: ProcessId) -> bool {
     kernel.pd_of(process).status != status::ENDED
 }
 
+/// The slots that have ever had a process. They are few, as the last to be freed is used first.
+pub fn used_slots<K: Rtm>(kernel: &K) -> impl Iterator<Item = ProcessId> + use<K> {
+    ProcessId::first(kernel.rtm().used_slots)
+}
+
 /// One of the caller's.
 pub fn live_child(kernel: &impl Rtm) -> Option<ProcessId> {
     let me = kernel.current().link();
-    ProcessId::all().find(|&it| is_alive(kernel, it) && kernel.pd_of(it).parent == me)
+    used_slots(kernel).find(|&it| is_alive(kernel, it) && kernel.pd_of(it).parent == me)
 }
 
 /// The process that a program means: by descriptor, else the first on the thread list with that

@@ -7,9 +7,11 @@ use quartet_abi::fcb::{Fcb, FileName};
 use quartet_abi::{Result, call};
 use quartet_machine::key::Shifts;
 use quartet_machine::{Keyboard, Port, Serial};
+use quartet_optional::rare_cpm;
 use quartet_text::{Decoded, FileSpec, TextReader, decimal};
 use rtm::MaySleep;
 
+const NO_CODE: Complaint = "the code for that cannot be read from QUARTET.SYS";
 const CONFIGURATION: FileName = FileName(*b"CCONFIG SYS");
 /// Not counting a comment.
 const LONGEST_LINE: usize = 120;
@@ -60,7 +62,10 @@ fn apply_lines(kernel: &mut (impl Startup + MaySleep)) -> Result<()> {
             Ok(setting @ (Setting::Rsp(_) | Setting::Driver(..) | Setting::Board(_))) => {
                 let fcb: Fcb = kernel.memory().get(files::own_fcb(kernel));
                 let started = match setting {
-                    Setting::Rsp(spec) => start_rsp(kernel, spec),
+                    Setting::Rsp(spec) => {
+                        let _ = files::need_optional_code(kernel, rare_cpm::PART);
+                        rare_cpm::run(kernel, |it| start_rsp(it, spec)).unwrap_or(Err(NO_CODE))
+                    }
                     Setting::Driver(line, is_fixed) => kernel.install_driver(line, is_fixed),
                     Setting::Board(line) => {
                         kernel.install_driver(line, false).and_then(|()| kernel.adopt_board())
@@ -71,7 +76,12 @@ fn apply_lines(kernel: &mut (impl Startup + MaySleep)) -> Result<()> {
                 files::resume_text(kernel, &reader)?;
                 started
             }
-            parsed => parsed.and_then(|setting| set_up_port(kernel, &setting)),
+            parsed => {
+                let set_up = parsed.and_then(|setting| set_up_port(kernel, &setting));
+                let loaded = crate::need_serial_code(kernel).or(Err(NO_CODE));
+                files::resume_text(kernel, &reader)?;
+                set_up.and(loaded)
+            }
         };
         if let Err(complaint) = applied {
             cio::say_all(

@@ -11,7 +11,6 @@ mod rsp;
 mod setting;
 
 use config::configure;
-use files::System;
 use jobs::Jobs;
 use mem::{Purpose, Spaces};
 use quartet_abi::boot::BootInfo;
@@ -69,11 +68,7 @@ pub trait DriverInstaller {
 }
 
 /// Gives the process to switch to.
-pub fn start<K: Startup>(
-    kernel: &mut K,
-    boot: &BootInfo,
-    files: &'static mut System<K>,
-) -> Result<ProcessId> {
+pub fn start<K: Startup>(kernel: &mut K, boot: &BootInfo, files: K::Key) -> Result<ProcessId> {
     kernel.regions_mut().set_bounds(boot.free_start, boot.startup_bank);
     let upper = kernel.machine().upper_memory();
     kernel.regions_mut().set_upper_memory(upper);
@@ -163,6 +158,7 @@ fn start_shell(kernel: &mut impl Startup, console: u8, priority: u8) -> Result<P
 
 /// Runs in the first shell, ahead of every other process.
 pub fn finish(kernel: &mut (impl Startup + MaySleep)) {
+    let _ = need_serial_code(kernel);
     cio::say_all(kernel, &[VERSION.as_bytes(), b"\r\n"]);
     files::find_hard_disks(kernel);
     let order = kernel.read_order();
@@ -178,6 +174,14 @@ pub fn finish(kernel: &mut (impl Startup + MaySleep)) {
         queue_startup_job(kernel);
     }
     rtm::set_priority(kernel, kernel.current(), priority::SHELL);
+}
+
+/// Comes after a serial line has been given a console.
+fn need_serial_code(kernel: &mut (impl Startup + MaySleep)) -> Result<()> {
+    if !cio::has_serial_consoles(kernel) {
+        return Ok(());
+    }
+    files::need_optional_code(kernel, quartet_optional::serial::PART)
 }
 
 fn greet(kernel: &mut (impl Startup + MaySleep)) {

@@ -86,7 +86,7 @@ pub fn foreground_share(kernel: &mut impl Streams) -> &mut u8 {
 /// any. One that has chosen its own priority keeps it.
 pub fn share_time(kernel: &mut impl Streams) {
     kernel.streams_mut().has_background = false;
-    for process in ProcessId::all() {
+    for process in rtm::used_slots(kernel) {
         if context_of(kernel, process).is_background() && rtm::is_alive(kernel, process) {
             kernel.streams_mut().has_background = true;
             if kernel.pd_of(process).priority == HAVING_A_TURN {

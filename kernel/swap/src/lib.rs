@@ -25,15 +25,17 @@ use mem::{Purpose, Request, Spaces};
 use outer::Outer;
 use quartet_abi::process::SecondFlags;
 use quartet_abi::{Drive, Paragraphs, Result, Segment};
-use quartet_machine::{Events, ProcessId};
+use quartet_machine::{CodeStore, Events, ProcessId};
 use quartet_optional::swapping::{PART, run};
 use rtm::MaySleep;
 
 quartet_optional::module!(essential_bytes = 1500);
 
 /// What programs leave at the top of memory for the stacks and tables of other consoles' programs,
-/// which cannot be put aside: 20 KiB.
-const RESERVE: Paragraphs = Paragraphs(0x500);
+/// which cannot be put aside: 28 KiB.
+const RESERVE: Paragraphs = Paragraphs(0x700);
+/// An XT spares only enough for three DOS programs: 20 KiB.
+const RESERVE_OF_XT: Paragraphs = Paragraphs(0x500);
 /// The same where all four consoles get turns, each with a DOS program and its EMS: 36 KiB.
 const RESERVE_FOR_FOUR: Paragraphs = Paragraphs(0x900);
 
@@ -71,7 +73,8 @@ pub fn startup_swapping(kernel: &mut impl Swap) {
     if outer::exists(kernel) {
         kernel.regions_mut().set_reserve(RESERVE_FOR_FOUR);
     } else if kernel.swap().disk.is_some() {
-        kernel.regions_mut().set_reserve(RESERVE);
+        let is_xt = kernel.machine().is_xt();
+        kernel.regions_mut().set_reserve(if is_xt { RESERVE_OF_XT } else { RESERVE });
     }
 }
 
@@ -116,7 +119,8 @@ pub fn find(
     // A command that fits there need not stop anybody.
     if free < request.most
         && may_go_up
-        && let Ok((start, _)) = upper(Paragraphs(request.most.0.saturating_add(RESERVE.0 / 2)))
+        && let Ok((start, _)) =
+            upper(Paragraphs(request.most.0.saturating_add(RESERVE_OF_XT.0 / 2)))
     {
         return Ok((start, request.most));
     }

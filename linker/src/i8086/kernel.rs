@@ -36,15 +36,10 @@ const FIRST_PART: usize = 1;
 const STARTUP: usize = FIRST_PART + MOST_PARTS;
 
 /// Writes its assembly, its ELF file, its map and its deepest call chains into `folder`.
-pub fn link(
-    ir: &str,
-    hand_written: &[PathBuf],
-    profile: &Profile,
-    folder: &Path,
-) -> Result<Kernel> {
+pub fn link(ir: &str, hand_written: &[PathBuf], times: &Profile, folder: &Path) -> Result<Kernel> {
     let (module, stem) = (Module::parse(ir)?, &folder.join("kernel"));
     let mut plan = super::plan(&module, hand_written, ENTRY)?;
-    plan.bytecode = cold_code(&module, &plan, profile)?;
+    plan.bytecode = cold_code(&module, &plan, times)?;
     let output = module.generate(&plan);
     let counts = Vec::from_iter(output.pages.iter().map(Vec::len));
     let total = counts.iter().sum();
@@ -71,7 +66,7 @@ pub fn link(
     let parts = Vec::from_iter(counts[FIRST_PART..STARTUP].iter().map(|&count| next(count)));
     let startup = next(counts[STARTUP]);
     report += &format!("{:7} in essential pages\n", essential.len());
-    for &(number, name) in quartet_optional::NAMES {
+    for (number, (name, _)) in quartet_optional::ALL.iter().enumerate() {
         report += &format!("{:7} in optional pages: {name}\n", parts[number].len());
     }
     report += &format!("{:7} in start-up pages\n", startup.len());
@@ -80,7 +75,7 @@ pub fn link(
 }
 
 /// The functions of each group that need not be native, the busier ones first.
-fn cold_code(module: &Module, plan: &Plan, profile: &Profile) -> Result<Vec<Vec<Symbol>>> {
+fn cold_code(module: &Module, plan: &Plan, times: &Profile) -> Result<Vec<Vec<Symbol>>> {
     let functions =
         Vec::from_iter(plan.symbols.iter().copied().filter(|&it| module.is_function(it)));
     let reachable =
@@ -106,19 +101,14 @@ fn cold_code(module: &Module, plan: &Plan, profile: &Profile) -> Result<Vec<Vec<
     }
     native.extend(module.reachable(&unpaged, |_| false));
 
-    let numbers = BTreeMap::from_iter(functions.iter().copied().zip(0..));
-    let callees =
-        |it| module.callees(it).iter().filter_map(|it| numbers.get(it).copied()).collect();
-    let calls =
-        profile.calls(&Vec::from_iter(functions.iter().map(|&it| (module.name(it), callees(it)))));
-    let mut paged =
-        Vec::from_iter(functions.into_iter().zip(calls).filter(|(it, _)| !native.contains(it)));
-    let candidates = paged.iter().filter(|(it, calls)| *calls > 0 && lasting.contains(it));
-    let candidates =
-        candidates.map(|&(it, calls)| (module.name(it), calls, module.native_bytes(it)));
+    let time = |it| times.0.get(&names::instance(module.name(it))).copied().unwrap_or(0);
+    let paged = functions.into_iter().filter(|it| !native.contains(it));
+    let mut paged = Vec::from_iter(paged.map(|it| (it, time(it))));
+    let candidates = paged.iter().filter(|(it, time)| *time > 0 && lasting.contains(it));
+    let candidates = candidates.map(|&(it, time)| (module.name(it), time, module.native_bytes(it)));
     let hot = hot::choose(candidates.collect(), HOT_BYTES);
     paged.retain(|&(it, _)| !hot.contains(module.name(it)));
-    paged.sort_by_key(|&(_, calls)| calls == 0);
+    paged.sort_by_key(|&(_, time)| time == 0);
 
     let parts = parts_of_functions(module, plan);
     let mut groups = vec![Vec::new(); STARTUP + 1];
@@ -133,21 +123,20 @@ fn cold_code(module: &Module, plan: &Plan, profile: &Profile) -> Result<Vec<Vec<
     Ok(groups)
 }
 
-/// The one part that leads to each function, or else the shared one.
+/// For each function, the last part that is needed by all which lead to it.
 fn parts_of_functions(module: &Module, plan: &Plan) -> BTreeMap<Symbol, usize> {
-    const SHARED: usize = 0;
     let entered = |it| module.is_function(it).then(|| optional::part_entered(module.name(it)))?;
     let ways_in =
         BTreeMap::from_iter(plan.symbols.iter().filter_map(|&it| Some((it, entered(it)?))));
-    let mut parts = BTreeMap::new();
+    let mut common = BTreeMap::new();
     for part in BTreeSet::from_iter(ways_in.values()) {
         let roots = Vec::from_iter(ways_in.keys().copied().filter(|it| ways_in[it] == *part));
         for function in module.reachable(&roots, |it| ways_in.get(&it).is_some_and(|it| it != part))
         {
-            parts.entry(function).and_modify(|it| *it = SHARED).or_insert(*part);
+            *common.entry(function).or_insert(u16::MAX) &= quartet_optional::ALL[*part].1.0;
         }
     }
-    parts
+    common.into_iter().map(|(function, parts)| (function, parts.ilog2() as usize)).collect()
 }
 
 /// Gives a line for each stack.

@@ -48,6 +48,7 @@ pub fn unpaged_roots() -> Vec<&'static str> {
         "add_pages",
         "move_pages",
         "keep_pages",
+        "do_pages_move",
         "enter_first",
     ]
 }

@@ -9,7 +9,7 @@ use crate::system::{
 };
 use anyhow::{Result, ensure};
 use quartet_abi::boot::{DATA_SEGMENT, LinkedSegment, Manifest, ORIGIN, Piece, SYSTEM_FILE};
-use quartet_abi::bytecode::{Contents, DiskMap, PAGE_BYTES, Pages, Part, Sum};
+use quartet_abi::bytecode::{Contents, DiskMap, PAGE, PAGE_BYTES, Pages, Part, Sum};
 use quartet_abi::fcb::RECORD;
 use quartet_abi::{FarPtr, Paragraphs, Segment};
 use std::path::{Path, PathBuf};
@@ -35,6 +35,13 @@ fn sums_of_pages(bytes: &[u8]) -> impl Iterator<Item = Sum> {
     bytes.chunks(PAGE_BYTES.into()).map(sum_of)
 }
 
+/// Zeros fill the last page, but may also be the operands of the last token.
+fn used_length(pages: &[u8]) -> Paragraphs {
+    const LONGEST_TOKEN: usize = 16;
+    let used = pages.iter().rposition(|&it| it != 0).map_or(0, |last| last + LONGEST_TOKEN);
+    Paragraphs::holding(used.min(pages.len()) as u32)
+}
+
 pub fn system_file(stub: &[u8], loader: &Linked, kernel: &Kernel) -> Result<Vec<u8>> {
     let Kernel { linked, essential, parts, startup, .. } = kernel;
     let optional = &parts.concat();
@@ -57,6 +64,8 @@ pub fn system_file(stub: &[u8], loader: &Linked, kernel: &Kernel) -> Result<Vec<
         essential: count(essential),
         optional: count(optional),
         startup: count(startup),
+        unused: Paragraphs(count(essential) * PAGE.0 - used_length(essential).0),
+        always_read: count(&parts[..quartet_optional::LEFT_IN_MEMORY].concat()),
         optional_record: (before_optional / usize::from(RECORD)) as u16,
         file: SYSTEM_FILE,
         has_optional: 0,
@@ -68,6 +77,7 @@ pub fn system_file(stub: &[u8], loader: &Linked, kernel: &Kernel) -> Result<Vec<
     let parts = std::array::from_fn(|number| Part {
         first_page: count(&parts[..number].concat()) as u8,
         pages: count(&parts[number]) as u8,
+        length: used_length(&parts[number]),
         sum: Sum::of_all(sums_of_pages(&parts[number])),
     });
     let mut body = body.bytes;

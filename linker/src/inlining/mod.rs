@@ -31,8 +31,10 @@ impl Rustc {
     pub fn compile(&self, profile: Option<&Profile>) -> Result<()> {
         let survey = self.llvm_ir(SURVEY)?;
         let functions = graph::read(&survey);
+        let is_8086 = self.arguments.iter().any(|it| it.ends_with("i8086.json"));
+        let least_copied = if is_8086 { plan::BUSY_ON_8086 } else { plan::BUSY };
         let plan = match profile {
-            Some(profile) => plan::from_profile(functions, profile),
+            Some(profile) => plan::from_profile(functions, profile, least_copied),
             None => plan::for_counting(&functions),
         };
         let file = self.output("plan")?;
@@ -40,7 +42,6 @@ impl Rustc {
         let mut rustc = Command::new(&self.program);
         run(rustc.args(&self.arguments).arg(format!("@{}", file.display())))?;
         // The profile is taken on the 386, and names some functions that only that has.
-        let is_8086 = self.arguments.iter().any(|it| it.ends_with("i8086.json"));
         profile.filter(|_| !is_8086).map_or(Ok(()), |profile| self.check(profile, &survey))
     }
 

@@ -9,7 +9,9 @@ const LONGEST: u32 = 300;
 /// How many times more often one function may be called than another, for the two to become one.
 const LIKE_COUNTS: u32 = 4;
 /// The count from which a function is busy: speed then matters more than bytes.
-const BUSY: u32 = 400;
+pub const BUSY: u32 = 400;
+/// The same for copies in the 8086's kernel, where memory is shorter.
+pub const BUSY_ON_8086: u32 = 2000;
 /// What count pays for copying one instruction.
 const COUNT_FOR_INSTRUCTION: u32 = 7;
 /// The instructions of a function that needs no registers of its own.
@@ -44,7 +46,8 @@ pub fn for_counting(functions: &[Function]) -> Plan {
     Plan { apart: ours.map(|it| it.symbol.clone()).collect(), ..Plan::default() }
 }
 
-pub fn from_profile(functions: Vec<Function>, profile: &Profile) -> Plan {
+/// A function is copied only if its count is `least_copied` or more.
+pub fn from_profile(functions: Vec<Function>, profile: &Profile, least_copied: u32) -> Plan {
     let mut sites = vec![0; functions.len()];
     functions.iter().flat_map(|it| &it.calls).for_each(|&callee| sites[callee] += 1);
     let (depths, after_boot) = (vec![None; functions.len()], after_boot(&functions));
@@ -54,8 +57,15 @@ pub fn from_profile(functions: Vec<Function>, profile: &Profile) -> Plan {
     for (function, &count) in functions.iter().zip(&counts) {
         function.calls.iter().for_each(|&it| busiest_callers[it] = count.max(busiest_callers[it]));
     }
-    let mut planner =
-        Planner { functions, sites, depths, counts, busiest_callers, plan: Plan::default() };
+    let mut planner = Planner {
+        functions,
+        sites,
+        depths,
+        counts,
+        busiest_callers,
+        least_copied,
+        plan: Plan::default(),
+    };
     let planned = (0..after_boot.len()).filter(|&index| after_boot[index]);
     planned.clone().for_each(|index| planner.absorb_library_code(index));
     planned.for_each(|index| _ = planner.settle(index));
@@ -91,6 +101,7 @@ struct Planner {
     counts: Vec<u32>,
     /// The highest count among the callers of each.
     busiest_callers: Vec<u32>,
+    least_copied: u32,
     plan: Plan,
 }
 
@@ -200,7 +211,7 @@ impl Planner {
         self.sites[index] > 1
             && !function.must_remain()
             && !is_burden
-            && calls >= BUSY.max(function.instructions * COUNT_FOR_INSTRUCTION)
+            && calls >= self.least_copied.max(function.instructions * COUNT_FOR_INSTRUCTION)
     }
 
     fn finish(mut self) -> Plan {

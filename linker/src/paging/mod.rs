@@ -69,7 +69,7 @@ pub fn link(
     let startup = functions.iter().filter(is_startup);
     roots.extend(startup.flat_map(|it| job.assembly.addresses_known_to(&it.name)));
     let lasting = reached(&roots, names::is_startup);
-    let essential = reached(&globals, optional::is_way_in);
+    let essential = reached(&globals, optional::is_way_in_on_386);
     let is_kept = |it: &&Item| lasting.contains(&*it.name) && essential.contains(&*it.name);
     let kept = Vec::from_iter(functions.iter().copied().filter(is_kept));
     // The kernel on which a profile is taken is larger, with nothing inlined.

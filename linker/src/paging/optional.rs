@@ -18,6 +18,11 @@ pub fn is_way_in(function: &str) -> bool {
     names::source_path(function) == WAY_IN
 }
 
+/// The 386's kernel has all its optional code in one piece, so the first parts are essential there.
+pub fn is_way_in_on_386(function: &str) -> bool {
+    part_entered(function).is_some_and(|it| it >= quartet_optional::LEFT_IN_MEMORY)
+}
+
 /// The number of the part that a function is the way into.
 pub fn part_entered(function: &str) -> Option<usize> {
     let name = names::demangle(function.split('.').next()?);
@@ -39,7 +44,7 @@ pub fn check(assembly: &Assembly, essential: &[&Item], sizes: &HashMap<&str, u32
             essential.iter().partition(|it| is_inside(&it.name));
         let bytes: u32 = inside.iter().map(|it| sizes[&*it.name]).sum();
         let reach = |callee: &str| -> u32 {
-            let reached = assembly.reachable(&[callee], is_way_in).into_iter();
+            let reached = assembly.reachable(&[callee], is_way_in_on_386).into_iter();
             reached.filter(|it| is_inside(&it.name)).filter_map(|it| sizes.get(&*it.name)).sum()
         };
         ensure!(

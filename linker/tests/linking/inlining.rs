@@ -15,7 +15,11 @@ fn define(name: &str, instructions: usize, locals: u32, callees: &[&str]) -> Str
 }
 
 fn plan(functions: &[String], profile: &str) -> plan::Plan {
-    plan::from_profile(graph::read(&functions.concat()), &Profile::parse(profile).unwrap())
+    plan::from_profile(
+        graph::read(&functions.concat()),
+        &Profile::parse(profile).unwrap(),
+        plan::BUSY,
+    )
 }
 
 #[test]

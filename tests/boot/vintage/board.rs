@@ -43,6 +43,20 @@ fn a_cga_shows_no_snow() {
 }
 
 #[test]
+fn with_floppies_only_stop_still_fits_beside_a_dos_program() {
+    const JUMP_TO_ITSELF: [u8; 2] = [0xeb, 0xfe];
+    let disk = disk_with(FAT_360, &[], &["STOP"]).with("spin.com", JUMP_TO_ITSELF);
+    let mut pc = from_floppy().model_without_terminal(Model::Xt).b(&disk).start();
+    pc.expect_shown("A>");
+    pc.type_on_keyboard("b:spin\r");
+    pc.expect_shown("1 SPIN");
+    pc.press("ctrl-2");
+    expect_front(&mut pc, 2);
+    pc.type_on_keyboard("b:stop spin\r");
+    pc.expect_shown("Stopped SPIN on console 1");
+}
+
+#[test]
 fn the_xts_keyboard_has_every_key_of_the_system_and_serves_a_programs_handler() {
     let disk = disk_with(FAT_360, &["readline", "endless", "dos/greedy"], &[]);
     let mut pc = xt().b(&disk).boot();

@@ -41,6 +41,7 @@ macro_rules! idle {
 
 impl Machine for Host {
     type Disks = Drives;
+    type FilesKey = Box<quartet_bdos::FileSystem<Host, Drives>>;
     type Lock = processes::Lock;
 }
 

@@ -96,7 +96,7 @@ pub fn session(images: Images, keys: &[u8]) -> (Outcome, String) {
     };
     let mut kernel = Kernel::<Host>(Lock(Some(Box::new(State::new(Host, Segment(0x0100))))));
     let drives = Drives(Rc::new(images.into()));
-    let files = Box::leak(Box::new(FileSystem::new(Host, drives.clone())));
+    let files = Box::new(FileSystem::new(Host, drives.clone()));
     let first = kernel.start(&boot, files).unwrap();
     HANDED_OVER.set(kernel.0.0);
     let Err(ending) = catch_unwind(AssertUnwindSafe(|| run(first)));

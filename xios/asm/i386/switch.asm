@@ -7,7 +7,7 @@
 
 SLOTS                   equ 4           ; STACK_SLOTS in Rust
 PROCESS_STACK_BYTES     equ 2400
-SPILL_BYTES             equ 1920        ; of that, at a switch
+SPILL_BYTES             equ 1952        ; of that, at a switch
 SHELL_SPILL_BYTES       equ 1632        ; the same, for a shell
 DISK_STACK_BYTES        equ 3232
 SWAP_STACK_BYTES        equ 1408        ; the pager's too

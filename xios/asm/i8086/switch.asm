@@ -7,7 +7,7 @@
 
 SLOTS                   equ 2           ; STACK_SLOTS in Rust
 PROCESS_STACK_BYTES     equ 1824
-SPILL_BYTES             equ 1376        ; of that, at a switch
+SPILL_BYTES             equ 1408        ; of that, at a switch
 SHELL_SPILL_BYTES       equ 1264        ; the same, for a shell
 DISK_STACK_BYTES        equ 2800
 SWAP_STACK_BYTES        equ 1408        ; the pager's too; `loadall.asm` uses its lower half

@@ -81,7 +81,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
             function @ (MKDIR | RMDIR | UNLINK) => self.make_or_remove(request, function),
             CHDIR => self.chdir(request),
             GET_DIRECTORY => self.get_directory(request),
-            function => optional(|| self.file_subfunction(request, function)),
+            function => optional(self, |it| it.file_subfunction(request, function)),
         }
     }
 

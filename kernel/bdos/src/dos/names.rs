@@ -44,7 +44,7 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         let is_for_dos = request.function == FileCall::Int21;
         let followed = self.follow_to_one(request, self.name_block(request).name);
         if is_for_dos && function == RMDIR {
-            return optional(|| self.remove_for_dos(request, followed));
+            return optional(self, |it| it.remove_for_dos(request, followed));
         }
         followed?;
         match function {

@@ -163,12 +163,12 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
     /// Enters the folder that holds the path's last name, which becomes the request's.
     pub(super) fn follow(&mut self, request: &mut Request, text: FarPtr) -> Result {
         if request.function == FileCall::Int21Fcb {
-            return optional(|| self.follow_place(request, text));
+            return optional(self, |it| it.follow_place(request, text));
         }
         match self.follow_plainly(request, text) {
             outcome if request.function != FileCall::Int21 => outcome,
             Ok(()) if !matches!(request.name().0[0], b' ' | b'.') => Ok(()),
-            Ok(()) | Err(Fault::NoPath) => optional(|| self.follow_as_text(request, text)),
+            Ok(()) | Err(Fault::NoPath) => optional(self, |it| it.follow_as_text(request, text)),
             failure => failure,
         }
     }

@@ -115,6 +115,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
         suits.then(|| self.rest_of_track(sector) + track)
     }
 
+    pub(super) fn holds_data(&self, sector: u32) -> bool {
+        let key = self.key(sector);
+        self.slots.key(self.slots.cleared) == key
+            || self.slots.find(self.slots.ring(), key, 1).is_ok()
+    }
+
     /// File data from `offset` in `sector`, which begins a run of `sectors` in the same file.
     pub(super) fn data(
         &mut self,
@@ -171,12 +177,22 @@ impl<M: Memory, D: Disks> Store<M, D> {
             // Nothing beyond a FAT file's size is ever read, so a large cluster needs no more.
             sectors = sectors.min(self.slots.ring().len().max(2 * MOST_AHEAD) as u16 / 2);
         }
+        self.clear_sectors(first_sector, sectors)
+    }
+
+    /// Puts zeros into the cache, to be written.
+    pub(super) fn clear_sectors(&mut self, first_sector: u32, sectors: u16) -> Result {
         let end = first_sector + u32::from(sectors);
         let mut sector = first_sector;
         while sector < end {
             let key = self.key(sector);
             let slots = match self.slots.find(self.slots.ring(), key, (end - sector) as usize) {
-                Ok(slot) => slot..slot + 1,
+                Ok(slot) if self.slots.is_dirty(slot) => slot..slot + 1,
+                // What was read ahead lies anywhere in the ring, and would cut the batch short.
+                Ok(slot) => {
+                    self.slots.vacate(slot..slot + 1);
+                    continue;
+                }
                 Err(missing) => self.make_room(key, missing)?,
             };
             if sector == first_sector {

@@ -13,6 +13,7 @@ use quartet_machine::Memory;
 use quartet_machine::disk::{
     Capacity, Chs, Direction, DiskError, Disks, DriveKind, SECTOR, Transfer, Unit,
 };
+use quartet_optional::disks;
 
 pub(super) const RAM_DRIVE: Drive = Drive(b'M' - b'A');
 /// Less than this is not worth a directory.
@@ -80,10 +81,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
             let Volume { area, layout, device, .. } = &self.volume;
             let mut sectors = (end - slot).min(before_boundary(buffer).into()) as u8;
             if *device == Device::Ram {
-                let copied = self.disks.copy_extended(direction, sector, sectors, buffer);
-                copied.map_err(|_| Fault::DiskIo)?;
+                let copy = |it: &mut D| it.copy_extended(direction, sector, sectors, buffer);
+                if disks::run(&mut self.disks, copy) != Some(Ok(())) {
+                    return Err(Fault::DiskIo);
+                }
             } else if self.volume.has_driver() {
-                optional(|| self.transfer_by_driver(direction, sector, sectors, buffer))?;
+                optional(self, |it| it.transfer_by_driver(direction, sector, sectors, buffer))?;
             } else {
                 // Reading ahead must not run off a partition that ends in the middle of a track.
                 if *device == Device::Partition && sector + u32::from(sectors) > area.sectors {
@@ -172,7 +175,10 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let Transfer { direction, unit, .. } = *transfer;
         loop {
             let mut outcome = match formatting {
-                Some(cylinders) => self.disks.format_track(transfer, cylinders),
+                Some(cylinders) => {
+                    let format = |it: &mut D| it.format_track(transfer, cylinders);
+                    disks::run(&mut self.disks, format).unwrap_or(Err(DiskError::Failed))
+                }
                 None => self.disks.transfer(transfer),
             };
             if self.verifies && direction == Direction::Write && formatting.is_none() {

@@ -17,6 +17,7 @@ use super::slots::METADATA;
 use super::{Folder, Result, Store, blank, fat};
 use quartet_machine::Memory;
 use quartet_machine::disk::{Disks, SECTOR};
+use quartet_optional::disks;
 
 const PAGE_SECTORS: u16 = u16::BITS as u16;
 const PAGE_ENTRIES: u16 = PAGE_SECTORS * ENTRIES_PER_SECTOR;
@@ -111,7 +112,12 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     /// Keeps the index true when an entry is written. The walk must be at its cluster.
     pub(super) fn index_entry(&mut self, index: u16, entry: &DirectoryEntry) {
-        let Some(page) = self.note(self.topic_of(index)) else { return };
+        if let Some(page) = self.note(self.topic_of(index)) {
+            disks::run(self, |it| it.change_page(page, index, entry));
+        }
+    }
+
+    fn change_page(&mut self, page: FarPtr, index: u16, entry: &DirectoryEntry) {
         if self.volume.layout.format.is_in_use(entry) {
             self.add_to_page(page, index, entry);
             if self.noted(page, NAMES, 0) > WORN_OUT {
@@ -178,6 +184,10 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if unindexed || sought.pattern.is_ambiguous() {
             return Ok(false);
         }
+        disks::run(self, |it| it.skip_unlikely(next, sought)).unwrap_or(Ok(false))
+    }
+
+    fn skip_unlikely(&mut self, next: &mut u16, sought: &Sought) -> Result<bool> {
         let hash = name_hash(sought.user, sought.pattern);
         while *next < self.used_entries() {
             let Some(page) = self.page(*next)? else { break };
@@ -195,11 +205,20 @@ impl<M: Memory, D: Disks> Store<M, D> {
 
     /// Whether this CP/M directory fits the cache or has an index, and so needs no reading ahead.
     pub(super) fn is_quick_backwards(&mut self) -> Result<bool> {
-        Ok(self.used_entries() <= SMALL_DIRECTORY || self.page(SMALL_DIRECTORY)?.is_some())
+        Ok(self.used_entries() <= SMALL_DIRECTORY
+            || disks::run(self, |it| it.page(SMALL_DIRECTORY)).transpose()?.flatten().is_some())
     }
 
     /// The start of the last sector that begins before entry `end` and may hold what is sought.
-    pub(super) fn last_likely(&mut self, mut end: u16, sought: &Sought) -> Result<Option<u16>> {
+    pub(super) fn last_likely(&mut self, end: u16, sought: &Sought) -> Result<Option<u16>> {
+        let last = end.checked_sub(1).map(|last| last - last % ENTRIES_PER_SECTOR);
+        if self.slots.notes().is_empty() && end <= SMALL_DIRECTORY {
+            return Ok(last);
+        }
+        disks::run(self, |it| it.last_in_index(end, sought)).unwrap_or(Ok(last))
+    }
+
+    fn last_in_index(&mut self, mut end: u16, sought: &Sought) -> Result<Option<u16>> {
         let hash = name_hash(sought.user, sought.pattern);
         while let Some(last) = end.checked_sub(1) {
             let mut sectors = !(sectors_from(last) << 1);
@@ -215,7 +234,14 @@ impl<M: Memory, D: Disks> Store<M, D> {
     }
 
     /// From the start of a sector, gives that of the first which is not known to be full.
-    pub(super) fn skip_full_sectors(&mut self, mut index: u16) -> Result<u16> {
+    pub(super) fn skip_full_sectors(&mut self, index: u16) -> Result<u16> {
+        if self.slots.notes().is_empty() && index < SMALL_DIRECTORY {
+            return Ok(index);
+        }
+        disks::run(self, |it| it.first_with_room(index)).unwrap_or(Ok(index))
+    }
+
+    fn first_with_room(&mut self, mut index: u16) -> Result<u16> {
         while index < self.used_entries() {
             let Some(page) = self.page(index)? else { break };
             let sectors = !self.noted(page, FULL, 0) & sectors_from(index);

@@ -56,9 +56,14 @@ use quartet_machine::{Memory, ProcessId};
 
 pub type Result<T = ()> = core::result::Result<T, Fault>;
 
-/// Does `work` as optional code, which the kernel loads before it asks for such work.
-pub fn optional<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    quartet_optional::handles::run(&mut (), |()| work()).unwrap_or(Err(Fault::BadFunction))
+/// The outcome of optional code, which the kernel loads before it asks for such work.
+pub fn or_absent<T>(outcome: Option<Result<T>>) -> Result<T> {
+    outcome.unwrap_or(Err(Fault::BadFunction))
+}
+
+/// Does `work` as part of the code for handles.
+pub fn optional<C, T>(context: &mut C, work: impl FnOnce(&mut C) -> Result<T>) -> Result<T> {
+    or_absent(quartet_optional::handles::run(context, work))
 }
 
 pub struct Store<M, D> {

@@ -17,10 +17,11 @@ use zerocopy::{IntoBytes, transmute_ref};
 use super::directory::hash;
 use super::slots::{METADATA, Slot};
 use super::volume::{Device, Format, Layout, Signature, Volume, Witness};
-use super::{Folder, Result, Store, blank, cpm, optional};
+use super::{Folder, Result, Store, blank, cpm, optional, or_absent};
 use crate::formats::{BOOT_MARK_OFFSET, Geometry, SHORTEST_DOS_TRACK, TrackOrder};
 use quartet_machine::Memory;
 use quartet_machine::disk::{Disks, SECTOR};
+use quartet_optional::disks;
 
 /// What the cache takes for a track of a partition, and so reads at once.
 pub const PARTITION_TRACK: u8 = 16;
@@ -125,7 +126,7 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if self.volume.device == Device::FloppyWithChangeLine
             && self.disks.changed(self.volume.area.unit)
             || self.volume.device == Device::RemovableDriver
-                && optional(|| Ok(self.driver_reports_change())) != Ok(false)
+                && optional(self, |it| Ok(it.driver_reports_change())) != Ok(false)
         {
             self.volume.suspect = true;
             self.forget_data();
@@ -156,6 +157,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let proves_format = layout.format == Format::Cpm
             && layout.directory == u32::from(layout.geometry.sectors_per_track)
             && signature.owners != 0;
+        if layout.format == Format::Fat && layout.directory < METADATA.end as u32 {
+            // All in one turn of the disk, with the FAT, which a write wants next.
+            let (start, _, sectors) = self.place_of_entry(0, entries);
+            self.unconfirmed_metadata(0, start as usize + sectors)?;
+        }
         if !proves_format && self.hash_first_sector()? != self.volume.first_sector_hash {
             return Ok(false);
         }
@@ -198,11 +204,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let drive = self.volume.drive;
         self.forget_disk();
         if self.volume.device == Device::Ram {
-            self.format_ram_disk()?;
+            or_absent(disks::run(self, Self::format_ram_disk))?;
         } else if self.volume.device == Device::Partition {
-            self.recognise_partition()?;
+            or_absent(disks::run(self, Self::recognise_partition))?;
         } else if self.volume.has_driver() {
-            optional(|| self.recognise_by_driver())?;
+            optional(self, |it| it.recognise_by_driver())?;
             self.volume.first_sector_hash = self.hash_first_sector()?;
         } else {
             self.volume.layout.geometry.sectors_per_track = SHORTEST_DOS_TRACK;

@@ -15,6 +15,10 @@ use quartet_machine::disk::{Direction, Disks, Unit};
 const MOST_TABLES: u8 = 32;
 
 impl<M: Memory, D: Disks> Store<M, D> {
+    pub fn has_hard_disks(&mut self) -> bool {
+        self.disks.has_hard_disks()
+    }
+
     /// A drive whose partition is as it was keeps its open files and current directories.
     pub fn find_partitions(&mut self) {
         let mut next = Drive(FLOPPY_DRIVES);

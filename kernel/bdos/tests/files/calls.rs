@@ -311,6 +311,21 @@ fn a_file_is_read_and_written_a_track_at_a_time() {
 }
 
 #[test]
+fn a_new_file_waits_whole_in_the_cache_though_its_first_sectors_were_read_ahead() {
+    let mut floppy = Floppy::blank("fat360");
+    floppy.put("FIRST", &pattern(1, 5000));
+    let system = System::with(floppy);
+    let mut program = system.program(1);
+    program.load("FIRST");
+    let (mut file, contents) = (program.make("NEXT"), pattern(2, 8000 / RECORD * RECORD));
+    let before = system.disk().image;
+    assert_eq!(program.write(&mut file, &contents), Ok(0));
+    assert!(system.disk().image == before);
+    program.close(&mut file);
+    assert_eq!(program.load("NEXT"), contents);
+}
+
+#[test]
 fn records_in_a_row_wrap_round_the_end_of_the_dma_segment() {
     for mut program in on_both_formats() {
         program.caller.dma.offset = 0xFFC0;

@@ -14,7 +14,8 @@ use cio::{Ansi, ROW_BYTES, Screen, address, ink};
 use quartet_abi::Segment;
 use quartet_abi::console::{COLUMNS, Point, VIRTUAL_CONSOLES};
 use quartet_escapes::console::Action;
-use quartet_machine::{Cells, Memory, Serial};
+use quartet_machine::{Cells, Memory, Port, Serial};
+use quartet_optional::serial;
 
 /// The bytes that are compared at a time.
 const PIECE: u16 = 32;
@@ -65,22 +66,29 @@ fn send_to_line(kernel: &mut impl Dos, number: u8, ansi: &Ansi) {
 
 pub(crate) fn settle_cursor(kernel: &mut impl Dos, number: u8) {
     if cio::console(kernel, number).pen().is_some() {
-        move_pen(kernel, number, cio::screen_state(kernel, number).cursor, None);
+        let to = cio::screen_state(kernel, number).cursor;
+        serial::run(kernel, |kernel| move_pen(kernel, number, to, None));
     }
 }
 
 pub(crate) fn settle_pen(kernel: &mut impl Dos, number: u8) {
     if cio::console(kernel, number).pen().is_some() {
         let state = cio::screen_state(kernel, number);
-        move_pen(kernel, number, state.cursor, Some(ink(state)));
+        let (to, ink) = (state.cursor, ink(state));
+        serial::run(kernel, |kernel| move_pen(kernel, number, to, Some(ink)));
         cio::console_mut(kernel, number).set_pen(None);
     }
 }
 
 /// `count` cells from `at` on have been written.
 pub(crate) fn mirror_cells(kernel: &mut impl Dos, number: u8, at: Point, count: u16) {
+    if let Some(port) = cio::console(kernel, number).port().filter(|_| count > 0) {
+        serial::run(kernel, |kernel| send_cells(kernel, number, port, at, count));
+    }
+}
+
+fn send_cells(kernel: &mut impl Dos, number: u8, port: Port, at: Point, count: u16) {
     let console = cio::console(kernel, number);
-    let Some(port) = console.port().filter(|_| count > 0) else { return };
     let [character, attribute] = kernel.machine().cell(address(console.cells(), at)).to_le_bytes();
     let end = u16::from(at.column) + count;
     let (mut ansi, mut after) = (Ansi::default(), at);
@@ -107,7 +115,20 @@ pub(crate) fn mirror_scroll(
     is_up: bool,
     ink: u8,
 ) {
-    let Some(port) = cio::console(kernel, number).port() else { return };
+    if let Some(port) = cio::console(kernel, number).port() {
+        serial::run(kernel, |kernel| send_scroll(kernel, number, port, area, lines, is_up, ink));
+    }
+}
+
+fn send_scroll(
+    kernel: &mut impl Dos,
+    number: u8,
+    port: Port,
+    area: Area,
+    lines: Option<u8>,
+    is_up: bool,
+    ink: u8,
+) {
     let Area { first, last } = area;
     let is_whole = first.row == 0 && last.row + 1 == cio::screen_state(kernel, number).height();
     let (mut ansi, mut at) =

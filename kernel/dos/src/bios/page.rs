@@ -42,7 +42,7 @@ fn uses_page(kernel: &impl Dos, process: ProcessId) -> bool {
 /// The processes of the page's holder that use it.
 fn users<K: Dos>(kernel: &K) -> impl Iterator<Item = ProcessId> {
     let holder = cio::page_holder(kernel);
-    ProcessId::all().filter(move |&it| {
+    rtm::used_slots(kernel).filter(move |&it| {
         Some(kernel.pd_of(it).console) == holder
             && rtm::is_alive(kernel, it)
             && uses_page(kernel, it)

@@ -21,7 +21,7 @@ use quartet_abi::process::SecondFlags;
 use quartet_abi::{FarPtr, Paragraphs, Result, Segment};
 use quartet_machine::frame::VECTOR_BYTES;
 use quartet_machine::pc::Pc;
-use quartet_machine::{ProcessId, VectorTable};
+use quartet_machine::{CodeStore, ProcessId, VectorTable};
 use rtm::MAX_CONSOLES;
 
 const TABLE_BYTES: u16 = size_of::<[FarPtr; 256]>() as u16;
@@ -126,8 +126,11 @@ fn exchange_bios(kernel: &mut impl Dos, wanted: Option<u8>) {
         kernel.machine().exchange_low_memory(bios_of(kernel, number), stretches);
     }
     kernel.dos_mut().loaded = wanted;
+    if kernel.machine().is_xt() {
+        rtm::lengthen_turn(kernel);
+    }
     rtm::set_attention(kernel, true);
-    for process in ProcessId::all() {
+    for process in rtm::used_slots(kernel) {
         kernel.pd_of_mut(process).second_flags |= SecondFlags::CHECK_VECTORS;
     }
 }
@@ -240,7 +243,7 @@ pub(crate) fn close_bios(kernel: &mut impl Dos, number: u8) {
             && rtm::is_alive(kernel, it)
             && kernel.pd_of(it).console == number
     };
-    if !has_bios(kernel, number) || ProcessId::all().any(is_user) {
+    if !has_bios(kernel, number) || rtm::used_slots(kernel).any(is_user) {
         return;
     }
     load_bios(kernel, Some(number));

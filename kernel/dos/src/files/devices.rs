@@ -312,7 +312,7 @@ fn device_error(kernel: &impl Dos, device: Device, error: DosError, is_write: bo
 }
 
 fn call_driver(kernel: &mut (impl Dos + MaySleep), device: Device, mut packet: Packet) -> Packet {
-    let (files, header) = (files::take_files(kernel), zerocopy::transmute!(device));
+    let (mut files, header) = (files::take_files(kernel), zerocopy::transmute!(device));
     kernel.run_preemptibly(|| files.call_driver(header, &mut packet));
     files::return_files(kernel, files);
     packet

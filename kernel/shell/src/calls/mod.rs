@@ -111,15 +111,15 @@ pub fn system_variable(program: &mut impl Program, number: u8) -> u8 {
 
 /// The zero-ended text at `from`, or as much of it as the buffer holds.
 pub fn read_text<'a>(program: &impl Program, from: FarPtr, buffer: &'a mut [u8]) -> &'a [u8] {
+    let length = program.memory().span_before(from, 0, buffer.len() as u16);
     program.memory().read(from, buffer);
-    buffer.split(|&it| it == 0).next().unwrap_or_default()
+    buffer.get(..length.into()).unwrap_or_default()
 }
 
 /// The same for a command.
 pub fn read_line_at(program: &impl Program, from: FarPtr, line: &mut Line) {
-    let _ = line.resize(MAX_COMMAND, 0);
-    let length = read_text(program, from, line).len();
-    line.truncate(length);
+    let _ = line.resize(program.memory().span_before(from, 0, MAX_COMMAND as u16).into(), 0);
+    program.memory().read(from, line);
 }
 
 /// Writes `text` and a zero.

@@ -29,6 +29,10 @@ pub(crate) fn work_on(
     number: u8,
     function: FileCall,
 ) -> Result<()> {
+    quartet_optional::redirection::try_run(kernel, |kernel| ask_files(kernel, number, function))
+}
+
+fn ask_files(kernel: &mut (impl Streams + MaySleep), number: u8, function: FileCall) -> Result<()> {
     let stream = stream_mut(kernel, number);
     stream.is_busy = true;
     let (area, at) = (stream.area, stream.at);

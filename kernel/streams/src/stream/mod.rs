@@ -22,6 +22,7 @@ use quartet_abi::{Error, FarPtr, Paragraphs, Result, Segment, User};
 use quartet_bdos::streams::{BUFFER_BYTES, Purpose, StreamBlock};
 use quartet_bdos::{FileCall, Place};
 use quartet_machine::{Address, ProcessId};
+use quartet_optional::redirection;
 use quartet_text::{Decoded, FileSpec, TextDecoder};
 use rtm::{MaySleep, Wait};
 
@@ -93,8 +94,17 @@ fn connect(kernel: &mut (impl Streams + MaySleep), number: u8, is_input: bool) {
 }
 
 /// Puts a file in place of the caller's input or output. Output leaves the file alone until its
-/// command starts.
+/// command starts. The caller must have had the optional code loaded.
 pub fn redirect(
+    kernel: &mut (impl Streams + MaySleep),
+    spec: &FileSpec,
+    place: Place,
+    purpose: Purpose,
+) -> Result<()> {
+    redirection::try_run(kernel, |kernel| open_stream(kernel, spec, place, purpose))
+}
+
+fn open_stream(
     kernel: &mut (impl Streams + MaySleep),
     spec: &FileSpec,
     place: Place,

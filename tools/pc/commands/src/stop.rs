@@ -2,18 +2,19 @@
 
 use quartet_sdk::abi::Error;
 use quartet_sdk::abi::call::{P_ABORT, P_PDADR};
-use quartet_sdk::abi::process::{Apb, Link, Name, Pd, PdFlags};
+use quartet_sdk::abi::process::{Apb, Link, MAX_PROCESSES, Name, PdFlags};
 use quartet_sdk::abi::tables;
 use quartet_sdk::arguments::number;
 use quartet_sdk::raw::{CallError, call, call_with};
-use quartet_sdk::system::{self, List, Printable};
+use quartet_sdk::system::{self, List, PdStart, Printable};
 use quartet_sdk::{Arguments, fail, print, println, process, program};
 
 program!(main);
 
 fn main(mut arguments: Arguments) {
-    let mut processes = List::<Pd>::empty();
-    processes.read_processes();
+    // No larger than need be, since STOP must fit in the little that a DOS program leaves.
+    let mut processes = List::<PdStart, MAX_PROCESSES>::empty();
+    processes.read_starts();
     let me = Link(call(P_PDADR, tables::UNWANTED).ax);
     let others = || processes.iter().filter(move |&(link, _)| link != me);
 
@@ -45,7 +46,7 @@ fn main(mut arguments: Arguments) {
     named().filter(|(_, pd)| pd.console == console).for_each(|(link, pd)| stop(link, pd));
 }
 
-fn stop(link: Link, pd: &Pd) {
+fn stop(link: Link, pd: &PdStart) {
     let name = Printable(&pd.name);
     match call_with(P_ABORT, &mut Apb { pd: link, ..Apb::default() }).result() {
         Ok(_) => println!("Stopped ", name, " on console ", console_of(pd)),
@@ -56,11 +57,11 @@ fn stop(link: Link, pd: &Pd) {
     }
 }
 
-fn is_protected(pd: &Pd) -> bool {
-    pd.flags.intersects(PdFlags::SYSTEM | PdFlags::KEEP)
+fn is_protected(pd: &PdStart) -> bool {
+    { pd.flags }.intersects(PdFlags::SYSTEM | PdFlags::KEEP)
 }
 
-fn console_of(pd: &Pd) -> u16 {
+fn console_of(pd: &PdStart) -> u16 {
     u16::from(pd.console) + 1
 }
 

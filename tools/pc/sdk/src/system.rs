@@ -3,9 +3,10 @@
 use crate::process;
 use crate::raw::{self, call, call_with};
 use crate::show::{Show, Sink};
+use core::mem::offset_of;
 use quartet_abi::Segment;
 use quartet_abi::call::{P_PDADR, S_INSPECT, S_SYSDAT};
-use quartet_abi::process::{Link, Name, Pd};
+use quartet_abi::process::{Link, Name, Pd, PdFlags};
 use quartet_abi::queue::Qd;
 use quartet_abi::system::{Inspection, SysDat};
 use quartet_abi::tables;
@@ -25,20 +26,20 @@ pub fn sysdat() -> SysDat {
 
 /// A copy of one of SYSDAT's lists, taken at one instant.
 #[derive(FromBytes)]
-pub struct List<T> {
-    links: [Link; MOST_ITEMS],
-    items: [T; MOST_ITEMS],
+pub struct List<T, const MOST: usize = MOST_ITEMS> {
+    links: [Link; MOST],
+    items: [T; MOST],
     length: usize,
 }
 
-impl<T: FromBytes + IntoBytes> List<T> {
+impl<T: FromBytes + IntoBytes, const MOST: usize> List<T, MOST> {
     /// At the best priority nobody can change the list under the walk.
     fn copy(&mut self, root: impl Fn(&SysDat) -> Link, next: impl Fn(&T) -> Link) {
         let usual = process::descriptor().priority;
         process::set_priority(0);
         let (segment, mut link) = (segment(), root(&sysdat()));
         self.length = 0;
-        while link != Link::NONE && self.length < MOST_ITEMS {
+        while link != Link::NONE && self.length < MOST {
             let item = &mut self.items[self.length];
             raw::read(segment.at(link.0), item.as_mut_bytes());
             self.links[self.length] = core::mem::replace(&mut link, next(item));
@@ -68,6 +69,27 @@ impl List<Pd> {
         if let Some(index) = self.links.iter().position(|&link| link == me) {
             self.items[index].priority = process::descriptor().priority;
         }
+    }
+}
+
+/// The start of a [`Pd`], for a program that must be small.
+#[derive(FromBytes, IntoBytes)]
+#[repr(C, packed)]
+pub struct PdStart {
+    link: Link,
+    thread: Link,
+    state: [u8; 2],
+    pub flags: PdFlags,
+    pub name: Name,
+    between: [u8; 16],
+    pub console: u8,
+}
+
+const _: () = assert!(offset_of!(PdStart, console) == offset_of!(Pd, console));
+
+impl<const MOST: usize> List<PdStart, MOST> {
+    pub fn read_starts(&mut self) {
+        self.copy(|sysdat| sysdat.threads, |pd| pd.thread);
     }
 }
 

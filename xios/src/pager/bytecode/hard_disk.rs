@@ -12,6 +12,7 @@ use quartet_abi::bytecode::{DiskMap, FatEntry, PAGE, PageOnDisk, Pages};
 use quartet_abi::{Paragraphs, Segment};
 use quartet_machine::Memory;
 use quartet_machine::disk::{Capacity, Chs, Direction, Disks, SECTOR, Transfer, Unit};
+use quartet_optional::disks;
 
 unsafe extern "C" {
     fn finish_bios_call();
@@ -33,7 +34,7 @@ impl SystemFile {
     pub fn find(boot: &mut BootInfo, pages: &Pages) -> Option<SystemFile> {
         let (unit, pages) =
             (Some(Unit(boot.boot_unit)).filter(|it| it.is_hard_disk())?, pages.lasting());
-        let disk = disk::BiosDisks::new(PC).capacity(unit)?;
+        let disk = disks::run(&mut disk::BiosDisks::new(PC), |it| it.capacity(unit))??;
         let mut file =
             SystemFile { unit, disk, map: boot.free_start, pages, bounds: (u32::MAX, 0) };
         PC.copy(boot.stores[1].at(0), file.map.at(0), DiskMap::offset(pages));

@@ -11,6 +11,7 @@ pub use hard_disk::{has_finished_bios_call, may_write};
 pub use startup::startup_pages;
 
 use super::PC;
+use crate::cpu::{Cpu, Processor};
 use crate::{Pc, cpu, crash, vectors};
 use hard_disk::SystemFile;
 use mem::Frames;
@@ -30,8 +31,9 @@ struct Pager {
 enum Source {
     /// Every page has its place for good.
     Nowhere,
-    /// So have all but the optional ones, each part of which is absent until it is needed.
-    Floppy(Pages, [Part; MOST_PARTS]),
+    /// So have all but the optional ones, each part of which is absent until it is needed. The
+    /// loader has left the first of those at this place.
+    Floppy(Pages, [Part; MOST_PARTS], Segment),
     /// The address of the first page's copy.
     Extended(u32),
     HardDisk(SystemFile),
@@ -94,16 +96,18 @@ pub unsafe fn as_linked(at: FarPtr) -> FarPtr {
 
 impl CodeStore for Pc {
     fn missing_code(&self, wanted: Parts) -> Option<MissingCode> {
-        let parts = first_absent(wanted.and(Parts::SHARED));
-        let (pages, part) = find_part(parts)?;
+        let parts = first_absent(wanted);
+        let (pages, part, left) = find_part(parts)?;
         let record = |page: u8| pages.optional_record + u16::from(page) * (PAGE_BYTES / RECORD);
         let records = record(part.first_page)..record(part.first_page + part.pages);
         let room = Paragraphs(u16::from(part.pages) * PAGE.0);
-        Some(MissingCode { parts, file: pages.file, records, room })
+        let first = u16::from(part.first_page);
+        let copy = (first < pages.always_read).then_some(Segment(left.0 + first * PAGE.0));
+        Some(MissingCode { parts, file: pages.file, records, room, kept: part.length, copy })
     }
 
     fn accept_code(&self, parts: Parts, place: Segment) -> bool {
-        let Some((pages, part)) = find_part(parts) else { return false };
+        let Some((pages, part, _)) = find_part(parts) else { return false };
         let places = (0..part.pages.into()).map(|index: u16| Segment(place.0 + index * PAGE.0));
         let is_ours = Sum::of_all(places.map(sum_of)) == part.sum;
         if is_ours {
@@ -112,6 +116,14 @@ impl CodeStore for Pc {
             quartet_optional::set_absent(Parts(quartet_optional::absent().0 & !parts.0));
         }
         is_ours
+    }
+
+    fn uses_free_memory(&self) -> bool {
+        do_pages_move()
+    }
+
+    fn is_xt(&self) -> bool {
+        !Cpu::has_faults()
     }
 
     fn use_free_memory(&self, start: Segment, end: Segment) {
@@ -124,14 +136,21 @@ fn first_absent(among: Parts) -> Parts {
     Parts(absent & absent.wrapping_neg())
 }
 
-// The linker knows the next three by their names, and keeps them out of the pages.
+// The linker knows the next four by their names, and keeps them out of the pages.
 
 #[unsafe(no_mangle)]
 #[inline(never)]
-fn find_part(one: Parts) -> Option<(Pages, Part)> {
+extern "C" fn do_pages_move() -> bool {
     // SAFETY: the caller holds the kernel lock, and nothing that this reaches is paged.
-    let Source::Floppy(pages, parts) = &unsafe { pager() }.source else { return None };
-    Some((*pages, *parts.get(one.0.trailing_zeros() as usize)?))
+    matches!(unsafe { pager() }.source, Source::Extended(_) | Source::HardDisk(_))
+}
+
+#[unsafe(no_mangle)]
+#[inline(never)]
+fn find_part(one: Parts) -> Option<(Pages, Part, Segment)> {
+    // SAFETY: the caller holds the kernel lock, and nothing that this reaches is paged.
+    let Source::Floppy(pages, parts, left) = &unsafe { pager() }.source else { return None };
+    Some((*pages, *parts.get(one.0.trailing_zeros() as usize)?, *left))
 }
 
 #[unsafe(no_mangle)]

@@ -12,6 +12,8 @@ use quartet_machine::{Memory, Parts};
 
 /// The pages that have memory however much programs take.
 const CACHE_PAGES: u16 = 28;
+/// An XT's programs need the memory. They still leave the swapper's reserve to the pages.
+const CACHE_PAGES_OF_XT: u16 = 8;
 /// A 286 or later would spend most of a short program's time on waiting for pages from its disk.
 const CACHE_PAGES_OF_FAST_PC: u16 = 60;
 
@@ -46,6 +48,7 @@ pub fn startup_pages(boot: &mut BootInfo) {
             let cache = Segment(boot.free_start.0.next_multiple_of(PAGE.0));
             let frames = match source {
                 Source::HardDisk(_) if Cpu::has_faults() => CACHE_PAGES_OF_FAST_PC,
+                Source::HardDisk(_) => CACHE_PAGES_OF_XT,
                 _ => CACHE_PAGES,
             };
             boot.free_start = cache.plus(Paragraphs(frames * PAGE.0));
@@ -74,7 +77,6 @@ fn find_source(boot: &mut BootInfo, pages: &Pages, first: Segment) -> Option<Sou
 /// They go low, since old programs take all memory up to the top that the BIOS reports.
 fn keep_essential_pages(pager: &mut Pager, boot: &mut BootInfo, pages: Pages, mut from: Segment) {
     let parts: [Part; MOST_PARTS] = PC.get(boot.stores[0].at(offset_of!(Contents, parts) as u16));
-    pager.source = Source::Floppy(pages, parts);
     let stored = (0..MOST_PARTS).filter(|&number| parts[number].pages != 0).map(Parts::only);
     quartet_optional::set_absent(stored.fold(Parts::NONE, Parts::and));
     let start = boot.free_start;
@@ -82,6 +84,8 @@ fn keep_essential_pages(pager: &mut Pager, boot: &mut BootInfo, pages: Pages, mu
         PC.copy(from.at(0), boot.free_start.at(0), PAGE_BYTES);
         (from, boot.free_start) = (from.plus(PAGE), boot.free_start.plus(PAGE));
     }
+    boot.free_start.0 -= pages.unused.0;
+    pager.source = Source::Floppy(pages, parts, from);
     pager.frames.put(0..pages.essential, start);
     // SAFETY: no page will move again.
     unsafe { drop_page_checks() }

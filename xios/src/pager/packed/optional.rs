@@ -41,7 +41,14 @@ pub fn missing_code() -> Option<MissingCode> {
     let missing = unsafe { pager::pager() }.missing?;
     let room = Paragraphs(missing.length().0 + Paragraphs::holding(CACHE_BYTES.into()).0);
     let records = missing.first_record..missing.first_record + missing.records;
-    Some(MissingCode { parts: Parts::ALL, file: SYSTEM_FILE, records, room })
+    Some(MissingCode {
+        parts: Parts::ALL,
+        file: SYSTEM_FILE,
+        records,
+        room,
+        kept: room,
+        copy: None,
+    })
 }
 
 pub fn accept_code(place: Segment) -> bool {

@@ -34,7 +34,7 @@ pub fn startup_pages(boot: &mut BootInfo) {
     pager.copy_end = unpack_all(pager, boot.free_start.at(0), copy_end);
     if pager.copy_end.is_none() {
         pager.missing = Some(Missing::note(pager.stores[OPTIONAL], &optional));
-        quartet_optional::set_absent(Parts::ALL);
+        quartet_optional::set_absent(Parts(u16::MAX << quartet_optional::LEFT_IN_MEMORY));
     }
     // A copy replaces both stores; without one, only the essential store stays.
     let unwanted = pager.stores[if pager.copy_end.is_none() { OPTIONAL } else { ESSENTIAL }];

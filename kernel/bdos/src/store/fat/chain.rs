@@ -14,6 +14,7 @@ use crate::store::notes::Topic;
 use crate::store::{File, Result, Store};
 use quartet_machine::Memory;
 use quartet_machine::disk::{Disks, SECTOR};
+use quartet_optional::disks;
 
 const STRETCHES: usize = 240;
 /// The shortest stretch has `1 << SHORTEST` clusters.
@@ -110,17 +111,11 @@ impl<M: Memory, D: Disks> Store<M, D> {
         if wanted < chain.start || chain.length == 0 {
             (chain.start, chain.cluster, chain.length) = (0, chain.first, 1);
         }
-        let mut shift = SHORTEST;
-        while usize::from(clusters >> shift) >= STRETCHES {
-            shift += 1;
-        }
-        let topic = Topic::milestones(chain.first, shift);
-        let mut note = self.note(topic);
-        if note.is_none() && wanted - chain.start >= chain.length.saturating_add(NEAR) {
-            note = self.new_note(topic)?;
-        }
-        if let Some(note) = note {
-            self.leap(chain, note, wanted, shift);
+        let is_far = wanted - chain.start >= chain.length.saturating_add(NEAR);
+        let mut noted = None;
+        if is_far || !self.slots.notes().is_empty() {
+            let leap = |it: &mut Self| it.use_milestones(chain, wanted, clusters, is_far);
+            noted = disks::run(self, leap).transpose()?.flatten();
         }
         while wanted - chain.start >= chain.length {
             let (number, last) = (chain.start + chain.length, chain.cluster + chain.length - 1);
@@ -133,11 +128,31 @@ impl<M: Memory, D: Disks> Store<M, D> {
             } else {
                 (chain.start, chain.cluster, chain.length) = (number, next, 1);
             }
-            if let Some(note) = note.filter(|_| number & ((1 << shift) - 1) == 0) {
-                self.pass_milestone(chain, note, shift);
+            if let Some((note, shift)) = noted.filter(|it| number & ((1 << it.1) - 1) == 0) {
+                disks::run(self, |it| it.pass_milestone(chain, note, shift));
             }
         }
         Ok(())
+    }
+
+    /// Gives the chain's note, which is made if the way `is_far`, and the shift of its stretches.
+    fn use_milestones(
+        &mut self,
+        chain: &mut Chain,
+        wanted: u16,
+        clusters: u16,
+        is_far: bool,
+    ) -> Result<Option<(FarPtr, u8)>> {
+        let mut shift = SHORTEST;
+        while usize::from(clusters >> shift) >= STRETCHES {
+            shift += 1;
+        }
+        let topic = Topic::milestones(chain.first, shift);
+        let mut note = self.note(topic);
+        if note.is_none() && is_far {
+            note = self.new_note(topic)?;
+        }
+        Ok(note.inspect(|&note| self.leap(chain, note, wanted, shift)).map(|note| (note, shift)))
     }
 
     /// Moves to the last known milestone up to cluster number `wanted`, if that is progress.

@@ -133,7 +133,14 @@ impl<M: Memory, D: Disks> Store<M, D> {
         let run = file.chain.start + file.chain.length - wanted;
         let sectors = (u32::from(run) << self.volume.layout.unit_shift) - u32::from(skipped);
         let sectors = usize::try_from(sectors).unwrap_or(usize::MAX);
-        let span = self.data(sector, sectors, position as u16 % SECTOR, direction);
+        let offset = position as u16 % SECTOR;
+        let mut cleared = Ok(());
+        if (position, offset) == (file.size, 0) && !self.holds_data(sector) {
+            // What lies beyond the file's end need not be read.
+            let most = self.rest_of_track(sector).min(self.slots.ring().len() / 2);
+            cleared = self.clear_sectors(sector, sectors.min(most) as u16);
+        }
+        let span = cleared.and_then(|()| self.data(sector, sectors, offset, direction));
         let span = span.inspect_err(|_| file.chain.drop_if_from(self.clusters_for(file.size)))?;
         if direction == Direction::Write {
             file.touch(&self.volume);

@@ -33,7 +33,10 @@ impl<M: Memory, D: Disks> Store<M, D> {
     /// A table that is small enough gets no note.
     fn space_note(&mut self) -> Result<Option<FarPtr>> {
         match self.note(Topic::FREE_SPACE) {
-            None if self.volume.layout.units > 2 * GROUP => self.new_note(Topic::FREE_SPACE),
+            None if self.volume.layout.units > 2 * GROUP => {
+                quartet_optional::disks::run(self, |it| it.new_note(Topic::FREE_SPACE))
+                    .unwrap_or(Ok(None))
+            }
             known => Ok(known),
         }
     }
@@ -118,13 +121,17 @@ impl<M: Memory, D: Disks> Store<M, D> {
     fn search_table(&mut self, tail: u16, file: &File) -> Result<(u16, u16)> {
         let groups = self.last_cluster() / GROUP + 1;
         let (mut from, mut note) = (self.volume.rover, self.note(Topic::FREE_SPACE));
+        if from == 0 {
+            from = self.edge_of_use(from)?;
+        }
         // Twice the rest of a group, then all of them.
         for attempt in 0..groups + 2 {
             let group = from / GROUP % groups;
             if note.is_none() || self.free_in_group(note, group)? != 0 {
                 let clusters = self.clusters_of(group);
                 for cluster in clusters.start.max(group * GROUP + from % GROUP)..clusters.end {
-                    if self.joins_safely(tail, cluster)
+                    if self.next_cluster(cluster)? == FREE
+                        && self.joins_safely(tail, cluster)
                         && let length @ 1.. = self.free_run(cluster, file)?
                     {
                         return Ok((cluster, length));
