@@ -34,6 +34,15 @@ fn the_loader_leaves_the_8086s_kernel_its_code_for_queues_and_pipes() {
 }
 
 #[test]
+fn int_13h_fetches_its_code() {
+    let disk = HostDisk::blank(FAT_1440).with("OLD.TXT", "text\r\n");
+    let setup = DosFiles::programs(&["biosdisk"]).add_to(Setup::new()).b(&disk);
+    let mut pc = setup.machine(|config| config.memory_mib = 1).boot();
+    assert_contains(&pc.run("biosdisk"), "write ok");
+    assert_eq!(pc.run("type b:nld.txt"), "text\n");
+}
+
+#[test]
 fn a_pc_with_no_serial_port_and_no_extended_memory_works() {
     let setup = Setup::new().program("memory").qemu(|qemu| qemu.machine = Some("isapc".into()));
     let mut pc = setup.machine(|config| (config.com1, config.memory_mib) = (false, 1)).start();

@@ -19,8 +19,8 @@ impl<M: Memory, D: Disks> FileSystem<M, D> {
         disks::run(&mut self.store, Store::find_partitions);
     }
 
-    pub fn has_hard_disks(&mut self) -> bool {
-        self.store.has_hard_disks()
+    pub fn has_fixed_disks(&mut self) -> bool {
+        self.store.has_fixed_disks()
     }
 
     /// For the host tool: makes a drive of a whole hard disk, with the layout that it is told.

@@ -37,7 +37,7 @@ fn allocate_for_dma(kernel: &mut impl Files, length: Paragraphs) -> Result<Segme
 
 /// Reads the partition tables at start-up. The caller moves to the drive that it booted from.
 pub fn find_hard_disks(kernel: &mut (impl Files + MaySleep)) {
-    if idle_files(kernel).is_some_and(|it| it.has_hard_disks()) {
+    if idle_files(kernel).is_some_and(|it| it.has_fixed_disks()) {
         let _ = crate::need_optional_code(kernel, quartet_optional::disks::PART);
     }
     let _ = run_job(kernel, Job::FindHardDisks);

@@ -93,7 +93,7 @@ parts! {
     /// The call trace.
     trace = 8 on shared,
     /// The link to a host.
-    host = 9 on serial,
+    host = 9 on serial & disks,
     /// The mouse.
     mouse = 10 on dos,
     /// DOS's inner tables, and the calls that few of its programs make.

@@ -15,8 +15,9 @@ use quartet_machine::disk::{Direction, Disks, Unit};
 const MOST_TABLES: u8 = 32;
 
 impl<M: Memory, D: Disks> Store<M, D> {
-    pub fn has_hard_disks(&mut self) -> bool {
-        self.disks.has_hard_disks()
+    /// A hard disk, or room for the RAM disk.
+    pub fn has_fixed_disks(&mut self) -> bool {
+        self.disks.has_hard_disks() || self.disks.extended_sectors() != 0
     }
 
     /// A drive whose partition is as it was keeps its open files and current directories.

@@ -107,6 +107,7 @@ pub(crate) fn ask_disk(
     number: u8,
     request: DiskRequest,
 ) -> Outcome<DiskRequest> {
+    files::need_optional_code(kernel, quartet_optional::disks::PART).or(Err(FAILED))?;
     let place = own!(kernel, number, disk_request);
     poke(kernel, place, request);
     let mut registers = Registers::default();
