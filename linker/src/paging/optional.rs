@@ -20,7 +20,8 @@ pub fn is_way_in(function: &str) -> bool {
 
 /// The 386's kernel has all its optional code in one piece, so the first parts are essential there.
 pub fn is_way_in_on_386(function: &str) -> bool {
-    part_entered(function).is_some_and(|it| it >= quartet_optional::LEFT_IN_MEMORY)
+    is_way_in(function)
+        && part_entered(function).is_none_or(|it| it >= quartet_optional::LEFT_IN_MEMORY)
 }
 
 /// The number of the part that a function is the way into.
