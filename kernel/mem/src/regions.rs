@@ -178,13 +178,12 @@ impl<C: CodeStore> Regions<C> {
         if !self.code.uses_free_memory() {
             return;
         }
-        // It may be what is left of the reserve.
-        let last = || self.last_gap(Paragraphs(1)).unwrap_or(self.top..self.top);
+        let lowest = self.bottom..self.used.first().map_or(self.top, |it| it.start.min(self.top));
         let upper = || {
             let found = self.find_upper(Request { at: None, least: LARGE, most: SEGMENT });
             found.ok().map(|(start, length)| start..start.plus(length))
         };
-        let Range { start, end } = self.last_gap(LARGE).or_else(upper).unwrap_or_else(last);
+        let Range { start, end } = self.last_gap(LARGE).or_else(upper).unwrap_or(lowest);
         self.code.use_free_memory(start, end);
     }
 
@@ -495,9 +494,9 @@ mod tests {
         regions.allocate_high(Paragraphs(0x10)).unwrap();
         assert_eq!(regions.code.0.get(), (0x1500, 0x1ff0));
         take(&mut regions, 0xa00).unwrap();
-        assert_eq!(regions.code.0.get(), (0x1f00, 0x1ff0));
+        assert_eq!(regions.code.0.get(), (0x1000, 0x1000));
         regions.release(first, PARENT).unwrap();
-        assert_eq!(regions.code.0.get(), (0x1f00, 0x1ff0));
+        assert_eq!(regions.code.0.get(), (0x1000, 0x1000));
         regions.move_cold_code();
         assert_eq!(regions.code.0.get(), (0x1000, 0x1500));
     }
