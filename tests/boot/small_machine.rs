@@ -56,7 +56,8 @@ fn the_dos_layer_comes_from_the_disk_when_first_needed() {
     let setup = DosFiles::programs(&["hello"]).add_to(Setup::new().program("act"));
     let mut pc = small(setup).boot();
     let free = |pc: &mut Pc| pc.run("act m").trim().parse::<u32>().unwrap();
-    pc.run("set quartet.sys [rw] ! ren other.sys=quartet.sys");
+    // These commands may load some code themselves.
+    pc.run("set quartet.sys [rw] ! ren other.sys=quartet.sys ! copy edit.cmd spare.cmd");
     let before = free(&mut pc);
     assert_eq!(pc.run("hello"), "HELLO? Needs the disk that Quartet started from\n");
     pc.run("copy edit.cmd quartet.sys");
